@@ -1,15 +1,25 @@
 import gzip
+import io
+import random
 import re
+import tarfile
 from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import fail, limit, succeed
+from helpers import DATA, fail, limit, succeed
 from hugenholtz import Hamiltonian, HugenholtzError, evaluate
 from oracles import rayleigh
-from oracles.molecules import molpro_uhf_file, psi4_uhf_file, random_molecule, restricted_file
+from oracles.molecules import (
+    fourfold_file,
+    molpro_uhf_file,
+    plane_waves,
+    psi4_uhf_file,
+    random_molecule,
+    restricted_file,
+)
 
 LEVELS = [-3, 1, -2, 2]  # as if sorted by symmetry: the occupied orbitals are 1 and 3
 CLOSED_SHELL = random_molecule(0, LEVELS, 2, 2)
@@ -21,6 +31,14 @@ UNRESTRICTED = random_molecule(2, LEVELS, 2, 1, unrestricted=True)
 def read(text, encoding="utf-8", **options):
     Path("FCIDUMP").write_bytes(text.encode(encoding) if isinstance(text, str) else text)
     return Hamiltonian.read("FCIDUMP", **options)
+
+
+def archived(text):
+    stream, member = io.BytesIO(), tarfile.TarInfo("FCIDUMP")
+    member.size = len(text)
+    with tarfile.open(fileobj=stream, mode="w") as archive:
+        archive.addfile(member, io.BytesIO(text.encode()))
+    return stream.getvalue()
 
 
 @pytest.mark.parametrize("max_memory", ["2GB", "1MB"], ids=["dense", "spin blocks"])
@@ -66,11 +84,14 @@ def test_the_command_says_which_reference_and_why_there_are_one_body_diagrams():
         PLAIN.replace(BODY, "".join(reversed(BODY.splitlines(True)))),
         PLAIN + " 1.0-120 1 0 0 0\n 9.0 3 0 0 0\n-9.0 2 0 0 0\n",  # misleading orbital energies
         restricted_file(CLOSED_SHELL, every_repeat=True),
+        PLAIN.replace("ISYM=1", "SYMLZ=0,0,1,-1 NPROP=2 1 1"),
+        PLAIN.replace("ISYM=1", "CORE=1,0,0,0"),
+        PLAIN.replace("ISYM=1", f"CORE={CLOSED_SHELL.constant}"),
         gzip.compress(PLAIN.encode()),
         PLAIN.encode("utf-8-sig"),
         PLAIN.encode("utf-16"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_spellings_make_no_difference(text):
     spelled, plain = read(text), read(PLAIN)
@@ -90,12 +111,17 @@ def test_spellings_make_no_difference(text):
         (PLAIN.replace("NELEC=4,", ""), "must give NELEC"),
         (PLAIN.replace("ISYM=1", "UHF=.TRUE."), "neither in blocks nor in spin orbitals"),
         (PLAIN.replace("ISYM=1", "TREL=.TRUE."), "relativistic"),
-        (PLAIN.replace("ISYM=1", "SYMLZ=0,0,1,-1"), "Lz symmetry"),
+        (PLAIN.replace("ISYM=1", "CORE=3.5"), "a second, different core energy"),
+        ((DATA / "no_opposite_spin_rows.fcidump").read_text(), "no integrals between alpha and beta"),
+        (b"\x89HDF\r\n\x1a\n" + bytes(99), "an HDF5 file"),
+        (archived(PLAIN), "a tar archive"),
+        (gzip.compress(archived(PLAIN)), "a tar archive"),
+        (PLAIN + "0.5 1 2 4 3\n", "a different value"),
         (molpro_uhf_file(UNRESTRICTED).replace("IUHF=1", ""), "lacks IUHF=1"),
         (PLAIN + "0.5 1 2 1 1\n", "a different value"),
         (PLAIN + "0.5 0 0 0 0\n", "a second, different core energy"),
         (PLAIN + "0.5 1 0 1 0\n", "name no integral"),
-        (PLAIN + "( 0.5, 0.1) 1 1 1 1\n", "complex integrals"),
+        (PLAIN + "( 0.5, 0.1) 1 1 1 1\n", "not Hermitian"),
         (PLAIN + "NaN 1 1 1 1\n", "line 71: expected a finite number"),
         (PLAIN + "0,5 1 1 1 1\n", "line 71: expected a finite number"),
         (PLAIN[:20], "cut short"),
@@ -110,10 +136,73 @@ def test_a_file_that_is_wrong_or_not_supported_is_named_for_it(text, message):
 
 
 @given(st.sampled_from([PLAIN, molpro_uhf_file(UNRESTRICTED), psi4_uhf_file(UNRESTRICTED)]), st.data())
-def test_a_file_cut_anywhere_is_refused(text, data):
-    line_ends = [match.end() for match in re.finditer("\n", text)][:-1]
+def test_a_file_cut_anywhere_is_refused_unless_only_its_core_energy_is_gone(text, data):
+    line_ends = [match.end() for match in re.finditer("\n", text)][:-2]
     with pytest.raises(HugenholtzError):
-        read(text[: data.draw(st.integers(0, len(text) - 2) | st.sampled_from(line_ends))])
+        read(text[: data.draw(st.integers(0, line_ends[-1]) | st.sampled_from(line_ends))])
+
+
+def test_a_file_with_no_core_energy_is_read_with_a_warning(caplog):
+    assert read("".join(PLAIN.splitlines(True)[:-1])).reference == read(PLAIN).reference - CLOSED_SHELL.constant
+    assert "has no core energy" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("momentum_ring3", [-11 / 3, -1 / 27, 1 / 486]),
+        *((name, [-1.1108503975, -0.0146031365, -0.0055953845]) for name in ("igeneral", "gamma_point")),
+        ("core_in_header", [-1.1108503975, -0.0146031365, -0.0055953845]),
+    ],
+)
+def test_other_programs_dialects(name, expected, caplog):
+    text = (DATA / f"{name}.fcidump").read_text()
+    for each in (text, text + "0.0 0 0 0 0\n"):
+        energies = evaluate(read(each), "2-3")
+        assert [energies.reference, *energies.orders.values()] == pytest.approx(expected, abs=1e-9)
+    assert caplog.text == ""
+
+
+@pytest.mark.parametrize("every_repeat", [False, True])
+@pytest.mark.parametrize(
+    ("sites", "spell"),
+    [
+        *((sites, str) for sites in (3, 4, 5)),
+        (4, lambda value: f"( {value.real:.16E}, {value.imag:.16E})"),
+        (3, lambda value: f"{value.real:.16f} {value.imag:.16f}"),
+    ],
+)
+def test_fourfold_and_complex_files_agree_with_determinants(sites, spell, every_repeat):
+    molecule = plane_waves(sites, sites, complex_elements=spell is not str)
+    reference, corrections = rayleigh.molecule_energies(*molecule.in_spin_orbitals(), [0, sites], 4)
+    energies = evaluate(read(fourfold_file(molecule, every_repeat, spell)))
+    assert energies.reference == pytest.approx(reference, abs=1e-12)
+    assert energies.orders == pytest.approx(corrections, abs=1e-12)
+
+
+@given(st.integers(0, 99))
+def test_an_eightfold_file_may_give_any_one_of_the_eight(seed):
+    generator, lines = random.Random(seed), []
+    for line in (DATA / "h2o_sto3g.fcidump").read_text().splitlines():
+        if re.fullmatch(r"\s*\S+(\s+[1-9]){4}", line):
+            value, *indices = line.split()
+            pairs = generator.sample([generator.sample(indices[:2], 2), generator.sample(indices[2:], 2)], 2)
+            line = " ".join([value, *pairs[0], *pairs[1]])
+        lines.append(line)
+    assert read("\n".join(lines)).elements() == pytest.approx(Hamiltonian.read(DATA / "h2o_sto3g.fcidump").elements())
+
+
+def test_rows_that_leave_the_symmetry_open_get_a_warning(caplog):
+    text = (DATA / "gamma_point.fcidump").read_text().replace("2 1 2 1", "1 2 2 1")
+    assert evaluate(read(text), 2).orders[2] == pytest.approx(-0.0146031365)
+    assert "IGENERAL=1" in caplog.text
+
+
+@pytest.mark.parametrize(("error", "is_warned_of"), [(1.4e-7, False), (2e-5, True)])
+def test_repeats_may_differ_by_round_off(error, is_warned_of, caplog):
+    repeat = f"{CLOSED_SHELL.chemists[0, 0, 1, 0, 3, 2] + error} 1 2 4 3\n"
+    assert read(PLAIN + repeat).elements() == pytest.approx(read(PLAIN).elements(), abs=2 * error)
+    assert ("repeats of this integral" in caplog.text) == is_warned_of
 
 
 @given(st.integers(0, len(PLAIN)) | st.integers(0, 70), st.text("0123456789 \n,=*-+.ED/&(x", max_size=4))

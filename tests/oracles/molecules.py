@@ -33,6 +33,28 @@ def random_molecule(seed, levels, alphas, betas, unrestricted=False):
     return Molecule(generator.normal(), h, np.einsum("axpq,cxrs->acpqrs", factors, factors), alphas, betas)
 
 
+def plane_waves(seed, sites, complex_elements=False):
+    """Two electrons on a ring: integrals that conserve momentum, with fourfold symmetry only."""
+    generator, momenta = np.random.default_rng(seed), np.arange(sites)
+    transfer = (momenta[:, None] - momenta) % sites
+    strengths = generator.uniform(0.1, 0.3, sites)[np.minimum(transfer, transfer.T)]
+    chemists = np.einsum("pq,pqrs->pqrs", strengths, transfer[:, :, None, None] == transfer.T)
+    h = np.diag(np.sort(generator.uniform(0, 2, sites)) - 3 * (momenta == 0))
+    if complex_elements:
+        turn = np.linalg.qr(np.eye(sites) + 0.1j * generator.normal(size=(sites, sites)))[0]
+        h, chemists = turn.conj().T @ h @ turn, np.einsum("abcd,ap,bq,cr,ds", chemists, *[turn.conj(), turn] * 2)
+    return Molecule(0.5, np.array([h, h]), np.array([[chemists] * 2] * 2), 1, 1)
+
+
+def fourfold_file(molecule, every_repeat, spell=str, more=""):
+    lines = []
+    for (p, q, r, s), value in np.ndenumerate(molecule.chemists[0, 0]):
+        if value and (every_repeat or (p, q, r, s) >= max((r, s, p, q), (q, p, s, r), (s, r, q, p))):
+            lines.append(f"{spell(value)} {p + 1} {q + 1} {r + 1} {s + 1}\n")
+    lines += [f"{spell(value)} {p + 1} {q + 1} 0 0\n" for (p, q), value in np.ndenumerate(molecule.h[0]) if p >= q]
+    return header(molecule, molecule.h.shape[1], more) + "".join(lines) + f"{spell(molecule.constant)} 0 0 0 0\n"
+
+
 def rows(array, every_repeat=False, unlike_pairs=False, label=lambda axis, orbital: orbital + 1):
     for indices in product(range(len(array)), repeat=array.ndim):
         left, right = indices[:2], indices[2:]

@@ -11,10 +11,11 @@ from hugenholtz.diagrams.arrays import Array
 from hugenholtz.energy import pairing
 from hugenholtz.energy.fcidump import read_fcidump
 from hugenholtz.energy.from_arrays import from_arrays, read_npz
+from hugenholtz.energy.molecule import choose_reference, normal_ordered
 from hugenholtz.energy.normal_order import NormalOrdered
-from hugenholtz.energy.reference import normal_ordered
 from hugenholtz.errors import UsageError
 from hugenholtz.jobs.settings import Settings, parse_path, parse_setting
+from hugenholtz.support.machine import memory_to_use
 
 
 class Hamiltonian:
@@ -44,10 +45,11 @@ class Hamiltonian:
 
         `occupied` names an FCIDUMP's reference: `"1,2,5"`, or alpha and beta as `"1-4/1-2"`.
         """
-        path, memory = parse_path(file), parse_setting("max_memory", max_memory)
+        path, memory = parse_path(file), memory_to_use(parse_setting("max_memory", max_memory))
         is_model = re.fullmatch("pairing(:.*)?", str(file)) and not path.is_file()
         if not is_model and path.suffix.lower() != ".npz":
-            return cls._of(normal_ordered(path.name, read_fcidump(path, memory), occupied))
+            integrals = read_fcidump(path, memory)
+            return cls._of(normal_ordered(path.name, integrals, choose_reference(path.name, integrals, occupied)))
         if occupied:
             raise UsageError(f"occupied is for FCIDUMP files; {file} has its holes first")
         return cls._of(pairing.parse_pairing(str(file)) if is_model else read_npz(path, memory))
@@ -75,6 +77,11 @@ class Hamiltonian:
     @property
     def holes(self) -> int:
         return self._normal_ordered.holes
+
+    @property
+    def occupied(self) -> dict[str, list[int | str]]:
+        """The reference's orbitals in the file's own numbers, such as `{"alpha": [1, 3], "beta": [1]}`."""
+        return {kind: list(orbitals) for kind, orbitals in self._normal_ordered.occupied.items()}
 
     @property
     def energies(self) -> Array:

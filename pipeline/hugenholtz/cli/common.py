@@ -39,7 +39,7 @@ _EVERYWHERE = (
     click.option("--config", metavar="FILE", help="Settings; by default config.yaml, if it is in this folder."),
     click.option("--log-level", metavar="LEVEL", help="debug, info, warning or error."),
     click.option("--log-file", metavar="FILE", help="Also log here, in full detail."),
-    click.option("-q", "--quiet", is_flag=True, help="No progress and no log on standard error."),
+    click.option("-q", "--quiet", is_flag=True, help="Only warnings and errors on standard error."),
 )
 
 
@@ -60,7 +60,7 @@ def command(name: str, *parameters: Decorator, example: str) -> Callable[[Functi
 
             flags = parse_settings({key: values.pop(key) for key in SETTING_NAMES if key in values})
             settings = Settings(**read_config(None if config is None else parse_path(config)) | flags)
-            with logging_to("error" if quiet else settings.log_level, settings.log_file):
+            with logging_to("warning" if quiet else settings.log_level, settings.log_file):
                 function(Call(settings, frozenset(flags)), **values)
 
         for parameter in reversed((*parameters, *_EVERYWHERE)):

@@ -57,6 +57,7 @@ def energy_facts(energies: Energies, each_diagram: bool) -> dict[str, Any]:
             n: {level: value.real for level, value in split.items()} for n, split in energies.excitation_classes.items()
         },
         "vertices": energies.vertices,
+        "occupied": energies.occupied,
     }
     values: dict[Any, complex] = dict(energies.orders)
     if each_diagram:

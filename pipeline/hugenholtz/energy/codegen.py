@@ -7,15 +7,16 @@ from hugenholtz.diagrams.diagram import Diagram
 from hugenholtz.energy.fortran_code import fortran_module
 from hugenholtz.energy.python_code import python_module
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.support.writing import output_stream
+from hugenholtz.support.writing import format_by_ending, output_stream
 
 MOST_DIAGRAMS = 200_000
+_ENDINGS = {"py": "python"} | dict.fromkeys(("f90", "f95", "f03", "f08"), "fortran")
 
 
 def write_module(
     diagrams: Iterable[Diagram], count: int, path: Path | None, language: str | None, complex_elements: bool
 ) -> None:
-    language = language or ("fortran" if path and path.suffix.lower() in (".f90", ".f95", ".f03", ".f08") else "python")
+    language = language or format_by_ending(path, _ENDINGS, "python")
     if language not in ("python", "fortran"):
         raise UsageError(f"the language must be python or fortran, not {language!r}")
     if count == 0:

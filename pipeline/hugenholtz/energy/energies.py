@@ -1,5 +1,6 @@
 """The result of an evaluation."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
@@ -14,6 +15,7 @@ class Energies:
     excitation_classes: dict[int, dict[int, complex]]  # by order, and then singles (1), doubles (2), ...
     diagrams: dict[str, complex] = field(repr=False)  # by name
     vertices: tuple[int, ...]  # of the family in which those names count
+    occupied: Mapping[str, Sequence[int | str]] = field(default_factory=dict, kw_only=True)
 
     @property
     def total(self) -> complex:

@@ -57,6 +57,7 @@ def from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> NormalOrder
         interactions={rank: Dense(array) for rank, array in elements.items()},
         vertices=tuple(rank for rank, array in elements.items() if array.any()) or (max(elements),),
         data=(energies, *elements.values()),
+        occupied={"orbitals": list(range(1, int(holes.item()) + 1))},
     )
 
 

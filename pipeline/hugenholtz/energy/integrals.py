@@ -9,7 +9,7 @@ from hugenholtz.diagrams.arrays import Array
 
 
 class Integrals(NamedTuple):
-    """Spin orbitals are numbered alpha first and then beta.
+    """Spin orbitals are numbered alpha first and then beta. General spin orbitals count as one spin.
 
     Integrals are stored by pairs of orbitals. `pair[p, q]` is the place of a pair, and place 0, which holds zeros,
     serves every pair of unlike spins. In a restricted file both spins share their places.
@@ -20,9 +20,9 @@ class Integrals(NamedTuple):
     two_body: Array  # (pair|pair), in chemists' notation
     pair: Array
     labels: Array  # the file's number for each orbital, by spin
-    electrons: tuple[int, int]
+    electrons: tuple[int, ...]  # by spin
     restricted: bool
-    listed_energies: Array  # by spin, and infinite where the file has none; only a hint at the reference
+    listed_energies: Array  # by spin, and infinite where the file has none
 
     def antisymmetrised(self, orbitals: Sequence[Array]) -> Array:
         """<pq||rs> = (pr|qs) - (ps|qr)"""
@@ -32,19 +32,43 @@ class Integrals(NamedTuple):
         )
         return block
 
+    def field_of(self, orbital: int) -> Array:
+        """What an electron in a spin orbital adds to the Fock matrix."""
+        coulomb = self.two_body[self.pair[orbital, orbital]][self.pair]
+        field: Array = coulomb - self.two_body[np.ix_(self.pair[:, orbital], self.pair[orbital])]
+        return field
+
     def fock(self, occupied: Array) -> Array:
-        fock: Array = self.one_body[self.pair]
-        for orbital in np.flatnonzero(occupied):
-            with_orbital = self.pair[orbital]
-            fock += self.two_body[self.pair, with_orbital[orbital]] - self.two_body[np.ix_(with_orbital, with_orbital)]
+        """The Fock matrix over spin orbitals, for flags by spin and orbital."""
+        fock: Array = self.one_body[self.pair] + sum(map(self.field_of, np.flatnonzero(occupied).tolist()))
         return fock
 
     def diagonal(self) -> tuple[Array, Array]:
         """h_pp and <pq||pq>: all that the energy of a determinant needs."""
         own = self.pair.diagonal()
-        return self.one_body[own], self.two_body[np.ix_(own, own)] - self.two_body[self.pair, self.pair]
+        return self.one_body[own].real, (self.two_body[np.ix_(own, own)] - self.two_body[self.pair, self.pair.T]).real
+
+    def energy(self, occupied: Array) -> float:
+        """The expectation value in a determinant, given as flags by spin and orbital."""
+        flags, (one_body, two_body) = occupied.ravel(), self.diagonal()
+        return self.constant + float(one_body[flags].sum() + two_body[np.ix_(flags, flags)].sum() / 2)
 
     def _coulomb(self, p: Array, q: Array, r: Array, s: Array) -> Array:
         left, right = self.pair[np.ix_(p, q)], self.pair[np.ix_(r, s)]
         block: Array = self.two_body[np.ix_(left.ravel(), right.ravel())].reshape(left.shape + right.shape)
         return block
+
+
+def pair_places(count: int, spins: int, restricted: bool, fourfold: bool) -> Array:
+    """`Integrals.pair` for `count` orbitals of each spin. Unless `fourfold`, pq and qp share their place."""
+    if fourfold:
+        places = np.arange(1, count**2 + 1).reshape(count, count)
+    else:
+        places = np.zeros((count, count), int)
+        places[np.tril_indices(count)] = np.arange(1, count * (count + 1) // 2 + 1)
+        places = np.maximum(places, places.T)
+    pair = np.zeros((spins * count, spins * count), np.int32)
+    for spin in range(spins):
+        own = slice(spin * count, (spin + 1) * count)
+        pair[own, own] = places if restricted else places + spin * places.max()
+    return pair

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.reading import fortran_number
 
 MOST_ORBITALS = 500
 _MOST_LINES = 2000
@@ -14,16 +15,7 @@ _START = re.compile(r"[&$]\s*FCI\b", re.IGNORECASE)
 _END = re.compile(r"[&$]\s*END\b|[/&$]", re.IGNORECASE)
 _KEY = re.compile(r"([A-Z]\w*(?:\([\d:, ]*\))?)\s*=")
 _ROW = re.compile(r"\s*[-+]?\d*\.\d\S*(\s+\d+){4}\s*")
-_NOT_SUPPORTED = {
-    "TREL": "relativistic (spinor) integrals",
-    "IGENERAL": "general spin orbitals",
-    "ST": "similarity-transformed integrals",
-    "ICMPLX": "complex integrals",
-    "COMPLEX": "complex integrals",
-    "SYMLZ": "orbitals with Lz symmetry",
-    "NPROP": "k-point orbitals",
-    "PROPBITLEN": "k-point orbitals",
-}
+_NOT_SUPPORTED = {"TREL": "relativistic (spinor) integrals", "ST": "similarity-transformed integrals"}
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +25,10 @@ class Header(NamedTuple):
     alphas: int
     betas: int
     unrestricted: bool
+    general: bool  # the rows use no permutation symmetry
+    has_momentum: bool  # the orbitals have an Lz, or belong to several k-points
+    spin_fits: bool  # MS2 goes with NELEC, as it need not in a GHF file
+    core: float | None
 
 
 def read_header(lines: Iterator[tuple[int, str]], name: str) -> tuple[Header, tuple[int, str]]:
@@ -76,9 +72,30 @@ def _interpret(text: str, name: str) -> Header:
     spin = integer("MS2", electrons % 2)
     if not 1 <= orbitals <= MOST_ORBITALS:
         raise HugenholtzError(f"{name}: NORB={orbitals} is out of range; the limit is {MOST_ORBITALS} orbitals")
-    if (electrons + spin) % 2 or abs(spin) > electrons:
+    spin_fits = (electrons + spin) % 2 == 0
+    if abs(spin) > electrons or not (spin_fits or (is_set("IGENERAL") and electrons < orbitals)):
         raise HugenholtzError(f"{name}: NELEC={electrons} and MS2={spin} do not go together")
     repeats = [re.fullmatch(r"([0-9]{1,9})\*.*", word) for word in values.get("ORBSYM", ())]
     if repeats and sum(int(repeat[1]) if repeat else 1 for repeat in repeats) != orbitals:
         log.warning("%s: ORBSYM does not have NORB=%d entries; it is not needed, and is ignored", name, orbitals)
-    return Header(orbitals, (electrons + spin) // 2, (electrons - spin) // 2, is_set("UHF") or is_set("IUHF"))
+    alphas = (electrons + spin) // 2
+    return Header(
+        orbitals,
+        alphas,
+        electrons - alphas,
+        unrestricted=is_set("UHF") or is_set("IUHF"),
+        general=is_set("IGENERAL"),
+        has_momentum=is_set("SYMLZ") or any(word not in ("0", "1", "3*1") for word in values.get("NPROP", ())),
+        spin_fits=spin_fits,
+        core=_core_energy(values.get("CORE", values.get("ECORE")), name),
+    )
+
+
+def _core_energy(words: list[str] | None, name: str) -> float | None:
+    if words is None or (len(words) > 1 and all(map(str.isdecimal, words))):  # Molpro's CORE counts orbitals
+        return None
+    try:
+        (core,) = map(fortran_number, words)
+    except ValueError:
+        raise HugenholtzError(f"{name}: the header must give CORE as one number") from None
+    return core

@@ -10,6 +10,7 @@ from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.support.wording import size_text
 
+Occupied = Mapping[str, Sequence[int | str]]  # the filled orbitals as the input names them, by their kind
 Interaction = Callable[[Sequence[Array]], Array]  # from the orbitals on each axis, bra then ket, to their elements
 
 
@@ -36,6 +37,7 @@ class NormalOrdered:
     interactions: Mapping[int, Interaction]  # by rank
     vertices: tuple[int, ...]  # the ranks that matter
     data: tuple[Array, ...]  # the numbers that it was made from
+    occupied: Occupied
     is_beta: Array | None = None
     spins_are_alike: bool = False  # whether turning every spin leaves it as it is
 

@@ -49,6 +49,7 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         interactions={2: _PairMoves(g, levels)},
         vertices=(2,),
         data=(np.array([g, levels], float),),
+        occupied={spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")},
         is_beta=is_beta,
         spins_are_alike=True,
     )

@@ -1,108 +1,181 @@
-"""Choosing a molecule's reference determinant, and putting its Hamiltonian in normal order.
+"""Finding the determinant that a molecule's orbitals were made for.
 
-An occupation is an array of flags by spin and orbital.
+Its Fock matrix is diagonal, or for localised and ROHF orbitals has nothing between orbitals of different occupation,
+and it agrees with any orbital energies that the file lists. An occupation is an array of flags by spin and orbital.
 """
 
 import logging
-from itertools import product
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.names import parse_ranges
 from hugenholtz.energy.integrals import Integrals
-from hugenholtz.energy.normal_order import Dense, NormalOrdered, spin_sorted
-from hugenholtz.errors import UsageError
+from hugenholtz.energy.lowest import filled, lowest_determinant, simple_guesses, swap_moves, swapped
 
-# Off-diagonal Fock elements below this are an SCF's noise. They would change an order by a few hundredths of it.
-NEGLIGIBLE_FOCK = 1e-6
-_TIE = 1e-9
+_CONVERGED = 1e-3  # the largest Fock element that a loosely converged field leaves
+_NOISE = 1e-6
+_LISTED_WITHIN = 2e-3
+_AUFBAU_STEPS = 4
+_FRONTIER = 4  # orbitals on each side of the Fermi level that a search may swap
+_REWEIGHTINGS = 15
 
 log = logging.getLogger(__name__)
 
 
-def normal_ordered(name: str, integrals: Integrals, occupied_text: str | None) -> NormalOrdered:
-    """H0 is the diagonal of the Fock matrix, and the rest of that matrix is the one-body vertex."""
-    occupied = _parse(occupied_text, integrals) if occupied_text else _lowest_determinant(integrals)
-    alpha, beta = (",".join(map(str, labels[flags])) for labels, flags in zip(integrals.labels, occupied))
-    chosen = (
-        f"orbitals {alpha} doubly occupied" if alpha == beta else f"alpha orbitals {alpha} and beta {beta or 'none'}"
+class _Trial(NamedTuple):
+    occupied: Array
+    energy: float
+    levels: Array  # the Fock matrix's diagonal by spin; for restricted orbitals, the mean of the spins
+    gradient: Array  # what turning two orbitals into each other would gain: zero for any Hartree-Fock solution
+    off_diagonal: float
+    mismatch: float  # with the listed energies; infinite if there are none
+    follows_aufbau: bool
+
+    @property
+    def slope(self) -> float:
+        return float(abs(self.gradient).max())
+
+    @property
+    def is_in_sequence(self) -> bool:
+        return bool((np.diff(self.levels) > -_NOISE).all())
+
+
+def find_reference(name: str, integrals: Integrals) -> tuple[Array, str]:
+    """The occupation of the file `name`, and the reason for it in words. Any doubt is logged as a warning."""
+    trials = _stationary_trials(integrals)
+    if not trials:
+        log.warning(
+            "%s: no determinant has these orbitals as its Hartree-Fock orbitals, so the reference is the lowest found;"
+            " check it, or name the occupied orbitals", name,
+        )  # fmt: skip
+        return lowest_determinant(integrals), "the lowest found"
+
+    trials = _preferring(trials, lambda trial: trial.mismatch < _LISTED_WITHIN)
+    if (least := min(trial.off_diagonal for trial in trials)) < _CONVERGED:
+        trials = [trial for trial in trials if trial.off_diagonal <= max(10 * least, _NOISE)]
+    trials = _preferring(trials, lambda trial: trial.follows_aufbau)
+    least = min(trial.slope for trial in trials)
+    trials = [trial for trial in trials if trial.slope <= max(10 * least, _NOISE)]
+
+    # In a very small basis, symmetry alone makes several determinants stationary. Programs list orbitals by energy.
+    lowest = min(trials, key=lambda trial: round(trial.energy, 8))
+    in_sequence = [trial for trial in trials if trial.is_in_sequence and integrals.labels.shape[1] > 2]
+    chosen = in_sequence[0] if in_sequence else lowest
+    rivals = [trial for trial in trials if abs(trial.energy - chosen.energy) > _NOISE]
+    if rivals and not (chosen.is_in_sequence and chosen.energy < lowest.energy + _NOISE):
+        log.warning(
+            "%s: these orbitals suit another determinant too, with the energy %.8f; check the reference,"
+            " or name the occupied orbitals", name, rivals[0].energy,
+        )  # fmt: skip
+    return chosen.occupied, "the Hartree-Fock determinant of these orbitals"
+
+
+def has_stationary_determinant(integrals: Integrals) -> bool:
+    """Whether the orbitals are Hartree-Fock orbitals of some determinant."""
+    return bool(_stationary_trials(integrals))
+
+
+def check_listed_energies(name: str, integrals: Integrals, occupied: Array) -> None:
+    """Warn if the orbital energies that the file `name` lists are not those of the occupation."""
+    if _LISTED_WITHIN < (mismatch := _trial(integrals, occupied).mismatch) < np.inf:
+        log.warning(
+            "%s: its listed orbital energies differ from the reference's Fock matrix by up to %.2g. They are not used;"
+            " check that no integrals are missing, and that the reference is the one meant", name, mismatch,
+        )  # fmt: skip
+
+
+def _preferring(trials: list[_Trial], condition: Callable[[_Trial], bool]) -> list[_Trial]:
+    return [trial for trial in trials if condition(trial)] or trials
+
+
+def _stationary_trials(integrals: Integrals) -> list[_Trial]:
+    trials: dict[bytes, _Trial] = {}
+
+    def tried(occupied: Array) -> _Trial:
+        if occupied.tobytes() not in trials:
+            trials[occupied.tobytes()] = _trial(integrals, occupied)
+        return trials[occupied.tobytes()]
+
+    guesses = [*simple_guesses(integrals), lowest_determinant(integrals), filled(integrals, -_fitted(integrals))]
+    for occupied in guesses:
+        for _ in range(_AUFBAU_STEPS):
+            occupied = filled(integrals, tried(occupied).levels)
+
+    if all(trial.slope >= _CONVERGED or not trial.follows_aufbau for trial in trials.values()):
+        best, better = None, min(trials.values(), key=_steepness)
+        while better is not best:
+            best = better
+            better = min([best, *map(tried, _frontier_swaps(integrals, best))], key=_steepness)
+    return [trial for trial in trials.values() if trial.slope < _CONVERGED and _is_plausible(trial)]
+
+
+def _steepness(trial: _Trial) -> float:
+    return float(np.linalg.norm(trial.gradient))
+
+
+def _is_plausible(trial: _Trial) -> bool:
+    """Filling whole irreducible representations makes a determinant stationary, whatever the orbitals."""
+    return trial.follows_aufbau or trial.off_diagonal < _CONVERGED or trial.mismatch < _LISTED_WITHIN
+
+
+def _trial(integrals: Integrals, occupied: Array) -> _Trial:
+    fock = _by_spin(integrals.fock(occupied), len(occupied))
+    change = occupied[:, :, None].astype(int) - occupied[:, None, :]
+    gradient = change * fock
+    low = high = levels = fock.diagonal(axis1=1, axis2=2).real
+    follows_aufbau = all(
+        own[flags].max(initial=-np.inf) < own[~flags].min(initial=np.inf) for own, flags in zip(levels, occupied)
     )
-    log.info("reference: %s%s", chosen, "" if occupied_text else ", the lowest found; --occupied names another")
-
-    fock = integrals.fock(occupied)
-    off_diagonal = fock - np.diag(fock.diagonal())
-    largest = np.abs(off_diagonal).max()
-    if largest > NEGLIGIBLE_FOCK:
-        log.info("the Fock matrix is not diagonal (up to %.1e), so the series has one-body diagrams too", largest)
-    orbitals, is_beta = spin_sorted(occupied)
-    return NormalOrdered(
-        name=name,
-        reference=integrals.constant + _energy(occupied, *integrals.diagonal()),
-        energies=fock.diagonal()[orbitals],
-        holes=int(occupied.sum()),
-        orbitals=orbitals,
-        interactions={1: Dense(off_diagonal), 2: integrals.antisymmetrised},
-        vertices=(1, 2) if largest > NEGLIGIBLE_FOCK else (2,),
-        data=(np.array([integrals.constant]), integrals.one_body, integrals.two_body),
-        is_beta=is_beta,
-        spins_are_alike=integrals.restricted and alpha == beta,
-    )
+    if integrals.restricted:
+        # Programs differ in their ROHF orbital energies, but all lie between those of the two spins.
+        low, high, levels = levels.min(axis=0), levels.max(axis=0), np.tile(levels.mean(axis=0), (2, 1))
+        gradient = gradient.mean(axis=0)
+        fock = np.where(change.any(axis=0), gradient, fock.mean(axis=0))
+    listed = integrals.listed_energies
+    mismatch = max(np.maximum(low - listed, listed - high)[np.isfinite(listed)], default=np.inf)
+    off_diagonal = abs(np.triu(fock, 1)).max()
+    return _Trial(occupied, integrals.energy(occupied), levels, gradient, off_diagonal, mismatch, follows_aufbau)
 
 
-def _parse(text: str, integrals: Integrals) -> Array:
-    usage = "occupied orbitals are written as 1,2,5, or for alpha and beta as 1-4/1-2"
-    alpha, slash, beta = text.partition("/")
-    occupied = np.zeros(integrals.labels.shape, bool)
-    for spin, numbers in enumerate((alpha, beta if slash else alpha)):
-        for first, last in parse_ranges(numbers, usage) if numbers.strip() else ():
-            if first < 1 or last > integrals.labels.max():
-                raise UsageError(f"occupied: the file has orbitals 1 to {integrals.labels.max()}, not {text}")
-            occupied[spin] |= (first <= integrals.labels[spin]) & (integrals.labels[spin] <= last)
-    if occupied.sum() != sum(integrals.electrons):
-        raise UsageError(
-            f"occupied: {text} holds {occupied.sum()} electrons, but the file has NELEC={sum(integrals.electrons)}"
-        )
-    return occupied
+def _by_spin(matrix: Array, spins: int) -> Array:
+    count = len(matrix) // spins
+    blocks: Array = np.einsum("spsq->spq", matrix.reshape(spins, count, spins, count))
+    return blocks
 
 
-def _lowest_determinant(integrals: Integrals) -> Array:
-    """Files are often sorted by symmetry, so the first orbitals are only one of the guesses to descend from."""
-    one_body, two_body = integrals.diagonal()
-    best, lowest = np.empty(0), np.inf
-    for ranking in (integrals.listed_energies, integrals.labels, one_body.reshape(2, -1)):
-        guess = ranking.argsort(kind="stable").argsort() < np.array(integrals.electrons)[:, None]
-        occupied = _descend(guess, one_body, two_body, [(0, 1)] if integrals.restricted else [(0,), (1,), (0, 1)])
-        if (energy := _energy(occupied, one_body, two_body)) < lowest - _TIE:
-            best, lowest = occupied, energy
-    return best
+def _fitted(integrals: Integrals) -> Array:
+    """The fractional occupations that make the most Fock elements vanish. Those elements are linear in them."""
+    spins, count = integrals.labels.shape
+    upper = np.triu_indices(count, 1)
+
+    def off_diagonal(matrix: Array) -> Array:
+        blocks = _by_spin(matrix, spins)[:, *upper]
+        elements = blocks.mean(axis=0) if integrals.restricted else blocks.ravel()
+        return np.concatenate((elements.real, elements.imag)) if np.iscomplexobj(matrix) else elements
+
+    unknowns = count if integrals.restricted else spins * count
+    fields = np.array([off_diagonal(integrals.field_of(orbital)) for orbital in range(unknowns)]).T
+    sums = np.kron(np.eye(unknowns // count), np.ones(count))
+    electrons = [sum(integrals.electrons)] if integrals.restricted else integrals.electrons
+    matrix = np.vstack((fields, sums))
+    target = np.concatenate((-off_diagonal(integrals.one_body[integrals.pair]), electrons))
+    weights = np.ones(len(target))
+    for _ in range(_REWEIGHTINGS):  # so that the blocks that localised or ROHF orbitals leave full count for little
+        weighted = matrix.T * weights
+        occupations = np.linalg.lstsq(weighted @ matrix, weighted @ target, rcond=1e-14)[0]
+        weights = 1 / (abs(matrix @ occupations - target) + 1e-5)
+    fitted: Array = occupations.reshape(-1, count)
+    return fitted
 
 
-def _descend(occupied: Array, one_body: Array, two_body: Array, moves: list[tuple[int, ...]]) -> Array:
-    """Swap two orbitals' occupations, in the spins of one of the `moves`, for as long as that lowers the energy."""
-    while True:
-        changes = np.array([_swap_energies(occupied, one_body, two_body, spins) for spins in moves])
-        if changes.min() > -_TIE * max(1, np.abs(changes).max()):
-            return occupied
-        move, one, other = np.unravel_index(changes.argmin(), changes.shape)
-        for spin in moves[move]:
-            occupied[spin, [one, other]] = occupied[spin, [other, one]]
-
-
-def _swap_energies(occupied: Array, one_body: Array, two_body: Array, spins: tuple[int, ...]) -> Array:
-    """By how much each swap would change the energy, which is quadratic in the occupations."""
-    count = occupied.shape[1]
-    fock = one_body + two_body @ occupied.ravel()
-    one, other = np.indices((count, count))
-    shifts = []  # (spin orbital, the change of its occupation)
-    for spin in spins:
-        gain = occupied[spin, other].astype(int) - occupied[spin, one]
-        shifts += [(spin * count + one, gain), (spin * count + other, -gain)]
-    linear = sum(fock[orbital] * gain for orbital, gain in shifts)
-    quadratic = sum(two_body[p, q] * gain_p * gain_q for (p, gain_p), (q, gain_q) in product(shifts, shifts))
-    return np.asarray(linear + quadratic / 2)
-
-
-def _energy(occupied: Array, one_body: Array, two_body: Array) -> float:
-    flags = occupied.ravel()
-    return float(one_body[flags].sum() + two_body[np.ix_(flags, flags)].sum() / 2)
+def _frontier_swaps(integrals: Integrals, trial: _Trial) -> Iterator[Array]:
+    for spins in swap_moves(integrals):
+        counts, sequence = trial.occupied[list(spins)].sum(axis=0), trial.levels[spins[0]].argsort()
+        highest = [orbital for orbital in sequence if counts[orbital]][-2 * _FRONTIER :]
+        lowest = [orbital for orbital in sequence if not counts[orbital]][:_FRONTIER]
+        for one, other in combinations(highest + lowest, 2):
+            if counts[one] != counts[other]:
+                yield swapped(trial.occupied, spins, one, other)

@@ -53,7 +53,7 @@ def add_up(
             contractor.cancelled = True
     orders = {n: _sum([value for values in split.values() for value in values]) for n, split in by_class.items()}
     classes = {n: {level: _sum(split[level]) for level in sorted(split)} for n, split in by_class.items()}
-    return Energies(hamiltonian.reference, orders, classes, diagrams, vertices)
+    return Energies(hamiltonian.reference, orders, classes, diagrams, vertices, occupied=hamiltonian.occupied)
 
 
 def _values(

@@ -3,6 +3,8 @@
 import codecs
 import gzip
 import io
+import math
+import re
 import sys
 import zlib
 from collections.abc import Generator
@@ -17,6 +19,16 @@ STANDARD_INPUT = Path("-")
 
 # Word processors and web pages put these in place of plain blanks and minus signs.
 _TYPOGRAPHY = str.maketrans({"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u2212": "-"})
+_EXPONENT = re.compile(r"[dDqQ]([-+]?\d+)$|(?<=[\d.])([-+]\d{3})$")  # Fortran drops the letter before three digits
+_SIGNATURES = {  # where each stands in a file
+    (0, b"\x89HDF"): "an HDF5 file; have the program that wrote it write text",
+    (257, b"ustar"): "a tar archive; unpack it first",
+    (0, b"PK\x03\x04"): "a zip archive; unpack it first",
+    (0, b"BZh9"): "compressed with bzip2; unpack it first",
+    (0, b"\xfd7zXZ"): "compressed with xz; unpack it first",
+    (0, b"\x28\xb5\x2f\xfd"): "compressed with zstd; unpack it first",
+    (0, b"version https://git-lfs"): "a Git LFS pointer; fetch the file itself with `git lfs pull`",
+}
 
 
 def source_name(path: Path) -> str:
@@ -33,6 +45,9 @@ def text_lines(path: Path) -> Generator[str]:
             )
             if raw.peek(2).startswith(b"\x1f\x8b"):
                 raw = cast(io.BufferedReader, stack.enter_context(gzip.open(raw)))
+            for (place, signature), kind in _SIGNATURES.items():
+                if raw.peek(512).startswith(signature, place):
+                    raise HugenholtzError(f"{name} is {kind}")
             text = io.TextIOWrapper(cast(IO[bytes], raw), _encoding(raw.peek(4)[:4]), errors="replace")
             stack.callback(text.detach)
             while line := text.readline(LONGEST_LINE + 1):
@@ -45,6 +60,26 @@ def text_lines(path: Path) -> Generator[str]:
         raise HugenholtzError(f"{name} is a gzip file that is cut short or damaged") from None
     except OSError as error:
         raise HugenholtzError(f"cannot read {name}: {error.strerror}") from None
+
+
+def without_comment(line: str) -> str:
+    """A line of data, stripped, up to any `!` or `#`."""
+    return line.partition("!")[0].partition("#")[0].strip()
+
+
+def fortran_number(text: str) -> float:
+    """A finite number as Python or Fortran writes it. Raises ValueError for anything else.
+
+    >>> fortran_number("1.5D-3"), fortran_number("1.0-120")
+    (0.0015, 1e-120)
+    """
+    try:
+        number = float(text)
+    except ValueError:
+        number = float(_EXPONENT.sub(r"e\1\2", text))
+    if not math.isfinite(number):
+        raise ValueError(text)
+    return number
 
 
 def _encoding(start: bytes) -> str:

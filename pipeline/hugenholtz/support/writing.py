@@ -3,12 +3,32 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from hugenholtz.errors import HugenholtzError, UsageError
+
+_OTHER_FORMATS = {
+    *("arrow", "avro", "csv", "db", "duckdb", "feather", "h5", "hdf5", "json", "jsonl", "mat", "ndjson", "npy", "npz"),
+    *("ods", "parquet", "pickle", "pkl", "pq", "sql", "sqlite", "sqlite3", "tsv", "xls", "xlsx", "xml", "yaml", "yml"),
+    *("doc", "docx", "htm", "html", "ipynb", "jpeg", "jpg", "odt", "pdf", "png", "svg", "tex"),
+    *("c", "cc", "cpp", "f", "f03", "f08", "f77", "f90", "f95", "for", "jl", "js", "m", "py", "r", "rs"),
+    *("bz2", "gz", "tar", "tgz", "xz", "zip", "zst"),
+}
+
+
+def format_by_ending(path: Path | None, formats: Mapping[str, str], default: str) -> str:
+    """The one of `formats` that the ending of `path` names, or else `default`.
+
+    Raises UsageError for an ending that promises some other kind of file.
+    """
+    ending = path.suffix[1:].lower() if path else ""
+    if ending in _OTHER_FORMATS and ending not in formats:
+        endings = ", ".join(f".{each}" for each in formats)
+        raise UsageError(f"cannot write a .{ending} file; end the name in one of {endings}, or name the format")
+    return formats.get(ending, default)
 
 
 @contextmanager
