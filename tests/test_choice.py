@@ -35,6 +35,12 @@ def test_names_ranges_and_conditions(catalogue):
     assert names(catalogue.select(1)) == names(catalogue.select(4, "holes > 9")) == []
 
 
+def test_the_last_diagram_can_be_named_and_the_next_cannot(catalogue):
+    assert names(catalogue.select("4:38-39")) == ["4:38", "4:39"]
+    with pytest.raises(ValueError, match="no diagram 4:40: order 4 has 39 diagrams"):
+        catalogue.select("4:38-40")
+
+
 @given(st.tuples(st.integers(1, 27300), st.integers(0, 400)), st.sampled_from([None, "holes = 5", "number % 7 = 0"]))
 def test_a_choice_has_the_rows_of_the_view(catalogue, small_catalogue, span, where):
     first, last = span[0], min(sum(span), 27300)

@@ -176,3 +176,12 @@ def test_kept_values_belong_to_one_hamiltonian_and_one_family(db):
     assert len(set(values)) == sql(db, "SELECT count(DISTINCT fingerprint) FROM diagram_values")[0][0] == 4
     with pytest.raises(HugenholtzError, match=r"holds vertices 2, but .* vertices 1,2"):
         evaluate(Hamiltonian(**rayleigh.random_system(0, 2, 2, (1, 2))), db=DEFAULT_DB)
+
+
+def test_complex_values_are_kept_whole(db):
+    system = rayleigh.random_system(3, 2, 3, (2,), complex_elements=True)
+    expected = {each.name: terms.value(each.term.as_dict(), system) for each in Catalogue(db).select(4)}
+    first, again = (evaluate(Hamiltonian(**system), 4, db=db).diagrams for _ in range(2))
+    rows = sql(db, "SELECT number, value, imaginary FROM diagram_values")
+    assert first == again == {f"4:{number}": complex(*parts) for number, *parts in rows} == pytest.approx(expected)
+    assert max(abs(imaginary) for *_, imaginary in rows) > 1e-3

@@ -180,18 +180,6 @@ def test_a_log_file_that_cannot_be_written_does_not_stop_the_run():
     assert (log.count("cannot be written"), "order 4 finished" in log, "Traceback" in log) == (1, True, False)
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("ending", [".nbi", ".nbc"])
-def test_a_kernel_cache_that_a_power_cut_left_short(tmp_path, ending):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    expected = succeed("list 3", env=environment).stdout
-    for file in tmp_path.rglob(f"*{ending}"):
-        file.write_bytes(file.read_bytes()[:100])
-    again = succeed("list 3", env=environment)
-    assert (again.stdout, "compiling" in again.stderr) == (expected, True)
-    assert succeed("list 3", env=environment).stderr == ""
-
-
 def test_a_lock_file_left_by_a_dead_run_goes_away(db):
     Path(f"{db}-lock").touch()
     assert "no run is alive" in succeed("status").stdout

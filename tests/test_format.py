@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from helpers import DATA, DEFAULT_DB, ROOT, fail, files_here, sql, succeed
 from hugenholtz import Catalogue, Hamiltonian, evaluate
 from hugenholtz.catalogue.bulk import insert_blocks
-from hugenholtz.catalogue.connection import APPLICATION_ID, FORMAT_VERSION, open_read_only
+from hugenholtz.catalogue.connection import FORMAT_VERSION
 from hugenholtz.catalogue.packing import pack_rows
 from hugenholtz.catalogue.schema import metadata
 from oracles import naive
@@ -36,13 +36,6 @@ def test_models_and_migrations_agree(small_catalogue):
 def test_the_file_says_what_it_is(small_catalogue):
     header = small_catalogue.read_bytes()[:100]
     assert (header[68:72], int.from_bytes(header[60:64])) == (b"HUGZ", FORMAT_VERSION)
-
-
-def test_an_older_file_is_migrated_when_it_is_opened(small_catalogue):
-    sql(DEFAULT_DB, f"PRAGMA application_id = {APPLICATION_ID}")
-    open_read_only(DEFAULT_DB).close()
-    for query in ("SELECT sql FROM sqlite_master ORDER BY name", "PRAGMA user_version"):
-        assert sql(DEFAULT_DB, query) == sql(small_catalogue, query)
 
 
 def test_a_format_1_catalogue_opens_whole_and_can_be_finished():

@@ -75,3 +75,13 @@ def test_census_parts_add_up(small_catalogue):
     query = "SELECT * FROM census WHERE n = 6"
     assert sql(DEFAULT_DB, query) == sql(small_catalogue, query)
     succeed("verify --deep")
+
+
+def test_a_merge_does_not_go_on_from_a_run_that_stopped_inside_a_parts_shard():
+    with started("run 6 --shard-depth 15") as process:
+        wait_for_rows(process)
+    coarse = [f"coarse-{part}.sqlite" for part in (1, 2)]
+    for part, name in enumerate(coarse, 1):
+        succeed(f"run 6 --part {part}/2 --db {name}")
+    sql(DEFAULT_DB, "UPDATE orders SET labellings = 1")  # wherever the run stopped, no part's shard ends here
+    assert "was begun here from other shards" in fail("merge", *coarse)

@@ -76,3 +76,25 @@ def test_rows_are_streamed(db, format):
 def test_numbers_and_text_compare_as_people_expect(db):
     query = "SELECT count(*) FROM diagrams WHERE n = '3' AND holes = '3' AND ups = 111"
     assert list(Catalogue(db).query(query)) == [(1,)]
+
+
+@pytest.mark.parametrize(
+    ("statement", "hint"),
+    [
+        ("SELECT * FROM diagrams WHERE n = 9", "lacks order 9"),
+        ("select count(*) from topologies t where t.n in (4, 7)", "lacks order 7"),
+        ("SELECT * FROM diagrams WHERE n = 3 AND ups = 020", "write '020'"),
+        ("SELECT * FROM diagrams WHERE lines IN (222, 013310)", "write '013310'"),
+        ("SELECT 'n = 9' FROM diagrams WHERE n = 3 AND 10 > holes AND ups = '020' -- ups = 020", None),
+    ],
+)
+def test_sql_that_would_match_nothing_in_silence_gets_a_hint(db, caplog, statement, hint):
+    Catalogue(db).query(statement)
+    assert hint in caplog.text if hint else caplog.text == ""
+
+
+def test_text_is_never_a_spreadsheets_formula(db):
+    succeed("evaluate pairing --keep --orders 2 --name =1+1")
+    query = "SELECT name, '-5', '@x' AS '+y', -1 FROM hamiltonians"
+    assert succeed("query --format csv", query).stdout == """name,"'-5'","'+y","-1"\n"'=1+1","-5","'@x",-1\n"""
+    assert succeed("query --format tsv", query).stdout.splitlines()[1] == "'=1+1\t-5\t'@x\t-1"

@@ -11,7 +11,7 @@ from hugenholtz.diagrams.names import Span, parse_orders, parse_spans
 from hugenholtz.errors import UsageError
 from hugenholtz.jobs.config import read_config
 from hugenholtz.jobs.settings import SETTING_NAMES, Settings, parse_setting
-from hugenholtz.support.machine import cgroup_core_quotas, is_network_mount, usable_cores
+from hugenholtz.support.machine import cgroup_core_quotas, cgroup_memory_limits, is_network_mount, usable_cores
 
 
 def config(text, encoding="utf-8"):
@@ -136,6 +136,22 @@ def test_a_containers_quota(files, cores):
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text)
     assert list(cgroup_core_quotas(Path(), Path("membership"))) == cores
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "limits"),
+    [
+        ("job/memory.max", "4096\n", [4096]),
+        ("job/step/memory.max", "max\n", []),
+        ("memory/job/step/memory.limit_in_bytes", "8192\n", [8192]),
+        ("memory/memory.limit_in_bytes", "9223372036854771712\n", []),
+    ],
+)
+def test_a_containers_memory(file, text, limits):
+    Path(file).parent.mkdir(parents=True)
+    Path(file).write_text(text)
+    Path("membership").write_text("0::/job/step\n")
+    assert list(cgroup_memory_limits(Path(), Path("membership"))) == limits
 
 
 def test_workers_follow_the_batch_system_and_the_affinity_mask(monkeypatch):

@@ -1,14 +1,15 @@
 """Reading a catalogue."""
 
-import logging
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 from hugenholtz.api.arguments import FileName, Numbers
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
-from hugenholtz.catalogue.connection import explained, open_read_only
+from hugenholtz.catalogue.connection import explained
+from hugenholtz.catalogue.hints import warn_of_missing_rows, warn_of_unquoted_digits
 from hugenholtz.catalogue.lock import is_being_written
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.querying import Parameters, run_query
 from hugenholtz.catalogue.state import Order
 from hugenholtz.diagrams.names import parse_spans
@@ -19,8 +20,6 @@ from hugenholtz.jobs.source import Source
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine, Table
-
-log = logging.getLogger(__name__)
 
 
 class Rows(Iterator[tuple[Any, ...]]):
@@ -90,10 +89,12 @@ class Catalogue:
 
     def select(self, diagrams: int | str, where: str | None = None) -> Selection:
         """Choose diagrams by name (`4`, `"4:17"`, `"4:1-12"`, `"2-5"`), narrowed by SQL on the view `diagrams`."""
+        warn_of_unquoted_digits(where or "")
         return Selection(self._source, ChoiceByName(self._source, parse_spans(str(diagrams)), where))
 
     def read(self, file: FileName, where: str | None = None) -> Selection:
         """Choose the diagrams in a file in the paper's format; `-` is standard input."""
+        warn_of_unquoted_digits(where or "")
         return Selection(self._source, ChoiceFromText(self._source, parse_path(file), where))
 
     def diagram(self, name: str) -> Diagram:
@@ -105,18 +106,8 @@ class Catalogue:
 
     def query(self, sql: str, parameters: Parameters = ()) -> Rows:
         """Run SQL, which can only read."""
-        if self.part:
-            log.warning(
-                "%s is only %s, and its numbers change when it is merged", self._source.name, self._source.contents
-            )
-        for order in self.orders.values():
-            if not order.finished:
-                log.warning(
-                    "order %d is unfinished: %s of %s diagrams",
-                    order.n,
-                    f"{order.labellings:,}",
-                    f"{order.total_labellings:,}",
-                )
+        warn_of_missing_rows(sql, self._source.name, self._source.contents, self.orders)
+        warn_of_unquoted_digits(sql)
         return Rows(self._source, sql, parameters)
 
     def verify(self, deep: bool = False) -> list[str]:

@@ -17,7 +17,7 @@ from hugenholtz.errors import HugenholtzError
 from hugenholtz.jobs.choice import ChoiceByName
 from hugenholtz.jobs.settings import Settings, parse_settings
 from hugenholtz.jobs.source import MOST_IN_MEMORY, Source
-from hugenholtz.support.machine import usable_cores
+from hugenholtz.support.machine import memory_to_use, usable_cores
 from hugenholtz.support.wording import counted, duration_text, size_text
 
 _WAYS_TO_NARROW = "narrow it with fewer --orders, --max-excitation or --where"
@@ -58,6 +58,7 @@ def evaluate(
     )
     normal = hamiltonian._normal_ordered
     settings = replace(Settings(vertices=normal.vertices), **given)
+    settings = replace(settings, max_memory=memory_to_use(settings.max_memory))
     with closing(_source(normal, settings, set(given))) as source:
         family, batches = source.contents.family, _choose(source, settings.orders, where)
     _warn_of_surprises(normal, family)

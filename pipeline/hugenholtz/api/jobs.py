@@ -1,6 +1,7 @@
 """Counting, and the jobs that write a catalogue. Each job runs in a process of its own, and reads no config.yaml."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from hugenholtz.api.arguments import FileName, Numbers
 from hugenholtz.api.catalogue import Catalogue
@@ -30,6 +31,8 @@ def run(
     quiet: bool = False,
 ) -> Catalogue:
     """Fill a catalogue, or go on filling it. The arguments are those of `hugenholtz run`."""
+    from hugenholtz.jobs.run import run as run_job
+
     settings = _settings(
         quiet,
         orders=orders,
@@ -45,7 +48,7 @@ def run(
         log_file=log_file,
     )
     settings = settings if db else with_part_file(settings)
-    run_isolated("run", settings)
+    run_isolated(partial(run_job, settings), settings.log_level, settings.log_file)
     return Catalogue(settings.db)
 
 
@@ -57,8 +60,10 @@ def merge(
     quiet: bool = False,
 ) -> Catalogue:
     """Join all the parts of a run into one catalogue."""
+    from hugenholtz.jobs.merge import merge as merge_job
+
     settings = _settings(quiet, db=db, network_file_system=network_file_system)
-    run_isolated("merge", settings, [parse_path(part) for part in parts])
+    run_isolated(partial(merge_job, settings, [parse_path(part) for part in parts]), settings.log_level, None)
     return Catalogue(settings.db)
 
 
@@ -66,10 +71,12 @@ def classify(
     orders: Numbers, db: FileName | None = None, *, network_file_system: bool | None = None, quiet: bool = False
 ) -> Catalogue:
     """Group stored diagrams into classes, which SQL then finds in `classes` and `diagram_classes`."""
+    from hugenholtz.jobs.classify import classify as classify_job
+
     settings = _settings(quiet, orders=orders, db=db, network_file_system=network_file_system)
-    run_isolated("classify", settings)
+    run_isolated(partial(classify_job, settings), settings.log_level, None)
     return Catalogue(settings.db)
 
 
 def _settings(quiet: bool, **values: object) -> Settings:
-    return Settings(**parse_settings(values), log_level="error" if quiet else "info")
+    return Settings(**parse_settings(values), log_level="warning" if quiet else "info")

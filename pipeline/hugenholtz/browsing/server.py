@@ -11,7 +11,7 @@ from datasette.database import Database
 from datasette.plugins import pm
 
 from hugenholtz.browsing.plugin import DATABASE, Plugin
-from hugenholtz.catalogue.connection import open_read_only
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.querying import forbid_writing
 from hugenholtz.errors import HugenholtzError
 

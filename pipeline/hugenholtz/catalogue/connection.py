@@ -1,23 +1,20 @@
-"""Opening a catalogue, telling it from other files, and putting SQLite's failures into words.
-
-Only SQLite may open the file. On POSIX, closing any other handle to it drops every lock that this process holds there.
-"""
+"""What every connection needs: URIs, rows, and SQLite's failures in words."""
 
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import contextmanager
+from pathlib import Path, PurePath
 from typing import Any, Protocol
+from urllib.parse import quote
 
 from hugenholtz.errors import HugenholtzError
 
 APPLICATION_ID = int.from_bytes(b"HUGZ")
 FORMAT_VERSION = 1
 
-_BUSY_SECONDS = 30
-_SMALLEST_SQLITE_FILE = 512
-_CAUSES = {
+BUSY_SECONDS = 30
+CAUSES = {
     sqlite3.SQLITE_NOTADB: "{path} is not a hugenholtz catalogue: it is not an SQLite file",
     sqlite3.SQLITE_CORRUPT: "{path} is truncated or damaged; restore it from a copy, or run into a new file",
     sqlite3.SQLITE_FULL: "the disk that holds {path} is full; free some space and repeat the command to go on",
@@ -54,7 +51,18 @@ def one_row(connection: Connection, sql: str, *parameters: object) -> Any:
 
 
 def uri(path: Path, mode: str) -> str:
-    return f"{path.resolve().as_uri()}?mode={mode}"
+    """SQLite's name for the file at `path`, to be opened in the `mode` ro, rw or rwc."""
+    return f"{file_uri(path.resolve())}?mode={mode}"
+
+
+def file_uri(path: PurePath) -> str:
+    r"""SQLite takes no host, so a UNC path goes after an empty one.
+
+    >>> from pathlib import PureWindowsPath
+    >>> file_uri(PureWindowsPath(r"\\server\share\a b.db")), file_uri(PureWindowsPath("C:/x.db"))
+    ('file:////server/share/a%20b.db', 'file:///C:/x.db')
+    """
+    return f"file:///{quote(os.fsencode(path.as_posix().removeprefix('/')), safe='/:')}"
 
 
 def sidecar(path: Path, suffix: str) -> Path:
@@ -82,75 +90,12 @@ def explained(path: Path | str) -> Iterator[None]:
             raise KeyboardInterrupt from None
         if code == sqlite3.SQLITE_ERROR and "no such " in str(error):  # somebody has dropped a table or a column
             code = sqlite3.SQLITE_CORRUPT
-        if code is None or code not in _CAUSES:
+        if code is None or code not in CAUSES:
             raise
-        raise HugenholtzError(_CAUSES[code].format(path=path, detail=getattr(error, "orig", error))) from None
-
-
-@contextmanager
-def open_read_write(path: Path) -> Iterator[sqlite3.Connection]:
-    """A `sqlite3` connection to a file that exists, with its failures explained. It does not check the file's kind."""
-    with explained(path), closing(sqlite3.connect(uri(path, "rw"), timeout=_BUSY_SECONDS, uri=True)) as connection:
-        yield connection
-
-
-def format_version(path: Path) -> int:
-    """The version of a catalogue that this release can open. Any other file is refused for what it is."""
-    _check_is_ours(path)
-    # Read-write where that is allowed, so that SQLite can undo a killed writer's last transaction and tidy up after it.
-    with open_read_write(path) as connection:
-        connection.execute("BEGIN")
-        version, page_size = (one_row(connection, f"PRAGMA {name}")[0] for name in ("user_version", "page_size"))
-        ends_inside_a_page = path.stat().st_size % page_size and not sidecar(path, "-wal").exists()
-    if version > FORMAT_VERSION:
-        raise HugenholtzError(
-            f"{path} is from a newer version of hugenholtz (format {version}; this one reads up to {FORMAT_VERSION});"
-            " upgrade hugenholtz"
-        )
-    if ends_inside_a_page:
-        raise HugenholtzError(_CAUSES[sqlite3.SQLITE_CORRUPT].format(path=path))
-    return int(version)
-
-
-def _check_is_ours(path: Path) -> None:
-    if not path.exists():
-        raise HugenholtzError(
-            f"there is no catalogue {path}; make one with `hugenholtz run`, or name another with --db"
-        )
-    if not path.is_file() or path.stat().st_size == 0:
-        kind = "empty" if path.is_file() else "a folder" if path.is_dir() else "a pipe or device"
-        raise HugenholtzError(f"{path} is not a hugenholtz catalogue: it is {kind}")
-    # As immutable, a stranger's file gets no lock, and its journal is not replayed. The id never changes, so it can be
-    # read even while a run writes; with writable_schema, SQLite does not mind if the length is in flux.
-    with explained(path), closing(sqlite3.connect(uri(path, "ro") + "&immutable=1", uri=True)) as connection:
-        connection.execute("PRAGMA writable_schema = ON")
-        (application,) = one_row(connection, "PRAGMA application_id")
-    if path.stat().st_size < _SMALLEST_SQLITE_FILE:
-        raise HugenholtzError(_CAUSES[sqlite3.SQLITE_NOTADB].format(path=path))
-    if application != APPLICATION_ID:
-        raise HugenholtzError(f"{path} is not a hugenholtz catalogue: it is some other program's SQLite file")
-
-
-def open_read_only(path: Path) -> sqlite3.Connection:
-    """Open a catalogue, first bringing an older format up to date."""
-    if format_version(path) < FORMAT_VERSION:
-        from hugenholtz.catalogue.migrate import upgrade
-
-        upgrade(path)
-    with explained(path):
-        connection = sqlite3.connect(uri(path, "ro"), timeout=_BUSY_SECONDS, uri=True, check_same_thread=False)
-    return interruptible(connection)
+        raise HugenholtzError(CAUSES[code].format(path=path, detail=getattr(error, "orig", error))) from None
 
 
 def interruptible(connection: sqlite3.Connection) -> sqlite3.Connection:
     """Python handles Ctrl-C only while it runs Python. Calling into it now and then lets that abort a long query."""
     connection.set_progress_handler(lambda: None, 1_000_000)
     return connection
-
-
-def check_writable(path: Path) -> None:
-    folder = path.resolve().parent
-    if not folder.is_dir():
-        raise HugenholtzError(f"cannot write to {path}: there is no folder {folder}")
-    if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
-        raise HugenholtzError(_CAUSES[sqlite3.SQLITE_READONLY].format(path=path))

@@ -8,7 +8,8 @@ from alembic import command
 from alembic.config import Config
 from sqlalchemy import StaticPool, create_engine
 
-from hugenholtz.catalogue.connection import APPLICATION_ID, FORMAT_VERSION, open_read_write, sidecar
+from hugenholtz.catalogue.connection import APPLICATION_ID, FORMAT_VERSION, explained, sidecar, uri
+from hugenholtz.catalogue.opening import check_sqlite_version, open_read_write
 from hugenholtz.catalogue.state import Contents
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.writing import written_whole
@@ -16,28 +17,26 @@ from hugenholtz.support.writing import written_whole
 _PAGE_SIZE = 65536  # the fastest for appending
 
 
-def empty_catalogue(contents: Contents) -> bytes:
-    """The bytes of a catalogue that has no orders yet."""
-    with closing(sqlite3.connect(":memory:")) as connection:
-        connection.execute(f"PRAGMA page_size = {_PAGE_SIZE}")
-        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-        _migrate(connection)
-        with connection:
-            row = (contents.family.ranks_text, contents.family.max_excitation, *(contents.part or (None, None)))
-            connection.execute("INSERT INTO family VALUES (?, ?, ?, ?)", row)
-        return connection.serialize()
-
-
 def create(path: Path, contents: Contents) -> None:
-    """Make a catalogue appear whole or not at all. The caller holds the writer's lock."""
+    """Make a catalogue for `contents` appear at `path`, whole or not at all. The caller holds the writer's lock."""
+    check_sqlite_version()
     with written_whole(path, draft=sidecar(path, "-new")) as draft:
-        draft.write_bytes(empty_catalogue(contents))
+        draft.write_bytes(b"")
+        with explained(path), closing(sqlite3.connect(uri(draft, "rw"), uri=True)) as connection:
+            connection.execute(f"PRAGMA page_size = {_PAGE_SIZE}")
+            connection.execute("PRAGMA journal_mode = MEMORY")
+            connection.execute("PRAGMA synchronous = OFF")
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            _migrate(connection)
+            with connection:
+                row = (contents.family.ranks_text, contents.family.max_excitation, *(contents.part or (None, None)))
+                connection.execute("INSERT INTO family VALUES (?, ?, ?, ?)", row)
         for leftover in ("-wal", "-shm", "-journal"):  # SQLite would replay a deleted catalogue's log into the new one
             sidecar(path, leftover).unlink(missing_ok=True)
 
 
 def upgrade(path: Path) -> None:
-    """Bring a catalogue to the present format, in one transaction."""
+    """Bring the catalogue at `path` to the present format, in one transaction. Raises HugenholtzError if it cannot."""
     try:
         with open_read_write(path) as connection:
             _migrate(connection)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import apsw
 
-from hugenholtz.catalogue.connection import explained, one_row, open_read_only, uri
+from hugenholtz.catalogue.connection import explained, one_row, uri
 from hugenholtz.catalogue.ledger import record_shard
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.state import (
     Contents,
     Order,

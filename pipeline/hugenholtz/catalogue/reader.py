@@ -3,14 +3,14 @@
 SQLite joins each column of a chunk into one string, and NumPy parses it. That is several times as fast as a cursor.
 """
 
-import json
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.catalogue.connection import Connection, Damage, one_row, open_read_only
+from hugenholtz.catalogue.connection import Connection, Damage, one_row
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.packing import pack_traits, unpack_traits
 from hugenholtz.diagrams.arrays import Array, as_digits, symmetries
 from hugenholtz.diagrams.batch import Batch
@@ -109,7 +109,7 @@ def _joined(connection: Connection, table: str, n: int, numbers: Array, *columns
     if last - first + 1 == len(numbers):
         rows += f"BETWEEN {first} AND {last}"
     else:
-        rows += f"IN (SELECT value FROM json_each('{json.dumps(numbers.tolist())}'))"
+        rows += f"IN ({','.join(map(str, numbers.tolist()))})"
     # SQLite keeps a subquery's ORDER BY for group_concat, and the primary key gives it for free.
     named = ", ".join(f"{column} AS c{place}" for place, column in enumerate(columns))
     joins = ", ".join(f"group_concat(c{place})" for place in range(len(columns)))

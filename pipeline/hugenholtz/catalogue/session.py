@@ -9,9 +9,10 @@ from typing import NamedTuple
 import apsw
 
 from hugenholtz.catalogue.bulk import open_for_writing
-from hugenholtz.catalogue.connection import explained, one_row, open_read_only
+from hugenholtz.catalogue.connection import explained, one_row
 from hugenholtz.catalogue.ledger import check_store
 from hugenholtz.catalogue.lock import lock_file, writer_lock
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.state import Contents, Order, is_whole, read_contents, read_orders, tables_of
 from hugenholtz.diagrams.counts import totals
 from hugenholtz.errors import HugenholtzError

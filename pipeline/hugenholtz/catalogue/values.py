@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hugenholtz.catalogue.connection import one_row, open_read_write
+from hugenholtz.catalogue.connection import one_row
 from hugenholtz.catalogue.lock import writer_lock
+from hugenholtz.catalogue.opening import open_read_write
 from hugenholtz.diagrams.diagram import Diagram
 
 _SECONDS_BETWEEN_COMMITS = 1
@@ -39,11 +40,12 @@ def keeping_values(path: Path, name: str, fingerprint: str, reference: float) ->
     """This goes through `sqlite3`, so it is safe in a user's own process."""
     with writer_lock(path), open_read_write(path) as connection:
         with connection:
+            name = name.encode(errors="replace").decode()
             connection.execute(
-                "INSERT INTO hamiltonians SELECT ifnull(max(id), 0) + 1, ?, ?, ? FROM hamiltonians WHERE true"
-                " ON CONFLICT (fingerprint) DO UPDATE SET name = excluded.name",
-                (name.encode(errors="replace").decode(), fingerprint, reference),
+                "INSERT OR IGNORE INTO hamiltonians SELECT ifnull(max(id), 0) + 1, ?, ?, ? FROM hamiltonians",
+                (name, fingerprint, reference),
             )
+            connection.execute("UPDATE hamiltonians SET name = ? WHERE fingerprint = ?", (name, fingerprint))
         kept = KeptValues(
             connection, one_row(connection, "SELECT id FROM hamiltonians WHERE fingerprint = ?", fingerprint)[0]
         )

@@ -13,15 +13,14 @@ from hugenholtz.exporting.rows import format_rows
 from hugenholtz.support.extras import require_extra
 from hugenholtz.support.sequence import in_threads
 from hugenholtz.support.wording import suggestion
-from hugenholtz.support.writing import output_stream
+from hugenholtz.support.writing import format_by_ending, output_stream
 
 FORMATS = ("paper", "csv", "jsonl", "parquet", "adg")
 
 
 def export(batches: Iterable[Batch], path: Path | None, format: str | None) -> None:
     """With no `format`, the path's ending decides, and otherwise it is the paper's."""
-    ending = path.suffix[1:].lower() if path else ""
-    format = format or (ending if ending in FORMATS else "paper")
+    format = format or format_by_ending(path, {"txt": "paper"} | {name: name for name in FORMATS}, "paper")
     if format not in FORMATS:
         raise UsageError(f"there is no format {format}; {suggestion(format, FORMATS)}")
     if format == "parquet":

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 Row = Sequence[Any]
 
 _ROWS_THAT_SET_WIDTHS = 200
+_FORMULA = re.compile(r"\s*[-+=@](?![\d.]*$)")
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
 
@@ -35,7 +37,7 @@ def _csv(names: Sequence[str], rows: Iterator[Row]) -> Iterator[str]:
 
 def _tsv(names: Sequence[str], rows: Iterator[Row]) -> Iterator[str]:
     for row in chain([names], rows):
-        yield "\t".join(map(_plain, row)) + "\n"
+        yield "\t".join(_plain(_inert(value)) for value in row) + "\n"
 
 
 def _json_lines(names: Sequence[str], rows: Iterator[Row]) -> Iterator[str]:
@@ -56,8 +58,13 @@ def _plain(value: object) -> str:
     return "" if value is None else value.hex() if isinstance(value, bytes) else str(value).translate(_ESCAPES)
 
 
+def _inert(value: Any) -> Any:
+    """A spreadsheet runs text that starts like a formula, quoted or not, unless an apostrophe comes first."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
 def _quoted(value: object) -> str:
-    return '"' + value.replace('"', '""') + '"' if isinstance(value, str) else _plain(value)
+    return '"' + _inert(value).replace('"', '""') + '"' if isinstance(value, str) else _plain(value)
 
 
 FORMATS: dict[str, Callable[[Sequence[str], Iterator[Row]], Iterator[str]]] = {

@@ -13,7 +13,8 @@ from hugenholtz.catalogue.classes import (
     mark_classified,
     representatives,
 )
-from hugenholtz.catalogue.connection import explained, open_read_only
+from hugenholtz.catalogue.connection import explained
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.reader import read_numbers, read_range
 from hugenholtz.catalogue.session import check_room, filling
 from hugenholtz.catalogue.state import Order, is_whole, read_contents, read_orders, why_no_diagrams

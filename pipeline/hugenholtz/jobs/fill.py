@@ -15,7 +15,7 @@ from hugenholtz.jobs.settings import Settings
 from hugenholtz.jobs.shard_task import Pool, ShardTask
 from hugenholtz.search.plan import Plan
 from hugenholtz.search.shard import prepare_search
-from hugenholtz.support.machine import usable_cores
+from hugenholtz.support.machine import default_workers
 from hugenholtz.support.progress import progress
 from hugenholtz.support.sequence import in_sequence
 from hugenholtz.support.wording import counted, duration_text, size_text
@@ -44,7 +44,7 @@ def _pool(settings: Settings) -> AbstractContextManager[Pool]:
         from hugenholtz.jobs.dask_pool import dask_pool
 
         return dask_pool(settings.scheduler)
-    return local_pool(settings.workers or usable_cores(), settings.start_method)
+    return local_pool(settings.workers or default_workers(), settings.start_method)
 
 
 def _fill_order(connection: apsw.Connection, pool: Pool, settings: Settings, n: int) -> None:

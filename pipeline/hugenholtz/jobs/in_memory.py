@@ -2,34 +2,35 @@
 
 import sqlite3
 from contextlib import closing
-from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import apsw
-
+from hugenholtz.catalogue.bulk import open_for_writing
 from hugenholtz.catalogue.connection import interruptible
 from hugenholtz.catalogue.ledger import begin_order, commit_shard, finish_order
-from hugenholtz.catalogue.migrate import empty_catalogue
+from hugenholtz.catalogue.migrate import create
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.state import STORES, Contents
 from hugenholtz.diagrams.counts import totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.jobs.shard_task import ShardTask, work
 from hugenholtz.search.plan import Plan
-from hugenholtz.search.shard import prepare_search
 
 _SHARD_SIZE = 200_000
 
-_empty_catalogue = cache(empty_catalogue)
-
 
 def order_in_memory(family: Family, n: int) -> sqlite3.Connection:
-    """No file is involved, so APSW is safe here beside a user's `sqlite3` connections."""
-    prepare_search(family, n)
-    with closing(apsw.Connection(":memory:")) as writing:
-        writing.deserialize("main", _empty_catalogue(Contents(family)))
-        begin_order(writing, n, "labellings", totals(family, n))
-        for prefix in Plan(family, n).shards(_SHARD_SIZE):
-            commit_shard(writing, n, work(ShardTask(family, n, prefix, STORES)))
-        finish_order(writing, n)
-        reading = sqlite3.connect(":memory:", check_same_thread=False)
-        reading.deserialize(writing.serialize("main"))
-    return interruptible(reading)
+    """Order `n` of a `family`. It goes from APSW's SQLite to Python's through a file that nobody else has open."""
+    with TemporaryDirectory(prefix="hugenholtz-") as folder:
+        path = Path(folder, "order.sqlite")
+        create(path, Contents(family))
+        with open_for_writing(path, on_network=True) as writing:
+            writing.execute("PRAGMA synchronous = OFF")
+            begin_order(writing, n, "labellings", totals(family, n))
+            for prefix in Plan(family, n).shards(_SHARD_SIZE):
+                commit_shard(writing, n, work(ShardTask(family, n, prefix, STORES)))
+            finish_order(writing, n)
+        in_memory = sqlite3.connect(":memory:", check_same_thread=False)
+        with closing(open_read_only(path)) as written:
+            written.backup(in_memory)
+    return interruptible(in_memory)

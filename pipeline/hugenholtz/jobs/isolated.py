@@ -1,62 +1,68 @@
 """Running a job in a Python process of its own, for the Python API.
 
 The caller may have the catalogue open in `sqlite3`, run threads, own its signals, or lack a `__main__` guard. A fresh
-process is safe from all of that.
+process is safe from all of that. The job and its outcome travel in files, so that the standard streams stay free.
 """
 
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import psutil
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.jobs.settings import Settings
 from hugenholtz.support.logs import logging_to
 from hugenholtz.support.process import take_over_process
 
+_WATCH_SECONDS = 0.1
 
-def run_isolated(job: str, settings: Settings, *arguments: object) -> None:
-    """Call `hugenholtz.jobs.<job>.<job>(settings, *arguments)` in a new process, and raise what it raises."""
-    command = [sys.executable, "-P", "-m", __name__]
+
+def run_isolated(job: Callable[[], None], log_level: str, log_file: Path | None) -> None:
+    """Call a `job` that can be pickled in a new process with its own log, and raise what it raises."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as child:
-        assert child.stdin and child.stdout
-        try:
-            with suppress(BrokenPipeError):
-                pickle.dump((job, settings, arguments), child.stdin)
-                child.stdin.flush()
-            answer = child.stdout.read()
-            child.wait()
-        except BaseException:
-            child.terminate()
-            child.wait()
-            raise
-    if not answer:
-        raise HugenholtzError(f"the {job} ended with status {child.returncode}; repeat the call to go on")
-    if error := pickle.loads(answer):
-        raise error
+    with TemporaryDirectory(prefix="hugenholtz-") as folder:
+        Path(folder, "job").write_bytes(pickle.dumps((job, log_level, log_file)))
+        command = [sys.executable, "-P", "-m", __name__, folder, str(os.getpid())]
+        with subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment) as child:
+            try:
+                child.wait()
+            except BaseException:
+                child.terminate()
+                child.wait()
+                raise
+        if child.returncode:
+            raise HugenholtzError(f"the job ended with status {child.returncode}; repeat the call to go on")
+        if (failure := Path(folder, "failure")).exists():
+            raise pickle.loads(failure.read_bytes())
 
 
-def _serve() -> None:
-    job, settings, arguments = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_caller, daemon=True).start()
+def _serve(folder: Path, caller: int) -> None:
+    threading.Thread(target=_end_with, args=(caller, folder), daemon=True).start()
     take_over_process()
-    outcome = None
     try:
-        with logging_to(settings.log_level, settings.log_file):
-            getattr(import_module(f"hugenholtz.jobs.{job}"), job)(settings, *arguments)
+        job, log_level, log_file = pickle.loads((folder / "job").read_bytes())
+        with logging_to(log_level, log_file):
+            job()
     except (HugenholtzError, KeyboardInterrupt, MemoryError, OSError) as error:
-        outcome = error
-    sys.stdout.buffer.write(pickle.dumps(outcome))
+        (folder / "failure").write_bytes(pickle.dumps(error))
 
 
-def _end_with_caller() -> None:
-    os.read(sys.stdin.fileno(), 1)  # returns when the caller's end of the pipe closes
+def _end_with(caller: int, folder: Path) -> None:
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(caller)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
+    shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)
 
 
 if __name__ == "__main__":
-    _serve()
+    _serve(Path(sys.argv[1]), int(sys.argv[2]))

@@ -8,7 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from hugenholtz.catalogue.connection import explained, open_read_only
+from hugenholtz.catalogue.connection import explained
+from hugenholtz.catalogue.opening import open_read_only
 from hugenholtz.catalogue.querying import forbid_writing
 from hugenholtz.catalogue.reader import BATCH_ROWS, find_numbers, read_long_range, read_range
 from hugenholtz.catalogue.state import Contents, Order, is_whole, read_contents, read_orders, why_no_diagrams

@@ -7,7 +7,6 @@ from hugenholtz.diagrams.counts import Totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.findings import CensusRow, Findings, Labellings
 from hugenholtz.diagrams.pairs import pairs
-from hugenholtz.search.compiling import warm_up
 from hugenholtz.search.kernel import THREES_SHIFT, TWOS_SHIFT, Output, Rules, walk
 from hugenholtz.search.tails import tails_for
 
@@ -20,7 +19,7 @@ _FIRST_WORKSPACE = 4096
 
 def prepare_search(family: Family, n: int) -> None:
     """Compile or load the kernel and build the tables, so that workers started afterwards need not."""
-    warm_up(lambda: search_shard(Family(), 2, "", keep_labellings=False))
+    search_shard(Family(), 2, "", keep_labellings=False)
     if n > 1:
         tails_for(family.vertices, n)
 

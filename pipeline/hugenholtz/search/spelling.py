@@ -4,7 +4,7 @@ import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.family import Family
-from hugenholtz.search.compiling import kernel, warm_up
+from hugenholtz.search.compiling import kernel
 from hugenholtz.search.shard import prepare_search, search_shard
 
 _PLUS, _STAR, _SPACE, _ZERO, _NEWLINE = b"+* 0\n"
@@ -12,7 +12,7 @@ _PLUS, _STAR, _SPACE, _ZERO, _NEWLINE = b"+* 0\n"
 
 def prepare_spelling(family: Family, n: int) -> None:
     prepare_search(family, n)
-    warm_up(lambda: spell_shard(Family(), 2, ""))
+    spell_shard(Family(), 2, "")
 
 
 def spell_shard(family: Family, n: int, prefix: str) -> memoryview:

@@ -34,7 +34,7 @@ def _tails(ranks: tuple[int, ...], size: int) -> Tails:
         choices=choices,
         lines=lines[first].astype(np.uint8),
         neighbours=_neighbours(lines[first], size),
-        crossing=excitations(2 * lines[first], size).astype(np.uint8),
+        crossing=np.ascontiguousarray(excitations(2 * lines[first], size), np.uint8),
         first_labelling=_run_bounds(place, len(first) * flow_keys)[:-1].reshape(-1, flow_keys),
         ups=pack_ups(ups, lines)[sequence].astype(np.uint32),
         tally=tally[sequence].astype(np.uint16),

@@ -2,6 +2,7 @@
 
 import math
 import os
+import subprocess
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -12,6 +13,16 @@ from hugenholtz.support.wording import size_text
 
 # With less than this, the libraries that a run loads fail in ways that cannot be caught, or hang.
 _LEAST_MEMORY = {"RLIMIT_AS": 600 * 10**6, "RLIMIT_DATA": 300 * 10**6}
+_PYTHON_MEMORY = 300 * 10**6  # with NumPy and Numba loaded
+_WORKER_MEMORY = 200 * 10**6  # with its shards under way
+_CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_LOCK_PROBE = """
+import errno, fcntl, sys
+try:
+    fcntl.lockf(open(sys.argv[1], "rb"), fcntl.LOCK_SH | fcntl.LOCK_NB)
+except OSError as error:
+    print(error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP))
+"""
 _NETWORK_FILE_SYSTEMS = (
     *("9p", "afpfs", "afs", "beegfs", "ceph", "cifs", "dvs", "fuse", "gfs", "glusterfs", "gpfs", "lustre", "nfs"),
     *("ocfs", "panfs", "pvfs", "smb", "vboxsf", "virtiofs", "webdav", "wekafs"),
@@ -21,7 +32,7 @@ _NETWORK_FILE_SYSTEMS = (
 def usable_cores() -> int:
     """The least of what the affinity mask, a container's quota and a batch system allow."""
     limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
-    limits += cgroup_core_quotas(Path("/sys/fs/cgroup"), Path("/proc/self/cgroup"))
+    limits += cgroup_core_quotas(_CGROUPS, _MEMBERSHIP)
     for variable in ("SLURM_CPUS_PER_TASK", "NSLOTS", "NCPUS", "LSB_DJOB_NUMPROC"):
         if os.environ.get(variable, "").isdecimal():
             limits.append(int(os.environ[variable]))
@@ -30,18 +41,55 @@ def usable_cores() -> int:
 
 def cgroup_core_quotas(mount: Path, membership: Path) -> Iterator[int]:
     """The quota of this process's control group and of each above it, in either version of cgroups."""
-    groups = {Path()}
-    with suppress(OSError):
-        for line in membership.read_text().splitlines():
-            own = Path(line.split(":", 2)[-1].lstrip("/"))
-            groups |= {own, *own.parents}
-    for group in groups:
+    for group in _control_groups(membership):
         version_1 = [mount / "cpu" / group / name for name in ("cpu.cfs_quota_us", "cpu.cfs_period_us")]
         for files in ([mount / group / "cpu.max"], version_1):
             with suppress(OSError, ValueError):  # no such group, or a quota of "max"
                 quota, period = map(int, " ".join(file.read_text() for file in files).split())
                 if quota > 0:
                     yield math.ceil(quota / period)
+
+
+def granted_memory() -> int | None:
+    """The bytes that a container or SLURM grants to this job, if either sets a limit."""
+    limits = list(cgroup_memory_limits(_CGROUPS, _MEMBERSHIP))
+    per_node, per_core, cores = (
+        int(text) if (text := os.environ.get(f"SLURM_{name}", "")).isdecimal() else 0
+        for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
+    )
+    if mebibytes := per_node or per_core * (cores or usable_cores()):
+        limits.append(mebibytes * 2**20)
+    return min(limits, default=None)
+
+
+def cgroup_memory_limits(mount: Path, membership: Path) -> Iterator[int]:
+    """The memory limit of this process's control group and of each above it, in either version of cgroups."""
+    for group in _control_groups(membership):
+        for file in (mount / group / "memory.max", mount / "memory" / group / "memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):  # no such group, or a limit of "max"
+                if (limit := int(file.read_text())) < 2**60:
+                    yield limit
+
+
+def memory_to_use(wanted: int) -> int:
+    """`wanted` bytes, or what the job's grant leaves beside Python itself if that is less."""
+    granted = granted_memory()
+    return wanted if granted is None else min(wanted, max(granted - _PYTHON_MEMORY, granted // 4))
+
+
+def default_workers() -> int:
+    """As many worker processes as the cores and the memory allow."""
+    cores = usable_cores()
+    return max(1, memory_to_use(cores * _WORKER_MEMORY) // _WORKER_MEMORY)
+
+
+def _control_groups(membership: Path) -> set[Path]:
+    groups = {Path()}
+    with suppress(OSError):
+        for line in membership.read_text().splitlines():
+            own = Path(line.split(":", 2)[-1].lstrip("/"))
+            groups |= {own, *own.parents}
+    return groups
 
 
 def memory_limits() -> dict[str, int]:
@@ -55,12 +103,22 @@ def memory_limits() -> dict[str, int]:
 
 
 def check_memory_limits() -> None:
-    for name, size in memory_limits().items():
-        if size < _LEAST_MEMORY[name]:
+    """Raise HugenholtzError if a run would not have enough memory to start."""
+    limits = [(name, size, _LEAST_MEMORY[name]) for name, size in memory_limits().items()]
+    if granted := granted_memory():
+        limits.append(("this job's limit", granted, _PYTHON_MEMORY))
+    for name, size, least in limits:
+        if size < least:
             raise HugenholtzError(
-                f"a run needs at least {size_text(_LEAST_MEMORY[name])} of memory, but {name} is {size_text(size)};"
+                f"a run needs at least {size_text(least)} of memory, but {name} is {size_text(size)};"
                 " raise it with ulimit, or ask the batch system for more"
             )
+
+
+def lacks_file_locks(file: Path) -> bool:
+    """Whether the file system of a `file` has no POSIX locks. Asking from this process would drop its own locks."""
+    probe = [sys.executable, "-I", "-S", "-c", _LOCK_PROBE, str(file)]
+    return subprocess.run(probe, stdin=subprocess.DEVNULL, capture_output=True).stdout.strip() == b"True"
 
 
 def is_on_network(path: Path) -> bool:

@@ -22,8 +22,6 @@ def take_over_process() -> None:
     sys.unraisablehook = _raise_again_later
     logging.raiseExceptions = False
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores are for our own workers
-    # If SciPy is there, Numba loads its BLAS. No kernel needs it, it is slow to load, and it hangs if memory is short.
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
     # Searching Numba's and SQLAlchemy's many objects for cycles, as they are imported and at exit, costs half a second.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
