@@ -9,12 +9,12 @@ import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from hugenholtz.catalogue.ledger import begin_order, commit_shard
-from hugenholtz.catalogue.session import filling
-from hugenholtz.catalogue.state import STORES, Contents
-from hugenholtz.diagrams.counts import totals
+from hugenholtz.catalogue.contents import STORES, Contents
+from hugenholtz.catalogue.sqlite.ledger import begin_order, commit_shard
+from hugenholtz.catalogue.sqlite.writer import filling
+from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.family import Family
-from hugenholtz.jobs.shard_task import ShardTask, work
+from hugenholtz.jobs.tasks import ShardTask, work
 from hugenholtz.search.plan import Plan
 from measure import ORDER_8, Bench, Cost, compare, report
 

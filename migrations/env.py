@@ -1,4 +1,4 @@
-"""Run the migrations inside the transaction that `hugenholtz.catalogue.migrate` has opened."""
+"""Run the migrations inside the transaction that `hugenholtz.catalogue.sqlite.migrate` has opened."""
 
 from alembic import context
 

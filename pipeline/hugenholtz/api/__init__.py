@@ -10,4 +10,4 @@ from hugenholtz.api.jobs import merge as merge
 from hugenholtz.api.jobs import run as run
 from hugenholtz.api.selection import Selection as Selection
 from hugenholtz.diagrams.term import Term as Term
-from hugenholtz.energy.energies import Energies as Energies
+from hugenholtz.evaluation.energies import Energies as Energies

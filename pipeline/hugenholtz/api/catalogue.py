@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any, Self
 from hugenholtz.api.arguments import FileName, Numbers
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
-from hugenholtz.catalogue.connection import explained
+from hugenholtz.catalogue.contents import Order
 from hugenholtz.catalogue.hints import warn_of_missing_rows, warn_of_unquoted_digits
-from hugenholtz.catalogue.lock import is_being_written
-from hugenholtz.catalogue.opening import open_read_only
-from hugenholtz.catalogue.querying import Parameters, run_query
-from hugenholtz.catalogue.state import Order
+from hugenholtz.catalogue.sqlite.connection import explained
+from hugenholtz.catalogue.sqlite.lock import is_being_written
+from hugenholtz.catalogue.sqlite.opening import open_read_only
+from hugenholtz.catalogue.sqlite.query import Parameters, run_query
 from hugenholtz.diagrams.names import parse_spans
 from hugenholtz.errors import UsageError
-from hugenholtz.jobs.choice import ChoiceByName, ChoiceFromText
-from hugenholtz.jobs.settings import Settings, parse_path, parse_settings
-from hugenholtz.jobs.source import Source
+from hugenholtz.selection.choice import ChoiceByName, ChoiceFromText
+from hugenholtz.selection.source import Source
+from hugenholtz.settings.settings import Settings, parse_path, parse_settings
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine, Table
@@ -112,7 +112,7 @@ class Catalogue:
 
     def verify(self, deep: bool = False) -> list[str]:
         """What is wrong with the file, a line for each finding. `deep` checks every row against the rules."""
-        from hugenholtz.catalogue.verifying import find_damage
+        from hugenholtz.catalogue.sqlite.verify import find_damage
 
         with explained(self._source.name):
             return list(find_damage(self._source.file(), deep))
@@ -128,6 +128,6 @@ class Catalogue:
     @property
     def tables(self) -> "Mapping[str, Table]":
         """The SQLAlchemy tables and views, by name."""
-        from hugenholtz.catalogue.schema import tables_and_views
+        from hugenholtz.catalogue.sqlite.schema import tables_and_views
 
         return tables_and_views(self.engine)

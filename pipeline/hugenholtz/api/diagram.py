@@ -4,16 +4,16 @@ import re
 from dataclasses import dataclass, field
 from typing import Self
 
-from hugenholtz.diagrams import diagram
 from hugenholtz.diagrams.arrays import as_digits
 from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.rules import labelling_breach, topology_breach
 from hugenholtz.errors import UsageError
-from hugenholtz.jobs.source import Source
+from hugenholtz.selection.source import Source
 
 
 @dataclass(frozen=True)
-class Diagram(diagram.Diagram):
+class Diagram(Graph):
     """A topology with one of its labellings. Take one from a `Catalogue`, or make one from the paper's digits.
 
     >>> Diagram("222", "111").excitations

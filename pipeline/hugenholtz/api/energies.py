@@ -10,13 +10,13 @@ from hugenholtz.api.hamiltonian import Hamiltonian
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.names import Span
-from hugenholtz.energy import cost
-from hugenholtz.energy.energies import Energies
-from hugenholtz.energy.normal_order import NormalOrdered
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.jobs.choice import ChoiceByName
-from hugenholtz.jobs.settings import Settings, parse_settings
-from hugenholtz.jobs.source import MOST_IN_MEMORY, Source
+from hugenholtz.evaluation import cost
+from hugenholtz.evaluation.energies import Energies
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.selection.choice import ChoiceByName
+from hugenholtz.selection.source import MOST_IN_MEMORY, Source
+from hugenholtz.settings.settings import Settings, parse_settings
 from hugenholtz.support.machine import memory_to_use, usable_cores
 from hugenholtz.support.wording import counted, duration_text, size_text
 
@@ -43,8 +43,8 @@ def evaluate(
     >>> round(evaluate(Hamiltonian.pairing(g=1), 2).orders[2], 6)
     -0.219048
     """
-    from hugenholtz.catalogue.values import keeping_values
-    from hugenholtz.energy.series import add_up
+    from hugenholtz.catalogue.sqlite.values import keeping_values
+    from hugenholtz.evaluation.series import add_up
 
     given = parse_settings(
         {

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from hugenholtz.api.arguments import FileName
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.energy import pairing
-from hugenholtz.energy.fcidump import read_fcidump
-from hugenholtz.energy.from_arrays import from_arrays, read_npz
-from hugenholtz.energy.molecule import choose_reference, normal_ordered
-from hugenholtz.energy.normal_order import NormalOrdered
 from hugenholtz.errors import UsageError
-from hugenholtz.jobs.settings import Settings, parse_path, parse_setting
+from hugenholtz.hamiltonians import pairing
+from hugenholtz.hamiltonians.arrays import from_arrays, read_npz
+from hugenholtz.hamiltonians.fcidump.reader import read_fcidump
+from hugenholtz.hamiltonians.molecule import choose_reference, normal_ordered
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.settings.settings import Settings, parse_path, parse_setting
 from hugenholtz.support.machine import memory_to_use
 
 

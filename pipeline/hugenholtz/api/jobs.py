@@ -5,9 +5,9 @@ from functools import partial
 
 from hugenholtz.api.arguments import FileName, Numbers
 from hugenholtz.api.catalogue import Catalogue
-from hugenholtz.diagrams.counts import Totals, totals
-from hugenholtz.jobs.isolated import run_isolated
-from hugenholtz.jobs.settings import Settings, parse_path, parse_settings, with_part_file
+from hugenholtz.counting.totals import Totals, totals
+from hugenholtz.pools.isolated import run_isolated
+from hugenholtz.settings.settings import Settings, parse_path, parse_settings, with_part_file
 
 
 def count(n: int, *, vertices: Numbers = 2, max_excitation: int | None = None) -> Totals:

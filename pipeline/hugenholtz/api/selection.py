@@ -7,13 +7,13 @@ import numpy as np
 
 from hugenholtz.api.arguments import FileName
 from hugenholtz.api.diagram import Diagram
-from hugenholtz.diagrams import diagram
 from hugenholtz.diagrams.arrays import Array, as_unicode
 from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
-from hugenholtz.jobs.choice import Choice
-from hugenholtz.jobs.settings import parse_path
-from hugenholtz.jobs.source import Source
+from hugenholtz.selection.choice import Choice
+from hugenholtz.selection.source import Source
+from hugenholtz.settings.settings import parse_path
 
 
 class Selection:
@@ -44,7 +44,7 @@ class Selection:
 
     def export(self, path: FileName | None = None, format: str | None = None) -> None:
         """Write `paper`, `csv`, `jsonl`, `parquet` or `adg`. With no format, the path's ending decides."""
-        from hugenholtz.exporting.export import export
+        from hugenholtz.export.formats import export
 
         export(self._choice.batches(), self._output(path), format)
 
@@ -68,11 +68,11 @@ class Selection:
         self, path: FileName | None = None, language: str | None = None, *, complex_elements: bool = False
     ) -> None:
         """Write a `python` or `fortran` module for the diagrams. With no language, the path's ending decides."""
-        from hugenholtz.energy.codegen import write_module
+        from hugenholtz.codegen.module import write_module
 
         write_module(self._plain_diagrams(), len(self), self._output(path), language, complex_elements)
 
-    def _plain_diagrams(self) -> Iterator[diagram.Diagram]:
+    def _plain_diagrams(self) -> Iterator[Graph]:
         for batch in self._choice.batches():
             yield from batch.diagrams()
 

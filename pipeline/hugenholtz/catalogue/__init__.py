@@ -1,1 +1,1 @@
-"""The catalogue file: its schema, and reading, writing, verifying and merging it. All SQL is here."""
+"""Stored diagrams: one interface, and the stores under it."""

@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Mapping
 
-from hugenholtz.catalogue.state import Contents, Order, tables_of
+from hugenholtz.catalogue.contents import Contents, Order, tables_of
 from hugenholtz.diagrams.family import HIGHEST_ORDER
 
 _TEXT_AND_COMMENTS = re.compile(r"'[^']*'|--.*|/\*[\s\S]*?\*/")

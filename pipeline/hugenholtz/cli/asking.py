@@ -5,7 +5,7 @@ from contextlib import closing
 
 import click
 
-from hugenholtz.cli.common import CHOICE, FAMILY, ROW_FORMAT, WORKERS, Call, choose, command
+from hugenholtz.cli.options import CHOICE, FAMILY, ROW_FORMAT, WORKERS, Call, choose, command
 from hugenholtz.errors import UsageError
 
 
@@ -21,7 +21,7 @@ def list_(call: Call, order: str | None) -> None:
     orders = parse_orders(_ask_for_order() if order is None else order)
     call.settings.family.check_order(max(orders))
 
-    from hugenholtz.jobs.listing import listing
+    from hugenholtz.search.listing import listing
 
     for n in orders:
         with closing(listing(call.settings.family, n, call.settings.workers or usable_cores())) as text:
@@ -29,7 +29,7 @@ def list_(call: Call, order: str | None) -> None:
 
 
 def _ask_for_order() -> str:
-    from hugenholtz.support.reading import STANDARD_INPUT, text_lines
+    from hugenholtz.support.text_files import STANDARD_INPUT, text_lines
 
     if sys.stdin.isatty():
         click.echo("Order of the diagrams: ", err=True, nl=False)
@@ -42,8 +42,8 @@ def _ask_for_order() -> str:
 @command("count", click.argument("orders"), *FAMILY, ROW_FORMAT, example="hugenholtz count 2-10")
 def count(call: Call, format: str) -> None:
     """Print exact totals, with no enumeration."""
-    from hugenholtz.diagrams.counts import totals
-    from hugenholtz.exporting.rows import format_rows
+    from hugenholtz.counting.totals import totals
+    from hugenholtz.export.rows import format_rows
 
     family, orders = call.settings.family, call.settings.orders
     family.check_order(max(orders))
@@ -61,7 +61,7 @@ def count(call: Call, format: str) -> None:
 def query(call: Call, sql: str, format: str) -> None:
     """Run read-only SQL on the catalogue."""
     from hugenholtz import Catalogue
-    from hugenholtz.exporting.rows import format_rows
+    from hugenholtz.export.rows import format_rows
 
     with Catalogue(call.settings.db) as catalogue:
         rows = catalogue.query(sql)

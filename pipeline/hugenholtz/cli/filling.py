@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from hugenholtz.cli.common import FAMILY, NETWORK, WORKERS, Call, command
+from hugenholtz.cli.options import FAMILY, NETWORK, WORKERS, Call, command
 from hugenholtz.errors import HugenholtzError
 
 
@@ -25,7 +25,7 @@ from hugenholtz.errors import HugenholtzError
 def run(call: Call) -> None:
     """Fill the catalogue, or go on filling it."""
     from hugenholtz.jobs.run import run
-    from hugenholtz.jobs.settings import with_part_file
+    from hugenholtz.settings.settings import with_part_file
 
     run(call.settings if "db" in call.flags else with_part_file(call.settings))
 
@@ -73,7 +73,7 @@ def verify(call: Call, deep: bool) -> None:
 def merge(call: Call, parts: tuple[str, ...]) -> None:
     """Join the parts of a run into one catalogue."""
     from hugenholtz.jobs.merge import merge
-    from hugenholtz.jobs.settings import parse_path
+    from hugenholtz.settings.settings import parse_path
 
     merge(call.settings, [parse_path(part) for part in parts])
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from hugenholtz.cli.common import CHOICE, FAMILY, WHERE, WORKERS, Call, choose, command
+from hugenholtz.cli.options import CHOICE, FAMILY, WHERE, WORKERS, Call, choose, command
 
 
 @command(
@@ -42,7 +42,7 @@ def browse(call: Call, port: int | None) -> None:
     Catalogue(call.settings.db).close()
     require_extra("browse", "browse")
 
-    from hugenholtz.browsing.server import serve
+    from hugenholtz.web.server import serve
 
     serve(call.settings.db, port, lambda address: click.echo(f"{address} (Ctrl-C to stop)"))
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from hugenholtz import Catalogue, Diagram, Energies
-from hugenholtz.catalogue.state import Contents, Order
-from hugenholtz.diagrams.diagram import properties
+from hugenholtz.catalogue.contents import Contents, Order
 from hugenholtz.diagrams.family import Family
+from hugenholtz.diagrams.graph import properties
 from hugenholtz.diagrams.notation import LEGEND, class_name
-from hugenholtz.exporting.rows import format_rows
+from hugenholtz.export.rows import format_rows
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from hugenholtz.diagrams import arrays
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.diagram import Diagram
-from hugenholtz.diagrams.findings import Labellings
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.labellings import Labellings
 
 UNNUMBERED = 0  # the number of a diagram that was read from text and is in no catalogue
 
@@ -30,12 +30,12 @@ class Batch(NamedTuple):
         found = Labellings(lines[kept > 0], kept[kept > 0], *(column[keep] for column in per_diagram))
         return Batch(self.n, found, self.topology[kept > 0], self.number[keep], self.conjugate_weight[keep])
 
-    def diagrams(self) -> Iterator[Diagram]:
+    def diagrams(self) -> Iterator[Graph]:
         counts = self.labellings.counts
         lines = arrays.as_unicode(np.repeat(arrays.as_text(self.labellings.lines), counts)).tolist()
         ups = arrays.as_unicode(arrays.as_text(self.ups_digits())).tolist()
         for row in zip(lines, ups, self.number.tolist(), np.repeat(self.topology, counts).tolist()):
-            yield Diagram(row[0], row[1], row[2] or None, row[3] or None)
+            yield Graph(row[0], row[1], row[2] or None, row[3] or None)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """The rows of the view `diagrams`, with None for a number that is not known."""

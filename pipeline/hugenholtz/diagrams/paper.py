@@ -10,7 +10,7 @@ from hugenholtz.diagrams import arrays
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import UNNUMBERED, Batch
 from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.findings import Labellings
+from hugenholtz.diagrams.labellings import Labellings
 from hugenholtz.diagrams.pairs import order_with
 from hugenholtz.diagrams.rules import Breach, labelling_breach, topology_breach
 from hugenholtz.errors import HugenholtzError

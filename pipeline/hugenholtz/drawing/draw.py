@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from hugenholtz.diagrams.diagram import Diagram
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.drawing.latex import PACKAGES, latex_lines
 from hugenholtz.drawing.sections import sections
 from hugenholtz.drawing.sheet import arrange
 from hugenholtz.drawing.svg import svg_lines
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.support.extras import require_extra
-from hugenholtz.support.writing import output_stream
+from hugenholtz.support.output import output_stream
 
 MOST_DIAGRAMS = {".svg": 1000, ".png": 1000, ".pdf": 30_000, ".tex": 30_000}
 
@@ -24,7 +24,7 @@ class Options(NamedTuple):
     fragment: bool
 
 
-def draw(diagrams: Iterable[Diagram], count: int, path: Path, options: Options) -> None:
+def draw(diagrams: Iterable[Graph], count: int, path: Path, options: Options) -> None:
     format = path.suffix.lower()
     _check(count, format, options)
     grouped, letters = sections(diagrams, options.group), options.letters or options.expressions
@@ -48,7 +48,7 @@ def draw(diagrams: Iterable[Diagram], count: int, path: Path, options: Options) 
             write_png(next(pages), stream)
 
 
-def picture_svg(diagram: Diagram, letters: bool) -> str:
+def picture_svg(diagram: Graph, letters: bool) -> str:
     """One captioned picture, to put into a notebook or a web page."""
     return "".join(svg_lines(next(arrange(sections([diagram], False), letters, expressions=False, paged=False))))
 

@@ -4,7 +4,7 @@ import re
 import zlib
 from collections.abc import Iterator, Sequence
 
-from hugenholtz.diagrams.diagram import Diagram
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.notation import as_broken_latex, latex_indices
 from hugenholtz.drawing.layout import ARROW_LENGTH, LINE_WIDTH, VERTEX_RADIUS, Picture, Point, picture
 from hugenholtz.drawing.sections import Section, caption
@@ -47,7 +47,7 @@ def latex_lines(
         yield r"\end{document}"
 
 
-def _cell(diagram: Diagram, engine: str, letters: bool, expressions: bool) -> Iterator[str]:
+def _cell(diagram: Graph, engine: str, letters: bool, expressions: bool) -> Iterator[str]:
     drawn = picture(diagram, letters)
     half_width = max(-drawn.left, drawn.right) + _MARGIN  # so that the caption is under the vertices
     yield f"% {diagram.name}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.diagram import Diagram, named_lines
+from hugenholtz.diagrams.graph import Graph, named_lines
 from hugenholtz.drawing.arcs import SAMPLES, arcs_of
 
 Point = tuple[float, float]
@@ -47,7 +47,7 @@ class Picture(NamedTuple):
         return self.vertices[-1][1]
 
 
-def picture(diagram: Diagram, letters: bool) -> Picture:
+def picture(diagram: Graph, letters: bool) -> Picture:
     strokes, left, right = _topology_layout(diagram.lines, letters)
     return Picture(
         [(0, vertex * _SPACING[letters]) for vertex in range(diagram.n)],

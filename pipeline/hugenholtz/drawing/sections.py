@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from hugenholtz.diagrams.diagram import Diagram
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.notation import class_name
 
 
 class Section(NamedTuple):
     heading: str  # empty where it would say nothing
-    diagrams: list[Diagram]
+    diagrams: list[Graph]
 
 
-def sections(diagrams: Iterable[Diagram], by_class: bool) -> list[Section]:
+def sections(diagrams: Iterable[Graph], by_class: bool) -> list[Section]:
     groups = defaultdict(list)
     for diagram in diagrams:
         groups[diagram.n, diagram.excitation_class if by_class else 0].append(diagram)
@@ -25,6 +25,6 @@ def sections(diagrams: Iterable[Diagram], by_class: bool) -> list[Section]:
     ]
 
 
-def caption(diagram: Diagram) -> list[str]:
+def caption(diagram: Graph) -> list[str]:
     """Its name, or the paper's two lines for a diagram that has no number."""
     return [diagram.name] if diagram.number else [f"+ {diagram.lines}", f"* {diagram.ups}"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from hugenholtz.diagrams.diagram import Diagram
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.drawing.layout import LETTER_SIZE, Picture, picture
 from hugenholtz.drawing.sections import Section, caption
 
@@ -88,7 +88,7 @@ def arrange(sections: Sequence[Section], letters: bool, expressions: bool, paged
 
 
 def _add_row(
-    page: Page, diagrams: Sequence[Diagram], cell: _Cell, pitch: float, letters: bool, expressions: bool
+    page: Page, diagrams: Sequence[Graph], cell: _Cell, pitch: float, letters: bool, expressions: bool
 ) -> None:
     width = cell.right - cell.left
     for column, diagram in enumerate(diagrams):
@@ -99,7 +99,7 @@ def _add_row(
     page.height += cell.height
 
 
-def _cell(diagrams: Sequence[Diagram], letters: bool) -> _Cell:
+def _cell(diagrams: Sequence[Graph], letters: bool) -> _Cell:
     pictures = [picture(diagram, letters) for diagram in {diagram.lines: diagram for diagram in diagrams}.values()]
     captions = [caption(diagram) for diagram in diagrams]
     half_caption = max(len(row) for rows in captions for row in rows) * _CAPTION_SIZE / 4
@@ -114,7 +114,7 @@ def _add_heading(page: Page, heading: str) -> None:
     page.height += _HEADING_HEIGHT
 
 
-def _add_picture(page: Page, x: float, diagram: Diagram, letters: bool) -> None:
+def _add_picture(page: Page, x: float, diagram: Graph, letters: bool) -> None:
     drawn = picture(diagram, letters)
     y = -page.height - _PADDING - drawn.height
     page.pictures.append((x, y, diagram.name, drawn))
@@ -128,7 +128,7 @@ def _add_picture(page: Page, x: float, diagram: Diagram, letters: bool) -> None:
             page.texts.append(Text(middle + 3, baseline - 1.6, subscript, 0.7 * LETTER_SIZE))
 
 
-def _add_expression(page: Page, x: float, room: float, diagram: Diagram) -> None:
+def _add_expression(page: Page, x: float, room: float, diagram: Graph) -> None:
     from hugenholtz.drawing.formula import typeset
 
     _, bottom, _, drawn = page.pictures[-1]

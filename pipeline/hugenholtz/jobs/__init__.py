@@ -1,1 +1,1 @@
-"""Work that joins the search to the catalogue: settings, workers, runs, merges and choosing diagrams."""
+"""The jobs that write a catalogue: run, merge and classify."""

@@ -6,21 +6,21 @@ from contextlib import closing
 
 import apsw
 
-from hugenholtz.catalogue.classes import (
+from hugenholtz.catalogue.contents import Order, is_whole, read_contents, read_orders, why_no_diagrams
+from hugenholtz.catalogue.sqlite.classes import (
     BYTES_PER_DIAGRAM,
     classified_so_far,
     commit_classes,
     mark_classified,
     representatives,
 )
-from hugenholtz.catalogue.connection import explained
-from hugenholtz.catalogue.opening import open_read_only
-from hugenholtz.catalogue.reader import read_numbers, read_range
-from hugenholtz.catalogue.session import check_room, filling
-from hugenholtz.catalogue.state import Order, is_whole, read_contents, read_orders, why_no_diagrams
+from hugenholtz.catalogue.sqlite.connection import explained
+from hugenholtz.catalogue.sqlite.opening import open_read_only
+from hugenholtz.catalogue.sqlite.reader import read_numbers, read_range
+from hugenholtz.catalogue.sqlite.writer import check_room, filling
 from hugenholtz.diagrams.classes import Classifier
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.jobs.settings import Settings
+from hugenholtz.settings.settings import Settings
 from hugenholtz.support.progress import progress
 from hugenholtz.support.wording import counted, duration_text
 
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 def classify(settings: Settings) -> None:
-    """Classify, or go on classifying. This takes over the process: see `catalogue.bulk`."""
+    """Classify, or go on classifying. This takes over the process: see `catalogue.sqlite.inserts`."""
     with explained(settings.db), closing(open_read_only(settings.db)) as reading:
         contents, orders = read_contents(reading), read_orders(reading)
     for n in settings.orders:

@@ -6,15 +6,15 @@ from contextlib import AbstractContextManager
 
 import apsw
 
-from hugenholtz.catalogue.ledger import begin_order, commit_shard, finish_order
-from hugenholtz.catalogue.session import bytes_to_write
-from hugenholtz.catalogue.state import Contents, is_whole, last_shard, read_orders, tables_to_fill
-from hugenholtz.diagrams.counts import Totals, totals
-from hugenholtz.jobs.local_pool import local_pool
-from hugenholtz.jobs.settings import Settings
-from hugenholtz.jobs.shard_task import Pool, ShardTask
+from hugenholtz.catalogue.contents import Contents, is_whole, last_shard, read_orders, tables_to_fill
+from hugenholtz.catalogue.sqlite.ledger import begin_order, commit_shard, finish_order
+from hugenholtz.catalogue.sqlite.writer import bytes_to_write
+from hugenholtz.counting.totals import Totals, totals
+from hugenholtz.jobs.tasks import Pool, ShardTask
+from hugenholtz.pools.local import local_pool
 from hugenholtz.search.plan import Plan
 from hugenholtz.search.shard import prepare_search
+from hugenholtz.settings.settings import Settings
 from hugenholtz.support.machine import default_workers
 from hugenholtz.support.progress import progress
 from hugenholtz.support.sequence import in_sequence
@@ -41,7 +41,7 @@ def fill_orders(connection: apsw.Connection, settings: Settings) -> None:
 
 def _pool(settings: Settings) -> AbstractContextManager[Pool]:
     if settings.scheduler:
-        from hugenholtz.jobs.dask_pool import dask_pool
+        from hugenholtz.pools.dask import dask_pool
 
         return dask_pool(settings.scheduler)
     return local_pool(settings.workers or default_workers(), settings.start_method)
@@ -68,9 +68,9 @@ def _fill_order(connection: apsw.Connection, pool: Pool, settings: Settings, n: 
     tasks = (ShardTask(family, n, prefix, tables_to_fill(order)) for prefix in prefixes)
     ahead = _SHARDS_AHEAD_PER_WORKER[settings.store]
     with progress(f"order {n}", plan.diagrams, order.labellings) as advance:
-        for parcel in in_sequence(pool.submit, tasks, lambda: ahead * pool.size()):
-            commit_shard(connection, n, parcel)
-            advance(parcel.totals.labellings)
+        for shard in in_sequence(pool.submit, tasks, lambda: ahead * pool.size()):
+            commit_shard(connection, n, shard)
+            advance(shard.totals.labellings)
     order = finish_order(connection, n)
     found = Totals(order.topologies, order.labellings)
     log.info("order %d finished: %s, in %s", n, found, duration_text(time.monotonic() - started))

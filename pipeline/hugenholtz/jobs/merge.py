@@ -4,19 +4,19 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from hugenholtz.catalogue.ledger import begin_order, finish_order
-from hugenholtz.catalogue.parts import copy_pieces, read_parts, read_pieces
-from hugenholtz.catalogue.session import filling
-from hugenholtz.catalogue.state import Contents, is_whole, read_orders
-from hugenholtz.diagrams.counts import Totals, totals
-from hugenholtz.jobs.settings import Settings
+from hugenholtz.catalogue.contents import Contents, is_whole, read_orders
+from hugenholtz.catalogue.sqlite.ledger import begin_order, finish_order
+from hugenholtz.catalogue.sqlite.parts import copy_pieces, read_parts, read_pieces
+from hugenholtz.catalogue.sqlite.writer import filling
+from hugenholtz.counting.totals import Totals, totals
+from hugenholtz.settings.settings import Settings
 from hugenholtz.support.progress import progress
 
 log = logging.getLogger(__name__)
 
 
 def merge(settings: Settings, paths: Sequence[Path]) -> None:
-    """Merge, or go on merging. This takes over the process: see `catalogue.bulk`."""
+    """Merge, or go on merging. This takes over the process: see `catalogue.sqlite.inserts`."""
     parts = read_parts(paths)
     family = parts[0].contents.family
     stores = {n: order.store for n, order in parts[0].orders.items()}

@@ -2,9 +2,9 @@
 
 import logging
 
-from hugenholtz.catalogue.session import filling, inspect
-from hugenholtz.catalogue.state import Contents, is_whole
-from hugenholtz.jobs.settings import Settings
+from hugenholtz.catalogue.contents import Contents, is_whole
+from hugenholtz.catalogue.sqlite.writer import filling, inspect
+from hugenholtz.settings.settings import Settings
 from hugenholtz.support.extras import require_extra
 from hugenholtz.support.machine import check_memory_limits
 
@@ -12,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 def run(settings: Settings) -> None:
-    """Fill the catalogue, or go on filling it. This takes over the process: see `catalogue.bulk`."""
+    """Fill the catalogue, or go on filling it. This takes over the process: see `catalogue.sqlite.inserts`."""
     contents = Contents(settings.family, settings.part)
     for n in settings.orders:
         contents.family.check_order(n)

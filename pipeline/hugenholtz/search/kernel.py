@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.search.compiling import kernel, step
+from hugenholtz.support.compiling import kernel, step
 
 # A partial labelling is three words. FLOW has four bits for each vertex: its lines out minus its lines in, plus
 # NO_FLOW. UPS has two bits for each pair with lines. TALLY counts holes, and bundles of two and three parallel lines.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hugenholtz.counting.totals import Totals
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.counts import Totals
 from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.findings import CensusRow, Findings, Labellings
+from hugenholtz.diagrams.labellings import CensusRow, Labellings, Shard
 from hugenholtz.diagrams.pairs import pairs
 from hugenholtz.search.kernel import THREES_SHIFT, TWOS_SHIFT, Output, Rules, walk
 from hugenholtz.search.tails import tails_for
@@ -24,7 +24,7 @@ def prepare_search(family: Family, n: int) -> None:
         tails_for(family.vertices, n)
 
 
-def search_shard(family: Family, n: int, prefix: str, keep_labellings: bool) -> Findings:
+def search_shard(family: Family, n: int, prefix: str, keep_labellings: bool) -> Shard:
     """Find and label the topologies whose `lines` start with `prefix`.
 
     >>> search_shard(Family(), 4, "1", keep_labellings=False).totals
@@ -37,7 +37,7 @@ def search_shard(family: Family, n: int, prefix: str, keep_labellings: bool) -> 
     if keep_labellings:  # counting is cheap, and gives the exact size of the arrays
         found = _walk(family, n, prefix, (0, 0), totals)
         labellings = Labellings(found.lines, found.counts, found.ups, _HOLES[found.tally], _SYMMETRY[found.tally])
-    return Findings(totals, _census_rows(counted.census), labellings)
+    return Shard(totals, _census_rows(counted.census), labellings)
 
 
 def _walk(family: Family, n: int, prefix: str, census_shape: tuple[int, int], room: Totals) -> Output:

@@ -4,8 +4,8 @@ import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.family import Family
-from hugenholtz.search.compiling import kernel
 from hugenholtz.search.shard import prepare_search, search_shard
+from hugenholtz.support.compiling import kernel
 
 _PLUS, _STAR, _SPACE, _ZERO, _NEWLINE = b"+* 0\n"
 

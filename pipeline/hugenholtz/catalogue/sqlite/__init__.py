@@ -1,0 +1,1 @@
+"""The catalogue file: its schema, and reading, writing, verifying and merging it."""

@@ -1,0 +1,70 @@
+"""Filling an order shard by shard. A shard's rows and its entry in the ledger commit together."""
+
+import apsw
+
+from hugenholtz.catalogue.contents import STORES, Order, is_whole, read_contents, read_orders, tables_of, tables_to_fill
+from hugenholtz.catalogue.sqlite.inserts import insert_blocks
+from hugenholtz.catalogue.sqlite.packing import PackedShard
+from hugenholtz.counting.totals import Totals
+from hugenholtz.errors import HugenholtzError
+
+
+def check_store(order: Order | None, store: str) -> None:
+    """Refuse to go on with less than an unfinished order was begun with: its rows would have to be thrown away."""
+    if order and not is_whole(order, store) and order.store not in tables_of(store):
+        raise HugenholtzError(
+            f"order {order.n} was begun with --store {order.store} and is unfinished;"
+            f" go on with that store, or put the {store} in another --db"
+        )
+
+
+def begin_order(connection: apsw.Connection, n: int, store: str, totals: Totals) -> Order:
+    """Start an order, pick it up, or raise it to a fuller store. Tables that were whole stay whole meanwhile."""
+    order = read_orders(connection).get(n)
+    with connection:
+        if order is None:
+            connection.execute("INSERT INTO orders VALUES (?, ?, 0, 0, 0, ?, ?, NULL, 0)", (n, store, *totals))
+        elif order.store != store:
+            for table in ("shards", *(table for table in STORES if not is_whole(order, table))):
+                connection.execute(f"DELETE FROM {table} WHERE n = ?", (n,))
+            connection.execute(
+                "UPDATE orders SET store = ?, finished = 0, topologies = 0, labellings = 0 WHERE n = ?", (store, n)
+            )
+    return read_orders(connection)[n]
+
+
+def commit_shard(connection: apsw.Connection, n: int, shard: PackedShard) -> None:
+    with connection:
+        order = read_orders(connection)[n]
+        insert_blocks(connection, "topologies", n, order.topologies, shard.topologies, order.labellings)
+        insert_blocks(connection, "labellings", n, order.labellings, shard.labellings, order.topologies)
+        record_shard(connection, order, shard.prefix, shard.totals, shard.census)
+
+
+def record_shard(connection: apsw.Connection, order: Order, prefix: str, totals: Totals, census: str) -> None:
+    """Enter a shard in the ledger and the sums, inside the transaction that stores its rows."""
+    connection.execute("INSERT INTO main.shards VALUES (?, ?, ?, ?, ?)", (order.n, prefix, *totals, census))
+    connection.execute(
+        "UPDATE main.orders SET topologies = topologies + ?, labellings = labellings + ? WHERE n = ?",
+        (*totals, order.n),
+    )
+    if "census" in tables_to_fill(order):
+        connection.execute(
+            "INSERT INTO main.census"
+            " SELECT ?, value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4 FROM json_each(?) WHERE true"
+            " ON CONFLICT DO UPDATE SET diagrams = diagrams + excluded.diagrams",
+            (order.n, census),
+        )
+
+
+def finish_order(connection: apsw.Connection, n: int) -> Order:
+    """Mark an order finished, if what was walked is what was counted. A part is checked when it is merged."""
+    order = read_orders(connection)[n]
+    walked, exact = (order.topologies, order.labellings), (order.total_topologies, order.total_labellings)
+    if walked != exact and not read_contents(connection).part:
+        raise HugenholtzError(
+            f"order {n} came to {walked[0]:,} topologies and {walked[1]:,} diagrams, but the exact count is"
+            f" {exact[0]:,} and {exact[1]:,}. It stays unfinished; `hugenholtz verify --deep` may show why"
+        )
+    connection.execute("UPDATE orders SET finished = 1, complete_store = store WHERE n = ?", (n,))
+    return read_orders(connection)[n]

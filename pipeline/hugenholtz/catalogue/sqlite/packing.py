@@ -1,0 +1,98 @@
+"""Rows packed for the bulk insert. Workers pack, so that the one writer does nothing but insert.
+
+SQLite's `carray` reads one array of integers at C speed. A row's integer columns therefore share one 64-bit word, each
+as wide as its values in that block need, and its text columns are cut from blobs of fixed-width strings.
+"""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.counting.totals import Totals
+from hugenholtz.diagrams.arrays import Array, conjugate_weights
+from hugenholtz.diagrams.batch import topology_properties
+from hugenholtz.diagrams.labellings import Labellings, Shard
+
+
+class Field(NamedTuple):
+    shift: int
+    bits: int
+    least: int
+
+
+class Block(NamedTuple):
+    start: int  # how many rows come before it
+    words: Array
+    fields: list[Field]
+    texts: list[Array]
+
+
+class PackedShard(NamedTuple):
+    """A shard, ready to commit. Its numbers count from 1 within it, since a worker cannot know what comes before."""
+
+    prefix: str
+    totals: Totals
+    census: str
+    topologies: list[Block]
+    labellings: list[Block]
+
+
+def pack_traits(holes: Array, symmetry: Array, conjugate_weight: Array) -> Array:
+    """One column for three. It fits a byte for most diagrams, and the view `diagrams` takes it apart."""
+    traits: Array = ((symmetry - 1) * 32 + holes) * 3 + conjugate_weight
+    return traits
+
+
+def unpack_traits(traits: Array) -> tuple[Array, Array, Array]:
+    return traits // 3 % 32, traits // 96 + 1, traits % 3
+
+
+def pack_shard(n: int, prefix: str, findings: Shard, tables: Sequence[str]) -> PackedShard:
+    found = findings.labellings if findings.totals.topologies else None
+    return PackedShard(
+        prefix,
+        findings.totals,
+        json.dumps(findings.census, separators=(",", ":")),
+        _topology_blocks(n, found) if found and "topologies" in tables else [],
+        _labelling_blocks(n, found) if found and "labellings" in tables else [],
+    )
+
+
+def pack_rows(integers: Sequence[Array], texts: Sequence[Array] = (), start: int = 0) -> Iterator[Block]:
+    """Pack columns. Rows too varied for 63 bits are halved until they fit, which a single row always does."""
+    ranges = [(int(column.min()), int(column.max())) for column in integers]
+    fields = _fields([(0, most) for _, most in ranges]) or _fields(ranges)  # from zero, they are quicker to unpack
+    if not fields:
+        middle = len(integers[0]) // 2
+        yield from pack_rows([each[:middle] for each in integers], [each[:middle] for each in texts], start)
+        yield from pack_rows([each[middle:] for each in integers], [each[middle:] for each in texts], start + middle)
+        return
+    words = np.zeros(len(integers[0]), np.int64)
+    for column, field in zip(integers, fields):
+        words <<= field.bits
+        words += column - field.least if field.least else column
+    yield Block(start, words, fields, list(texts))
+
+
+def _fields(ranges: list[tuple[int, int]]) -> list[Field]:
+    """The first field is in the highest bits. There are none if they do not fit."""
+    widths = [(most - least).bit_length() for least, most in ranges]
+    if sum(widths) > 63:
+        return []
+    return [Field(sum(widths[place + 1 :]), widths[place], least) for place, (least, _) in enumerate(ranges)]
+
+
+def _topology_blocks(n: int, found: Labellings) -> list[Block]:
+    properties = topology_properties(found.lines, n)
+    first_labelling = found.counts.cumsum() - found.counts + 1
+    integers = [first_labelling, found.counts, found.lines.sum(axis=1, dtype=np.int64)]
+    integers += [properties["max_excitation"], properties["excitation_class"]]
+    return list(pack_rows(integers, [properties["lines"], properties["excitations"]]))
+
+
+def _labelling_blocks(n: int, found: Labellings) -> list[Block]:
+    topology = np.repeat(np.arange(1, len(found.counts) + 1), found.counts)
+    traits = pack_traits(found.holes, found.symmetry, conjugate_weights(found.lines, found.counts, found.ups, n))
+    return list(pack_rows([topology, found.ups, traits]))

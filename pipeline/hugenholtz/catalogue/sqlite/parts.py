@@ -1,0 +1,133 @@
+"""Checking that parts make a whole, and copying their shards into one catalogue."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+import apsw
+
+from hugenholtz.catalogue.contents import (
+    Contents,
+    Order,
+    last_shard,
+    read_contents,
+    read_orders,
+    tables_to_fill,
+)
+from hugenholtz.catalogue.sqlite.connection import explained, one_row, uri
+from hugenholtz.catalogue.sqlite.ledger import record_shard
+from hugenholtz.catalogue.sqlite.opening import open_read_only
+from hugenholtz.counting.totals import Totals
+from hugenholtz.errors import HugenholtzError
+
+_MOST_NAMED = 12
+
+
+class Part(NamedTuple):
+    path: Path
+    contents: Contents
+    orders: dict[int, Order]
+
+
+class Piece(NamedTuple):
+    """A shard in a part."""
+
+    prefix: str
+    path: Path
+    totals: Totals
+    before: Totals  # the part's rows that come before it
+
+
+def read_parts(paths: Sequence[Path]) -> list[Part]:
+    """The parts, once it is certain that they are all of one whole and all finished."""
+    parts: dict[int, Part] = {}
+    whole = None
+    for part in map(_read_part, paths):
+        if part.contents.part is None:
+            raise HugenholtzError(f"{part.path} is a whole catalogue, not a part made with --part")
+        (index, count), family = part.contents.part, part.contents.family
+        if whole not in (None, (family, count)):
+            first = next(iter(parts.values()))
+            raise HugenholtzError(
+                f"{part.path} is foreign: it is {part.contents}, and {first.path} is {first.contents}"
+            )
+        if index in parts:
+            raise HugenholtzError(f"part {index}/{count} is repeated: {parts[index].path} and {part.path}")
+        parts[index], whole = part, (family, count)
+    if whole is None:
+        raise HugenholtzError("there are no parts to merge")
+    if missing := [f"{index}/{whole[1]}" for index in range(1, whole[1] + 1) if index not in parts]:
+        more = f" and {len(missing) - _MOST_NAMED} more" if len(missing) > _MOST_NAMED else ""
+        raise HugenholtzError(f"missing part {', '.join(missing[:_MOST_NAMED])}{more}; name every part")
+    for n in sorted({n for part in parts.values() for n in part.orders}):
+        _check_order(list(parts.values()), n)
+    return list(parts.values())
+
+
+def read_pieces(parts: Sequence[Part], n: int) -> list[Piece]:
+    """All parts' shards of an order, in sequence."""
+    pieces = []
+    for part in parts:
+        with explained(part.path), closing(open_read_only(part.path)) as connection:
+            before = Totals(0, 0)
+            sql = "SELECT prefix, topologies, labellings FROM shards WHERE n = ? ORDER BY prefix"
+            for prefix, topologies, labellings in connection.execute(sql, (n,)):
+                pieces.append(Piece(prefix, part.path, Totals(topologies, labellings), before))
+                before = Totals(before.topologies + topologies, before.labellings + labellings)
+    return sorted(pieces)
+
+
+def copy_pieces(connection: apsw.Connection, n: int, pieces: Sequence[Piece]) -> Iterator[Piece]:
+    """Commit each piece that is not yet there, and yield it."""
+    after = last_shard(connection, n)
+    done = [piece for piece in pieces if after is not None and piece.prefix[: len(after)] <= after]
+    if sum(piece.totals.labellings for piece in done) != read_orders(connection)[n].labellings:
+        raise HugenholtzError(f"order {n} was begun here from other shards; finish it with `run`, or use another --db")
+    for piece in pieces[len(done) :]:
+        with explained(piece.path):
+            connection.execute("ATTACH ? AS part", (uri(piece.path, "ro"),))
+        with connection:
+            _copy(connection, read_orders(connection)[n], piece)
+        connection.execute("DETACH part")
+        yield piece
+
+
+def _read_part(path: Path) -> Part:
+    with explained(path), closing(open_read_only(path)) as connection:
+        return Part(path, read_contents(connection), read_orders(connection))
+
+
+def _check_order(parts: Sequence[Part], n: int) -> None:
+    for part in parts:
+        if n not in part.orders or not part.orders[n].finished:
+            raise HugenholtzError(f"{part.path} ({part.contents}) is unfinished at order {n}; repeat its run")
+        if part.orders[n].store != parts[0].orders[n].store:
+            raise HugenholtzError(
+                f"order {n} has --store {part.orders[n].store} in {part.path} but {parts[0].orders[n].store} in"
+                f" {parts[0].path}; run each part with the fuller store"
+            )
+
+
+def _copy(connection: apsw.Connection, order: Order, piece: Piece) -> None:
+    shifts = {
+        "n": order.n,
+        "topology_shift": order.topologies - piece.before.topologies,
+        "labelling_shift": order.labellings - piece.before.labellings,
+    }
+    columns = {
+        "topologies": "number + :topology_shift, first_labelling + :labelling_shift, labellings, line_count,"
+        " max_excitation, excitation_class, lines, excitations",
+        "labellings": "number + :labelling_shift, topology + :topology_shift, packed_ups, traits",
+    }
+    for table, before, count in zip(columns, piece.before, piece.totals):
+        if table in tables_to_fill(order):
+            connection.execute(
+                f"INSERT OR FAIL INTO main.{table} SELECT n, {columns[table]} FROM part.{table}"
+                f" WHERE n = :n AND number BETWEEN {before + 1} AND {before + count}",
+                shifts,
+            )
+            if connection.changes() != count:
+                raise HugenholtzError(f"{piece.path} is damaged: shard {piece.prefix} lacks some {table}; run it anew")
+    (census,) = one_row(connection, "SELECT census FROM part.shards WHERE n = ? AND prefix = ?", order.n, piece.prefix)
+    record_shard(connection, order, piece.prefix, piece.totals, census)

@@ -1,0 +1,105 @@
+"""Running SQL that a user wrote. Whatever it says, it can only read."""
+
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from typing import Any
+
+import numpy as np
+
+from hugenholtz.catalogue.sqlite.connection import error_code, explained, interruptible, one_row
+from hugenholtz.catalogue.sqlite.reader import BATCH_ROWS
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
+from hugenholtz.diagrams.names import Span
+from hugenholtz.errors import HugenholtzError
+
+Parameters = Sequence[Any] | Mapping[str, Any]
+
+CLASS_OF_DIAGRAM = "SELECT classes.* FROM diagram_classes JOIN classes USING (n, class) WHERE n = ? AND number = ?"
+
+_PRAGMAS_THAT_DESCRIBE = {
+    *("table_info", "table_xinfo", "table_list", "index_list", "index_info", "index_xinfo", "foreign_key_list"),
+    *("integrity_check", "quick_check", "foreign_key_check"),
+}
+_PRAGMAS_TO_READ = {
+    *("application_id", "user_version", "schema_version", "journal_mode", "page_size", "page_count", "encoding"),
+    *("freelist_count", "database_list", "function_list", "compile_options", "query_only", "read_uncommitted"),
+}
+
+
+def forbid_writing(connection: sqlite3.Connection) -> sqlite3.Connection:
+    """A read-only file is not enough: ATTACH and VACUUM INTO would still write other files."""
+    connection.isolation_level = None
+    connection.execute("PRAGMA query_only = ON")
+    connection.set_authorizer(_authorize)
+    return connection
+
+
+def run_query(
+    connection: sqlite3.Connection, name: str, sql: str, parameters: Parameters
+) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+    """The names of the columns, and the rows as they come."""
+    with explained(name), _blaming_the_sql():
+        cursor = connection.execute(sql, parameters)
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        with explained(name), _blaming_the_sql():
+            yield from iter(cursor.fetchone, None)
+
+    return [column[0] for column in cursor.description or ()], rows()
+
+
+def count_matching(connection: sqlite3.Connection, span: Span, where: str) -> int:
+    with _blaming_the_sql():
+        return int(one_row(connection, f"SELECT count(*) FROM {_matching(span, where)}")[0])
+
+
+def matching_numbers(connection: sqlite3.Connection, span: Span, where: str) -> Iterator[Array]:
+    # Both sequences are the same. The first lets SQLite pass over a whole topology at once; the second suits a range.
+    sequence = "topology, number" if span.last is None else "number"
+    with _blaming_the_sql():
+        cursor = connection.execute(f"SELECT number FROM {_matching(span, where)} ORDER BY {sequence}")
+        while rows := cursor.fetchmany(BATCH_ROWS):
+            yield np.array([number for (number,) in rows])
+
+
+def matching_rows(batch: Batch, where: str) -> Array:
+    """Which rows of a batch that is in no catalogue meet a condition."""
+    declared = ", ".join(f"{name} {'TEXT' if name in TEXT_COLUMNS else 'INTEGER'}" for name in COLUMNS)
+    with closing(interruptible(sqlite3.connect(":memory:"))) as connection, _blaming_the_sql():
+        connection.execute(f"CREATE TABLE diagrams ({declared})")
+        connection.executemany(f"INSERT INTO diagrams VALUES ({', '.join('?' * len(COLUMNS))})", batch.rows())
+        rows = forbid_writing(connection).execute(f"SELECT rowid FROM diagrams WHERE {_condition(where)}")
+        return np.isin(np.arange(1, len(batch.number) + 1), [row for (row,) in rows])
+
+
+def _matching(span: Span, where: str) -> str:
+    numbers = "" if span.last is None else f" AND number BETWEEN {span.first} AND {span.last}"
+    return f"(SELECT * FROM diagrams WHERE {_condition(where)}) WHERE n = {span.n}{numbers}"
+
+
+def _condition(where: str) -> str:
+    return f"({where.strip().rstrip(';')}\n)"  # the new line ends a comment
+
+
+def _authorize(action: int, first: str | None, second: str | None, *_: object) -> int:
+    if action == sqlite3.SQLITE_PRAGMA:
+        name = (first or "").lower()
+        allowed = name in _PRAGMAS_THAT_DESCRIBE or (name in _PRAGMAS_TO_READ and second is None)
+    else:
+        allowed = action != sqlite3.SQLITE_ATTACH
+    return sqlite3.SQLITE_OK if allowed else sqlite3.SQLITE_DENY
+
+
+@contextmanager
+def _blaming_the_sql() -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, UnicodeEncodeError) as error:
+        code = error_code(error)
+        if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH) or "cannot modify" in str(error):
+            raise HugenholtzError(f"SQL here can only read ({error}); change a copy with the sqlite3 shell") from None
+        if code in (None, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_TOOBIG, sqlite3.SQLITE_MISMATCH):
+            raise HugenholtzError(f"SQL: {error}\nThe view diagrams has {', '.join(COLUMNS)}") from None
+        raise

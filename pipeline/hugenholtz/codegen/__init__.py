@@ -1,0 +1,1 @@
+"""Python and Fortran modules that evaluate diagrams."""

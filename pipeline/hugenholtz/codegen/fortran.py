@@ -1,0 +1,93 @@
+"""A Fortran 2008 module. Each function goes up through its diagram, with an array for the lines across each gap."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from textwrap import wrap
+
+from hugenholtz.codegen.comments import arguments, diagram_comment, module_comment
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.term import Term
+from hugenholtz.errors import UsageError
+
+HIGHEST_LEVEL = 7  # Fortran allows an array 15 dimensions
+_WIDTH = 118
+
+
+def fortran_module(functions: Mapping[str, Graph], ranks: Sequence[int], complex_elements: bool) -> Iterator[str]:
+    for diagram in functions.values():
+        if diagram.max_excitation > HIGHEST_LEVEL:
+            raise UsageError(
+                f"diagram {diagram.name} needs an array of more dimensions than Fortran allows;"
+                f' add --where "max_excitation <= {HIGHEST_LEVEL}", or use Python'
+            )
+    kind = "complex(dp)" if complex_elements else "real(dp)"
+    yield from (f"! {line}".rstrip() for line in module_comment(ranks, "()"))
+    yield f"! A diagram's function takes only the elements that it uses. They are {kind}, and dp is real64."
+    yield "module hugenholtz_diagrams"
+    yield "  use, intrinsic :: iso_fortran_env, only: dp => real64"
+    yield "  implicit none"
+    yield "  private :: dp"
+    yield "\ncontains"
+    calls = []
+    for function, diagram in functions.items():
+        term = diagram.term
+        own_ranks = sorted({len(bra) for bra, _ in term.elements})
+        calls.append(f"value = value + {function}({arguments(own_ranks)})")
+        yield ""
+        yield from (f"  ! {line}" for line in diagram_comment(diagram))
+        yield from _function(function, own_ranks, kind, _body(term, kind))
+    yield ""
+    yield from _function("energy", ranks, kind, iter(["value = 0", *calls]))
+    yield "\nend module hugenholtz_diagrams"
+
+
+def _function(name: str, ranks: Sequence[int], kind: str, body: Iterator[str]) -> Iterator[str]:
+    yield f"  pure function {name}({arguments(ranks)}) result(value)"
+    yield "    real(dp), intent(in) :: energies(:)"
+    yield f"    {kind}, intent(in) :: {', '.join(f'v{rank}({_shape(2 * rank)})' for rank in ranks)}"
+    yield "    integer, intent(in) :: holes"
+    yield f"    {kind} :: value"
+    for statement in body:
+        indent = " " * (4 + len(statement) - len(statement.lstrip()))
+        yield " &\n".join(wrap(statement.strip(), _WIDTH, initial_indent=indent, subsequent_indent=indent + "    "))
+    yield f"  end function {name}"
+
+
+def _body(term: Term, kind: str) -> Iterator[str]:
+    bounds = dict.fromkeys(term.holes, ("1", "holes")) | dict.fromkeys(term.particles, ("holes+1", "top"))
+    gaps = [particles + holes for holes, particles in term.denominators]
+    yield f"{kind}, allocatable :: {', '.join(f't{place}({_shape(len(gap))})' for place, gap in enumerate(gaps, 1))}"
+    yield f"integer :: top, {', '.join(term.particles + term.holes)}"
+    yield ""
+    yield "top = size(energies)"
+    below: tuple[str, ...] = ()
+    for place, ((bra, ket), above) in enumerate(zip(term.elements, [*gaps, ()]), 1):
+        target = f"t{place}({','.join(above)})" if above else "value"
+        product = f"v{len(bra)}({','.join(bra + ket)})" + (f" * t{place - 1}({','.join(below)})" if below else "")
+        summed = [name for name in below if name not in above]
+        total = (
+            [f"{target} = 0", *_loops(summed, bounds, f"{target} = {target} + {product}")]
+            if summed
+            else [f"{target} = {product}"]
+        )
+        if above:
+            energies = " ".join(f"{'+' if name in term.holes else '-'} energies({name})" for name in reversed(above))
+            yield f"allocate(t{place}({', '.join(':'.join(bounds[name]) for name in above)}))"
+            yield f"do concurrent ({', '.join(f'{name}={bounds[name][0]}:{bounds[name][1]}' for name in above)})"
+            yield from (f"  {line}" for line in total)
+            yield f"  {target} = {target} / ({energies.removeprefix('+ ')})"
+            yield "end do"
+        else:
+            yield from total
+        below = above
+    yield f"value = {'-' * (term.sign < 0)}value / {term.factor.denominator}"
+
+
+def _loops(names: Sequence[str], bounds: Mapping[str, tuple[str, str]], statement: str) -> list[str]:
+    lines = [statement]
+    for name in names:
+        lines = [f"do {name} = {', '.join(bounds[name])}", *(f"  {line}" for line in lines), "end do"]
+    return lines
+
+
+def _shape(dimensions: int) -> str:
+    return ",".join(":" * dimensions)

@@ -1,0 +1,38 @@
+"""Writing a module of generated code, in the language that is asked for."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from hugenholtz.codegen.fortran import fortran_module
+from hugenholtz.codegen.python import python_module
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.support.output import format_by_ending, output_stream
+
+MOST_DIAGRAMS = 200_000
+_ENDINGS = {"py": "python"} | dict.fromkeys(("f90", "f95", "f03", "f08"), "fortran")
+
+
+def write_module(
+    diagrams: Iterable[Graph], count: int, path: Path | None, language: str | None, complex_elements: bool
+) -> None:
+    language = language or format_by_ending(path, _ENDINGS, "python")
+    if language not in ("python", "fortran"):
+        raise UsageError(f"the language must be python or fortran, not {language!r}")
+    if count == 0:
+        raise HugenholtzError("no diagram matches, so there is no code to write")
+    if count > MOST_DIAGRAMS:
+        raise UsageError(
+            f"{count:,} diagrams are too many for one module (the limit is {MOST_DIAGRAMS:,});"
+            " narrow them with --where or a range such as 7:1-1000"
+        )
+    functions = {
+        f"diagram_{diagram.n}_{diagram.number or f'unnumbered_{place}'}": diagram
+        for place, diagram in enumerate(diagrams, 1)
+    }
+    ranks = sorted({sum(row) for diagram in functions.values() for row in diagram.adjacency})
+    lines = (
+        python_module(functions, ranks) if language == "python" else fortran_module(functions, ranks, complex_elements)
+    )
+    with output_stream(path) as stream:
+        stream.writelines(f"{line}\n".encode() for line in lines)

@@ -1,0 +1,1 @@
+"""Exact counts, with no enumeration."""

@@ -1,0 +1,124 @@
+"""One diagram."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import factorial, prod
+from typing import Self
+
+from hugenholtz.diagrams import notation
+from hugenholtz.diagrams.pairs import mirrored_pairs, order_with, pairs
+from hugenholtz.diagrams.term import HOLE_LETTERS, PARTICLE_LETTERS, Line, Term, build_term, index_name
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A topology with one of its labellings. It has a `number` and a `topology` number if it comes from a catalogue.
+
+    >>> Graph("222", "020").expression
+    '+1/8 sum <ab||ij> <ij||kl> <kl||ab> / [D(ij,ab) D(kl,ab)]'
+    """
+
+    lines: str
+    ups: str
+    number: int | None = field(default=None, compare=False)
+    topology: int | None = field(default=None, compare=False)
+
+    @property
+    def n(self) -> int:
+        return order_with(len(self.lines)) or 0
+
+    @property
+    def name(self) -> str:
+        """`4:17`, or `lines/ups` for a diagram with no number."""
+        return f"{self.n}:{self.number}" if self.number else f"{self.lines}/{self.ups}"
+
+    @property
+    def particles(self) -> int:
+        return sum(map(int, self.ups))
+
+    @property
+    def holes(self) -> int:
+        return sum(map(int, self.lines)) - self.particles
+
+    @property
+    def symmetry(self) -> int:
+        return prod(factorial(count) for row in self.adjacency for count in row if count > 1)
+
+    @property
+    def excitations(self) -> tuple[int, ...]:
+        """The level of each gap, from the bottom."""
+        return tuple(sum(sum(row[above:]) for row in self.adjacency[:above]) for above in range(1, self.n))
+
+    @property
+    def max_excitation(self) -> int:
+        return max(self.excitations)
+
+    @property
+    def excitation_class(self) -> int:
+        """The highest level other than 2, or 2 if all are 2."""
+        return max(set(self.excitations) - {2}, default=2)
+
+    @property
+    def conjugate(self) -> Self:
+        """The diagram with time and arrows both reversed. Its value is the complex conjugate."""
+        lines, ups = self._mirrored()
+        return replace(self, lines=lines, ups=ups, number=None, topology=None)
+
+    @property
+    def conjugate_weight(self) -> int:
+        """1 if it is its own conjugate, 2 for the lower-numbered of a conjugate pair, 0 for the other."""
+        own, mirrored = (self.lines, self.ups), self._mirrored()
+        return (own <= mirrored) + (own < mirrored)
+
+    @cached_property
+    def adjacency(self) -> tuple[tuple[int, ...], ...]:
+        """`adjacency[u][v]` is how many lines go from vertex u to vertex v, counted from 0 at the bottom."""
+        n = self.n
+        matrix = [[0] * n for _ in range(n)]
+        for (lower, upper), lines, ups in zip(pairs(n), self.lines, self.ups):
+            if lines != "0":
+                matrix[lower][upper], matrix[upper][lower] = int(ups), int(lines) - int(ups)
+        return tuple(map(tuple, matrix))
+
+    @property
+    def term(self) -> Term:
+        return build_term(self.n, named_lines(self), self.symmetry)
+
+    @property
+    def expression(self) -> str:
+        """The term as plain text."""
+        return notation.as_text(self.term)
+
+    @property
+    def latex(self) -> str:
+        """The term for LaTeX's mathematics mode."""
+        return notation.as_latex(self.term)
+
+    def _mirrored(self) -> tuple[str, str]:
+        mirror = mirrored_pairs(self.n)
+        return "".join([self.lines[pair] for pair in mirror]), "".join([self.ups[pair] for pair in mirror])
+
+
+def properties(diagram: Graph) -> dict[str, object]:
+    """The columns of the view `diagrams` that describe a diagram, for people to read."""
+    names = ("topology", "lines", "ups", "holes", "particles", "symmetry", "excitations", "max_excitation")
+    described = {name: getattr(diagram, name) for name in names} | {
+        "excitations": ",".join(map(str, diagram.excitations)),
+        "excitation_class": f"{diagram.excitation_class} ({notation.class_name(diagram.excitation_class)})",
+        "conjugate_weight": diagram.conjugate_weight,
+    }
+    return {name: value for name, value in described.items() if value is not None}
+
+
+def named_lines(diagram: Graph) -> list[Line]:
+    """The lines pair by pair, each pair's particles before its holes, with the indices that the term gives them."""
+    lines: list[Line] = []
+    particles = holes = 0
+    for lower, upper in pairs(diagram.n):
+        for _ in range(diagram.adjacency[lower][upper]):
+            lines.append(Line(index_name(PARTICLE_LETTERS, particles), lower, upper))
+            particles += 1
+        for _ in range(diagram.adjacency[upper][lower]):
+            lines.append(Line(index_name(HOLE_LETTERS, holes), upper, lower))
+            holes += 1
+    return lines

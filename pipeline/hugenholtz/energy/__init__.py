@@ -1,1 +1,0 @@
-"""From diagrams to energies: Hamiltonians, the evaluator and generated code."""

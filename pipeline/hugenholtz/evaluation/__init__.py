@@ -1,0 +1,1 @@
+"""The values of diagrams, and their sums."""

@@ -1,0 +1,94 @@
+"""The three files that ADG 3.1.0 writes for `-t MBPT -cd`, with its letters and its sequence of indices."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from pathlib import Path
+from string import ascii_lowercase
+
+from hugenholtz.diagrams.family import MOST_LINES
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.term import index_name
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.support.output import output_stream
+
+
+def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
+    with _folder(folder), ExitStack() as stack:
+        matrices, configs, pairs = (
+            stack.enter_context(output_stream(folder / name))
+            for name in ("adjacency_matrices.txt", "CD_output.txt", "CD_conjug_pairs.list")
+        )
+        unpaired: dict[tuple[str, str], int] = {}
+        conjugates, order = [], None
+        for place, diagram in enumerate(diagrams, 1):
+            if order not in (None, diagram.n):
+                raise UsageError("ADG's files hold one order; export each order to a folder of its own")
+            order, number = diagram.n, diagram.number or place
+            matrices.write(f"Diagram n: {number}\n{''.join(map(_matrix_row, diagram.adjacency))}\n".encode())
+            configs.write(f"config[{number}] = {_config(diagram)};\n".encode())
+            conjugate = diagram.conjugate
+            if partner := unpaired.pop((conjugate.lines, conjugate.ups), None):
+                conjugates.append(sorted((partner, number)))
+            elif conjugate != diagram:
+                unpaired[diagram.lines, diagram.ups] = number
+        configs.write(b"\n")
+        pairs.writelines(f"{one}\t{other}\n".encode() for one, other in sorted(conjugates))
+        for stream in (matrices, configs, pairs):  # a full disk shows before any file takes its place
+            stream.flush()
+
+
+def _config(diagram: Graph) -> str:
+    """The symmetry; each vertex's lines out and then in; and each gap's particles and then holes. It has no sign."""
+    n = diagram.n
+    particle_names, hole_names = map(iter, _names(n))
+    outs: list[list[str]] = [[] for _ in range(n)]
+    ins: list[list[str]] = [[] for _ in range(n)]
+    particles, holes = [], []
+    for source, row in enumerate(diagram.adjacency):
+        for target, count in enumerate(row):
+            for _ in range(count):
+                if source < target:
+                    name = next(particle_names)
+                    particles.append((target, source, name))
+                else:
+                    name = next(hole_names)
+                    holes.append((source, target, name))
+                outs[source].append(name)
+                ins[target].append(name)
+    gaps: list[list[str]] = [[] for _ in range(n - 1)]
+    for upper, lower, name in sorted(particles, key=lambda line: line[0]) + holes:
+        for gap in gaps[lower:upper]:
+            gap.append(name)
+    return f"{{{diagram.symmetry}, {_braced(map(list.__add__, outs, ins))}, {_braced(gaps)}}}"
+
+
+def _braced(groups: Iterable[list[str]]) -> str:
+    return "{{" + "}, {".join(map(", ".join, groups)) + "}}"
+
+
+@cache
+def _names(n: int) -> list[list[str]]:
+    split = 8 if n < 6 else 13
+    alphabets = ascii_lowercase[:split], ascii_lowercase[split:]
+    return [[index_name(letters, place) for place in range(MOST_LINES)] for letters in alphabets]
+
+
+@cache
+def _matrix_row(row: tuple[int, ...]) -> str:
+    return " ".join(map(str, row)) + "\n"
+
+
+@contextmanager
+def _folder(folder: Path) -> Iterator[None]:
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise HugenholtzError(f"cannot make the folder {folder}: {error.strerror}") from None
+    try:
+        yield
+    except BaseException:
+        if is_new and not any(folder.iterdir()):
+            folder.rmdir()
+        raise

@@ -1,0 +1,1 @@
+"""From files, arrays and models to a Hamiltonian in normal order."""

@@ -1,0 +1,1 @@
+"""The FCIDUMP format of quantum chemistry."""

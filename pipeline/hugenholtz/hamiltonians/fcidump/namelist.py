@@ -1,0 +1,101 @@
+"""The Fortran namelist at the top of an FCIDUMP file."""
+
+import logging
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.text_files import fortran_number
+
+MOST_ORBITALS = 500
+_MOST_LINES = 2000
+
+_START = re.compile(r"[&$]\s*FCI\b", re.IGNORECASE)
+_END = re.compile(r"[&$]\s*END\b|[/&$]", re.IGNORECASE)
+_KEY = re.compile(r"([A-Z]\w*(?:\([\d:, ]*\))?)\s*=")
+_ROW = re.compile(r"\s*[-+]?\d*\.\d\S*(\s+\d+){4}\s*")
+_NOT_SUPPORTED = {"TREL": "relativistic (spinor) integrals", "ST": "similarity-transformed integrals"}
+
+log = logging.getLogger(__name__)
+
+
+class Header(NamedTuple):
+    orbitals: int  # as the file counts them, which may be in spin orbitals
+    alphas: int
+    betas: int
+    unrestricted: bool
+    general: bool  # the rows use no permutation symmetry
+    has_momentum: bool  # the orbitals have an Lz, or belong to several k-points
+    spin_fits: bool  # MS2 goes with NELEC, as it need not in a GHF file
+    core: float | None
+
+
+def read_header(lines: Iterator[tuple[int, str]], name: str) -> tuple[Header, tuple[int, str]]:
+    """Take the namelist off numbered lines. Also returns what is left of its last line."""
+    text = None
+    for place, line in lines:
+        line = re.sub(r"[!#].*|'[^']*'|\"[^\"]*\"", "", line)
+        if text is None and (start := _START.search(line)):
+            text, line = "", line[start.end() :]
+        if text is not None:
+            if _ROW.fullmatch(line):  # the terminator was left out
+                return _interpret(text, name), (place, line)
+            if end := _END.search(line):
+                return _interpret(text + line[: end.start()], name), (place, line[end.end() :].strip(" ,/\n"))
+            text += line
+        if place > _MOST_LINES:
+            break
+    if text is None:
+        raise HugenholtzError(f"{name} is not an FCIDUMP file: it has no &FCI header")
+    raise HugenholtzError(f"{name} is cut short: its header does not end with / or &END")
+
+
+def _interpret(text: str, name: str) -> Header:
+    _, *pieces = _KEY.split(text.upper())
+    values = {key: value.replace(",", " ").replace(";", " ").split() for key, value in zip(pieces[::2], pieces[1::2])}
+
+    def is_set(key: str) -> bool:
+        return any(not re.fullmatch(r"(\d+\*)?0|\.?F.*", word) for word in values.get(key, ()))
+
+    def integer(key: str, default: int | None = None) -> int:
+        if key not in values and default is not None:
+            return default
+        if not re.fullmatch(r"[-+]?[0-9]{1,18}", " ".join(values.get(key, ()))):
+            raise HugenholtzError(f"{name}: the header must give {key} as one whole number")
+        return int(values[key][0])
+
+    for key, what in _NOT_SUPPORTED.items():
+        if is_set(key):
+            raise HugenholtzError(f"{name} has {what} ({key}), which are not supported in FCIDUMP; use a .npz file")
+    orbitals, electrons = integer("NORB"), integer("NELEC")
+    spin = integer("MS2", electrons % 2)
+    if not 1 <= orbitals <= MOST_ORBITALS:
+        raise HugenholtzError(f"{name}: NORB={orbitals} is out of range; the limit is {MOST_ORBITALS} orbitals")
+    spin_fits = (electrons + spin) % 2 == 0
+    if abs(spin) > electrons or not (spin_fits or (is_set("IGENERAL") and electrons < orbitals)):
+        raise HugenholtzError(f"{name}: NELEC={electrons} and MS2={spin} do not go together")
+    repeats = [re.fullmatch(r"([0-9]{1,9})\*.*", word) for word in values.get("ORBSYM", ())]
+    if repeats and sum(int(repeat[1]) if repeat else 1 for repeat in repeats) != orbitals:
+        log.warning("%s: ORBSYM does not have NORB=%d entries; it is not needed, and is ignored", name, orbitals)
+    alphas = (electrons + spin) // 2
+    return Header(
+        orbitals,
+        alphas,
+        electrons - alphas,
+        unrestricted=is_set("UHF") or is_set("IUHF"),
+        general=is_set("IGENERAL"),
+        has_momentum=is_set("SYMLZ") or any(word not in ("0", "1", "3*1") for word in values.get("NPROP", ())),
+        spin_fits=spin_fits,
+        core=_core_energy(values.get("CORE", values.get("ECORE")), name),
+    )
+
+
+def _core_energy(words: list[str] | None, name: str) -> float | None:
+    if words is None or (len(words) > 1 and all(map(str.isdecimal, words))):  # Molpro's CORE counts orbitals
+        return None
+    try:
+        (core,) = map(fortran_number, words)
+    except ValueError:
+        raise HugenholtzError(f"{name}: the header must give CORE as one number") from None
+    return core

@@ -1,0 +1,208 @@
+"""Reading FCIDUMP files: restricted, Molpro's unrestricted blocks, and Psi4's spin orbitals; real or complex."""
+
+import logging
+from contextlib import closing
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.fcidump.namelist import Header, read_header
+from hugenholtz.hamiltonians.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold
+from hugenholtz.hamiltonians.fcidump.rows import Rows, read_rows
+from hugenholtz.hamiltonians.integrals import Integrals, pair_places
+from hugenholtz.hamiltonians.normal_order import check_fits
+from hugenholtz.hamiltonians.reference import has_stationary_determinant
+from hugenholtz.support.text_files import source_name, text_lines
+
+_ROUND_OFF = 1e-6  # between repeats of an integral
+_BLOCKS = 5  # (aa|aa), (bb|bb), (aa|bb), h for alpha and h for beta, each ended by a row of zeros
+
+log = logging.getLogger(__name__)
+
+
+def read_fcidump(path: Path, max_memory: int) -> Integrals:
+    """A Hamiltonian's integrals. Raises HugenholtzError if the file is cut short, at odds with itself or too large."""
+    header, rows = _read(path, max_memory)
+    _check_is_whole(rows, header)
+    integrals = _assemble(rows, header, max_memory)
+    if header.general and integrals.restricted:
+        integrals = _spatial_or_spin_orbitals(rows.name, integrals, header)
+    if max(integrals.electrons) > integrals.labels.shape[1]:
+        raise HugenholtzError(
+            f"{rows.name}: the electrons of NELEC and MS2 do not fit in {integrals.labels.shape[1]} orbitals"
+        )
+    if header.unrestricted:
+        _check_has_unlike_spins(rows.name, integrals)
+    return integrals
+
+
+def _read(path: Path, max_memory: int) -> tuple[Header, Rows]:
+    name = source_name(path)
+    with closing(text_lines(path)) as text:
+        lines = enumerate(text, 1)
+        header, rest = read_header(lines, name)
+        pairs = header.orbitals * (header.orbitals + 1) // 2
+        check_fits(name, f"the integrals of NORB={header.orbitals}", 8 * pairs**2, max_memory)
+        return header, read_rows(chain([rest], lines), name, header.orbitals, max_memory)
+
+
+def _check_is_whole(rows: Rows, header: Header) -> None:
+    if not rows.having(2).any():
+        raise HugenholtzError(f"{rows.name} is cut short: it has no one-electron integrals")
+    every_orbital = np.arange(1, header.orbitals + 1)
+    if len(unused := every_orbital[~np.isin(every_orbital, rows.indices)]):
+        raise HugenholtzError(
+            f"{rows.name}: the header gives NORB={header.orbitals}, but no row has orbital {unused[0]}"
+        )
+    if rows.having(0)[-1]:  # most programs write the core energy last
+        return
+    has_core = rows.having(0).any()
+    lack = _what_a_cut_took(rows, header.orbitals)
+    if lack and not has_core:
+        raise HugenholtzError(
+            f"{rows.name} is cut short: it has no row for the core energy, and {lack}."
+            " If it is whole, end it with the line `0.0 0 0 0 0`"
+        )
+    if lack:
+        log.warning("%s has %s; is it cut short?", rows.name, lack)
+    elif not has_core and header.core is None:
+        log.warning("%s has no core energy, so that is taken as 0; check that it is not cut short", rows.name)
+
+
+def _what_a_cut_took(rows: Rows, orbitals: int) -> str | None:
+    """A kind of diagonal row that some orbitals have and others lack."""
+    p, q, r, s = rows.indices.T
+    if not rows.having(4).any():
+        return "no two-electron integrals"
+    for kind, is_diagonal in (
+        ("h({0},{0})", rows.having(2) & (p == q)),
+        ("({0} {0}|{0} {0})", (p > 0) & (p == q) & (p == r) & (p == s)),
+    ):
+        lacking = np.setdiff1d(np.arange(1, orbitals + 1), p[is_diagonal])
+        if 0 < len(lacking) < orbitals:
+            return f"no {kind.format(lacking[0])}"
+    return None
+
+
+def _assemble(rows: Rows, header: Header, max_memory: int) -> Integrals:
+    orbitals, labels = _spin_orbitals(rows, header)
+    is_one_body, is_two_body, is_energy = rows.having(2), rows.having(4), rows.having(1)
+    fourfold = (
+        header.general
+        or np.iscomplexobj(rows.values)
+        or is_fourfold(rows.name, orbitals[is_two_body], rows.values[is_two_body], header.has_momentum)
+    )
+    pair = pair_places(labels.shape[1], 2, not header.unrestricted, fourfold)
+    size = int(pair.max()) + 1
+    check_fits(rows.name, f"the integrals of NORB={header.orbitals}", rows.values.itemsize * size**2, max_memory)
+
+    p, q = orbitals[is_one_body, :2].T
+    one_body = np.zeros(size, rows.values.dtype)
+    _assign(rows, is_one_body, one_body, pair[p, q], pair[q, p])
+    p, q, r, s = orbitals[is_two_body].T
+    two_body = np.zeros((size, size), rows.values.dtype)
+    places, adjoints = _place(pair[p, q], pair[r, s], size), _place(pair[q, p], pair[s, r], size)
+    _assign(rows, is_two_body, two_body.reshape(-1), places, adjoints)
+    for row in range(size):  # (pq|rs) = (rs|pq); a row at a time, to spare memory
+        two_body[:row, row] = two_body[row, :row]
+
+    listed = np.full(size, np.inf)
+    listed[pair.diagonal()[orbitals[is_energy, 0]]] = rows.values[is_energy].real
+    energies = listed[pair.diagonal()].reshape(labels.shape)
+    electrons = header.alphas, header.betas
+    return Integrals(
+        _constant(rows, header), one_body, two_body, pair, labels, electrons, not header.unrestricted, energies
+    )
+
+
+def _place(left: Array, right: Array, size: int) -> Array:
+    """Where (left|right) lies in the lower triangle."""
+    places: Array = np.maximum(left, right).astype(np.int64) * size + np.minimum(left, right)
+    return places
+
+
+def _assign(rows: Rows, chosen: Array, target: Array, places: Array, adjoints: Array) -> None:
+    """Set the `places` to the chosen rows' values, and their `adjoints` to the conjugates. A repeat must agree."""
+    given = rows.values[chosen]
+    values = np.where(places == adjoints, given.real, np.where(places > adjoints, given, given.conj()))
+    upper, lower = np.maximum(places, adjoints), np.minimum(places, adjoints)
+    target[upper] = values
+    target[lower] = target[upper].conj()
+    mismatch = np.zeros(len(chosen))
+    mismatch[chosen] = abs(target[places] - given)
+    rows.refuse(
+        mismatch > PARTNERS_DIFFER_FROM,
+        "another row gives this integral a different value, or the integrals are not Hermitian",
+    )
+    if mismatch.max(initial=0) > _ROUND_OFF:
+        line = rows.places[mismatch.argmax()]
+        log.warning("%s, line %d: repeats of this integral differ by %.1e", rows.name, line, mismatch.max())
+
+
+def _constant(rows: Rows, header: Header) -> float:
+    is_constant = rows.having(0) & (rows.values != 0)
+    constant = header.core or (float(rows.values[is_constant][-1].real) if is_constant.any() else 0.0)
+    rows.refuse(is_constant & (abs(rows.values - constant) > _ROUND_OFF), "a second, different core energy")
+    return constant
+
+
+def _spin_orbitals(rows: Rows, header: Header) -> tuple[Array, Array]:
+    """Each row's spin orbitals, alpha before beta, and the file's number for each orbital."""
+    constants = np.count_nonzero(rows.having(0))
+    labels = np.tile(np.arange(1, header.orbitals + 1), (2, 1))
+    if header.unrestricted:
+        return (_molpro_blocks(rows, header), labels) if constants > 1 else _psi4_spin_orbitals(rows, header)
+    if constants > _BLOCKS:
+        raise HugenholtzError(f"{rows.name} has the blocks of a UHF file, but its header lacks IUHF=1")
+    return rows.indices - 1, labels
+
+
+def _molpro_blocks(rows: Rows, header: Header) -> Array:
+    block = rows.having(0).cumsum()
+    if block[-1] <= _BLOCKS:
+        raise HugenholtzError(f"{rows.name} is cut short: a UHF file has {_BLOCKS} blocks and then the core energy")
+    misplaced = (rows.having(4) & (block > 2)) | (rows.having(2) & ((block < 3) | (block > 4)))
+    misplaced |= rows.having(0) & (block <= _BLOCKS) & (rows.values != 0)
+    rows.refuse(misplaced, "this UHF layout is not supported: the blocks must be aa|aa, bb|bb, aa|bb, h alpha, h beta")
+    spins = np.array([[0, 0, 0, 0], [1, 1, 1, 1], [0, 0, 1, 1], [0, 0, 0, 0], [1, 1, 1, 1]], np.int16)
+    orbitals: Array = rows.indices - 1 + header.orbitals * spins[np.minimum(block, _BLOCKS - 1)]
+    return orbitals
+
+
+def _psi4_spin_orbitals(rows: Rows, header: Header) -> tuple[Array, Array]:
+    """For a file whose odd orbitals are alpha and even ones beta."""
+    spin = (rows.indices - 1) % 2
+    mixes_spins = (spin[:, 0] != spin[:, 1]) | (spin[:, 2] != spin[:, 3])
+    cause = "the header says UHF, but the rows are neither in blocks nor in spin orbitals with odd alpha and even beta"
+    rows.refuse(mixes_spins & ~rows.having(1) & (rows.values != 0), f"{cause}; is the file cut short?")
+    if header.orbitals % 2:
+        raise HugenholtzError(f"{rows.name}: {cause}")
+    return (rows.indices - 1) // 2 + spin * (header.orbitals // 2), np.arange(1, header.orbitals + 1).reshape(-1, 2).T
+
+
+def _check_has_unlike_spins(name: str, integrals: Integrals) -> None:
+    first_beta = len(integrals.two_body) // 2 + 1
+    if min(integrals.electrons) and integrals.two_body.any() and not integrals.two_body[:first_beta, first_beta:].any():
+        raise HugenholtzError(f"{name} is unrestricted, but has no integrals between alpha and beta orbitals")
+
+
+def _spatial_or_spin_orbitals(name: str, spatial: Integrals, header: Header) -> Integrals:
+    """IGENERAL=1 marks GHF files too, and only the Fock matrix tells their spin orbitals from spatial ones."""
+    count = header.orbitals
+    spinors = spatial._replace(
+        pair=spatial.pair[:count, :count],
+        labels=spatial.labels[:1],
+        electrons=(sum(spatial.electrons),),
+        restricted=False,
+        listed_energies=spatial.listed_energies[:1],
+    )
+    if sum(spatial.electrons) >= count or (header.spin_fits and has_stationary_determinant(spatial)):
+        return spatial
+    if not header.spin_fits or has_stationary_determinant(spinors):
+        log.warning("%s has IGENERAL=1, and is read as general spin orbitals (GHF), one electron in each", name)
+        return spinors
+    log.warning("%s has IGENERAL=1, and is read as spatial orbitals, though they could be spin orbitals (GHF)", name)
+    return spatial

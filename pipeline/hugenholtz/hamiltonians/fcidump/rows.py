@@ -1,0 +1,103 @@
+"""The rows of an FCIDUMP file: a value and four indices each."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.normal_order import check_fits
+from hugenholtz.support.text_files import fortran_number, without_comment
+
+_BYTES_PER_ROW = 50  # half of what a row takes while the file is read
+_CHUNK_LINES = 20_000
+_PLAIN_ROW = np.dtype([("value", float), ("indices", np.int32, 4)])
+
+Lines = list[tuple[int, str]]  # each with its number in the file
+
+
+class Rows(NamedTuple):
+    name: str
+    values: Array
+    indices: Array  # four for each row, as the file has them
+    places: Array  # each row's line number
+
+    def having(self, count: int) -> Array:
+        """Which rows have `count` indices, and zeros for the rest."""
+        pattern = np.arange(4) < count
+        flags: Array = (self.indices > 0).view(np.uint32)[:, 0] == pattern.view(np.uint32)
+        return flags
+
+    def refuse(self, wrong: Array, cause: str) -> None:
+        """Raise HugenholtzError with the line of the first row that is `wrong`, if there is one."""
+        if wrong.any():
+            raise HugenholtzError(f"{self.name}, line {self.places[wrong.argmax()]}: {cause}")
+
+
+def read_rows(lines: Iterator[tuple[int, str]], name: str, orbitals: int, max_memory: int) -> Rows:
+    """Read numbered `lines` to their end. Raises HugenholtzError for one that is not a row over `orbitals`."""
+    chunks = [(np.empty(0), np.empty((0, 4), np.int16), np.empty(0, np.uint32))]
+    count = 0
+    while chunk := list(islice(lines, _CHUNK_LINES)):
+        rows = _plain_rows(chunk, name) or _any_rows(chunk, name)
+        out_of_range = np.asarray(((rows.indices < 0) | (rows.indices > orbitals)).any(axis=1))
+        rows.refuse(out_of_range, f"an index is not from 0 to NORB={orbitals}, which the header gives")
+        chunks.append((rows.values, rows.indices.astype(np.int16), rows.places))
+        count += len(rows.values)
+        check_fits(name, "its rows so far", _BYTES_PER_ROW * count, max_memory)
+    values, indices, places = map(np.concatenate, zip(*chunks))
+    rows = Rows(name, values if values.imag.any() else values.real, indices, places)
+    rows.refuse(~(rows.having(4) | rows.having(2) | rows.having(1) | rows.having(0)), "these indices name no integral")
+    return rows
+
+
+def _plain_rows(chunk: Lines, name: str) -> Rows | None:
+    """NumPy reads most files' rows ten times as fast as Python. None if any line is out of the ordinary."""
+    filled = [entry for entry in chunk if entry[1].strip()]
+    if not filled:
+        return None
+    places, texts = zip(*filled)
+    try:
+        table = np.loadtxt(texts, _PLAIN_ROW, comments=None, ndmin=1)
+    except ValueError:
+        return None
+    if not np.isfinite(table["value"]).all():
+        return None
+    return Rows(name, table["value"].copy(), table["indices"], np.array(places, np.uint32))
+
+
+def _any_rows(chunk: Lines, name: str) -> Rows:
+    values, indices, places = [], [], []
+    for place, line in chunk:
+        content = without_comment(line)
+        if not content:
+            continue
+        try:
+            value, row = _parse(content)
+        except ValueError:
+            cut = "" if line.endswith("\n") else "; the file is cut short"
+            raise HugenholtzError(
+                f"{name}, line {place}: expected a finite number and four indices, not {content[:60]!r}{cut}"
+            ) from None
+        values.append(value)
+        indices.append(row)
+        places.append(place)
+    return Rows(name, np.array(values), np.array(indices, np.int64).reshape(-1, 4), np.array(places, np.uint32))
+
+
+def _parse(content: str) -> tuple[complex, list[int]]:
+    """A complex value is `(re, im)`, or two decimal numbers."""
+    in_brackets = re.fullmatch(r"\(([^()]*)\)([^()]*)", content)
+    fields = (" ".join(in_brackets.groups()) if in_brackets else content).replace(",", " ").split()
+    if len(fields) == 6 and (in_brackets or "." in fields[1]):
+        value = complex(fortran_number(fields[0]), fortran_number(fields[1]))
+    elif len(fields) == 5 and not in_brackets:
+        value = fortran_number(fields[0])
+    else:
+        raise ValueError(content)
+    if max(map(len, fields[-4:])) > 18:
+        raise ValueError(content)
+    return value, [int(field) for field in fields[-4:]]

@@ -1,0 +1,68 @@
+"""The pairing model: doubly degenerate levels at 0, 1, 2, ..., between which whole pairs move with element -g/2."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, spin_sorted
+
+MOST_LEVELS = 500
+
+
+@dataclass(frozen=True)
+class _PairMoves:
+    g: float
+    levels: int
+
+    def __call__(self, orbitals: Sequence[Array]) -> Array:
+        p, q, r, s = orbitals
+        block: Array = -self.g / 2 * np.multiply.outer(self._pairs(p, q), self._pairs(r, s))
+        return block
+
+    def _pairs(self, first: Array, second: Array) -> Array:
+        """1 for the alpha and beta orbitals of one level, and -1 for them the other way round."""
+        distance = second - first[:, None]
+        return np.where(abs(distance) == self.levels, np.sign(distance), 0)
+
+
+def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdered:
+    """With the Hartree-Fock partition, which lowers each hole by g/2."""
+    if not (math.isfinite(g) and 1 <= levels <= MOST_LEVELS and particles in range(0, 2 * levels + 1, 2)):
+        raise UsageError(
+            f"the pairing model needs a finite g, 1 to {MOST_LEVELS} levels,"
+            " and an even number of particles that fits them"
+        )
+    occupied = np.tile(np.arange(levels) < particles // 2, (2, 1))
+    orbitals, is_beta = spin_sorted(occupied)
+    level = orbitals % levels
+    return NormalOrdered(
+        name=f"pairing:g={g:g},levels={levels},particles={particles}",
+        reference=float(level[:particles].sum() - g * particles / 4),
+        energies=level - g / 2 * occupied.ravel()[orbitals],
+        holes=particles,
+        orbitals=orbitals,
+        interactions={2: _PairMoves(g, levels)},
+        vertices=(2,),
+        data=(np.array([g, levels], float),),
+        occupied={spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")},
+        is_beta=is_beta,
+        spins_are_alike=True,
+    )
+
+
+def parse_pairing(text: str) -> NormalOrdered:
+    """From `pairing`, or `pairing:g=1,levels=6,particles=4`."""
+    kinds = {"g": float, "levels": int, "particles": int}
+    values: dict[str, Any] = {}
+    for item in filter(str.strip, text.partition(":")[2].split(",")):
+        key, _, value = (word.strip() for word in item.partition("="))
+        try:
+            values[key] = kinds[key](value)
+        except (KeyError, ValueError):
+            raise UsageError(f"cannot read {item!r}: write the model as pairing:g=0.5,levels=4,particles=4") from None
+    return pairing(**values)

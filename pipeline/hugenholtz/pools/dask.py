@@ -1,0 +1,88 @@
+"""Workers of a Dask cluster. They need the same version of hugenholtz, but no access to the catalogue."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import partial
+from itertools import count
+
+import distributed
+
+from hugenholtz.catalogue.sqlite.packing import PackedShard
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.jobs.tasks import TRIES, ShardTask, work
+from hugenholtz.support.logs import demote_logs_of
+
+_CONNECT_SECONDS = 15
+_RECOUNT_SECONDS = 5
+_NOTICE_SECONDS = 20
+
+log = logging.getLogger(__name__)
+
+
+class DaskPool:
+    def __init__(self, client: distributed.Client, address: str) -> None:
+        self._client, self._address = client, address
+        self._priorities = count(0, -1)
+        self._threads, self._counted_at = 0, -float("inf")
+
+    def size(self) -> int:
+        # A queueing system adds and removes workers during a run.
+        if time.monotonic() - self._counted_at > _RECOUNT_SECONDS:
+            self._threads, self._counted_at = self._count_threads(), time.monotonic()
+        return max(1, self._threads)
+
+    def submit(self, task: ShardTask) -> Callable[[], PackedShard]:
+        return partial(self._collect, task, self._start(task))
+
+    def _start(self, task: ShardTask) -> "distributed.Future[PackedShard]":
+        # Left alone, Dask takes the latest of tasks sent together first, while the writer waits for the earliest.
+        with self._connected():
+            return self._client.submit(work, task, pure=False, priority=next(self._priorities))
+
+    def _collect(self, task: ShardTask, future: "distributed.Future[PackedShard]") -> PackedShard:
+        # Dask moves a dead worker's tasks itself, but blames each that was merely queued there, and soon gives up.
+        tries = 1
+        while True:
+            try:
+                shard: PackedShard = future.result(_NOTICE_SECONDS)
+                return shard
+            except TimeoutError:
+                if not self._count_threads():
+                    log.warning("the scheduler at %s has no workers; waiting for some", self._address)
+            except Exception as error:
+                if isinstance(error, CancelledError) or self._client.status != "running":
+                    raise self._lost() from None
+                if tries == TRIES:
+                    died = isinstance(error, distributed.KilledWorker)
+                    raise task.failure("its workers died" if died else repr(error)) from None
+                tries, future = tries + 1, self._start(task)
+
+    def _count_threads(self) -> int:
+        with self._connected():
+            return sum(self._client.nthreads().values())
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception:  # Dask reports a closed client in many types
+            raise self._lost() from None
+
+    def _lost(self) -> HugenholtzError:
+        return HugenholtzError(f"lost the Dask scheduler at {self._address}; repeat the command to go on")
+
+
+@contextmanager
+def dask_pool(address: str) -> Iterator[DaskPool]:
+    demote_logs_of("distributed", "tornado", "asyncio")  # each failure is reported here, in one line
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # a bad address, missing TLS settings and a stranger's answer each have their own type
+        raise HugenholtzError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        yield DaskPool(client, address)
+    finally:
+        client.close()

@@ -1,0 +1,88 @@
+"""Worker processes on this machine. A thread of the parent attends each, so none waits while the parent writes."""
+
+import logging
+import multiprocessing
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+from hugenholtz.catalogue.sqlite.packing import PackedShard
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.jobs.tasks import TRIES, ShardTask
+from hugenholtz.pools.worker import Worker, WorkerFailure
+
+log = logging.getLogger(__name__)
+
+
+class LocalPool:
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._threads = ThreadPoolExecutor(size, initializer=_block_ctrl_c)
+        self._own = threading.local()
+        self._workers: list[Worker] = []
+        self._starting = threading.Lock()
+        self._started = 0
+        self._stopped = False
+
+    def size(self) -> int:
+        return self._size
+
+    def submit(self, task: ShardTask) -> Callable[[], PackedShard]:
+        return self._threads.submit(self._run, task).result
+
+    def dismiss(self) -> None:
+        for _ in self._threads.map(Worker.dismiss, self._workers):
+            pass
+
+    def stop(self) -> None:
+        with self._starting:
+            self._stopped = True
+            for worker in self._workers:
+                worker.kill()
+        self._threads.shutdown(cancel_futures=True)
+
+    def _run(self, task: ShardTask) -> PackedShard:
+        for attempt in range(1, TRIES + 1):
+            worker = self._own_worker()
+            try:
+                return worker.run(task)
+            except WorkerFailure as failure:
+                cause = str(failure)
+                with self._starting:
+                    worker.kill()
+                    self._workers.remove(worker)
+                if attempt < TRIES and not self._stopped:
+                    log.warning("%s: %s; trying again", task, cause)
+        raise task.failure(cause)
+
+    def _own_worker(self) -> Worker:
+        with self._starting:
+            if self._stopped:
+                raise HugenholtzError("the run has stopped")
+            if getattr(self._own, "worker", None) not in self._workers:
+                self._started += 1
+                self._own.worker = Worker(f"worker-{self._started}")
+                self._workers.append(self._own.worker)
+            worker: Worker = self._own.worker
+            return worker
+
+
+@contextmanager
+def local_pool(size: int, start_method: str | None) -> Iterator[LocalPool]:
+    """Workers start when there is a shard for them. This sets the start method of the whole process."""
+    multiprocessing.set_start_method(start_method or ("fork" if sys.platform == "linux" else "spawn"), force=True)
+    pool = LocalPool(size)
+    try:
+        yield pool
+        pool.dismiss()
+    finally:
+        pool.stop()
+
+
+def _block_ctrl_c() -> None:
+    # Workers inherit the mask, which keeps Ctrl-C from printing a traceback in one that is still starting.
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})

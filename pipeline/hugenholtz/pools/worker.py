@@ -1,0 +1,117 @@
+"""One worker process, seen from both ends of its pipe.
+
+Workers share nothing, not even a queue for the log: one that is killed at any moment cannot hold up another.
+"""
+
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from logging.handlers import QueueHandler
+from multiprocessing.connection import Connection
+
+from multiprocessing_logging import MultiProcessingHandler
+
+from hugenholtz.catalogue.sqlite.packing import PackedShard
+from hugenholtz.jobs.tasks import ShardTask, work
+from hugenholtz.support.logs import PACKAGE_LOG
+
+_GOODBYE_SECONDS = 2
+
+
+class WorkerFailure(Exception):
+    """A worker died, or its task raised an error."""
+
+
+class _Relay(logging.Handler):
+    """Hands a worker's records to the parent's handlers."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        PACKAGE_LOG.handle(record)
+
+
+class _PipeHandler(QueueHandler):
+    """Sends records down the worker's own pipe, for the start methods that multiprocessing-logging cannot serve."""
+
+    def enqueue(self, record: logging.LogRecord) -> None:
+        self.queue.send(record)  # type: ignore[attr-defined]
+
+
+class Worker:
+    """The parent's handle on a worker. Start one at a time, or a fork would inherit another's end of its pipe."""
+
+    def __init__(self, name: str) -> None:
+        # multiprocessing-logging needs fork, and a Queue.qsize that macOS lacks.
+        forks = multiprocessing.get_start_method() == "fork" and sys.platform == "linux"
+        self._log_handler = MultiProcessingHandler(name, _Relay()) if forks else None
+        self._pipe, far_end = multiprocessing.Pipe()
+        arguments = (far_end, self._log_handler, PACKAGE_LOG.getEffectiveLevel())
+        self._process = multiprocessing.Process(target=_serve, args=arguments, name=name, daemon=True)
+        with far_end:
+            self._process.start()
+
+    def run(self, task: ShardTask) -> PackedShard:
+        try:
+            self._pipe.send(task)
+            while isinstance(answer := self._pipe.recv(), logging.LogRecord):
+                PACKAGE_LOG.handle(answer)
+        except (EOFError, OSError):
+            self._process.join(_GOODBYE_SECONDS)
+            code = self._process.exitcode or 0
+            how = f"was killed by {signal.Signals(-code).name}" if code < 0 else f"ended with status {code}"
+            raise WorkerFailure(f"{self._process.name} {how}") from None
+        if isinstance(answer, str):
+            raise WorkerFailure(f"{self._process.name} {answer}")
+        shard: PackedShard = answer
+        return shard
+
+    def dismiss(self) -> None:
+        """Let an idle worker hand over the rest of its log and end."""
+        with suppress(OSError):
+            self._pipe.send(None)
+        self._process.join(_GOODBYE_SECONDS)
+        if self._log_handler and self._process.exitcode == 0:
+            self._log_handler.queue.put(logging.makeLogRecord({"levelno": logging.NOTSET - 1}))  # wakes its thread
+            self._log_handler.close()
+        self.kill()
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.join()
+        if self._log_handler:  # closing may wait seconds for a record that a killed worker half wrote
+            threading.Thread(target=self._log_handler.close, daemon=True).start()
+
+
+def _serve(pipe: Connection, log_handler: MultiProcessingHandler | None, log_level: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    PACKAGE_LOG.handlers = [log_handler or _PipeHandler(pipe)]  # type: ignore[arg-type]
+    PACKAGE_LOG.propagate = False
+    PACKAGE_LOG.setLevel(log_level)
+    with suppress(EOFError, OSError):
+        while (task := pipe.recv()) is not None:
+            pipe.send(_answer(task))
+    if log_handler:
+        log_handler.queue.close()
+        log_handler.queue.join_thread()
+    os._exit(0)  # a fork must not run its parent's exit handlers
+
+
+def _answer(task: ShardTask) -> PackedShard | str:
+    try:
+        return work(task)
+    except MemoryError:
+        return "ran out of memory"
+    except Exception as error:
+        return f"failed with {error!r}"
+
+
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)

@@ -1,0 +1,1 @@
+"""Which diagrams a command means, and where they come from."""

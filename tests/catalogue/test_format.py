@@ -1,0 +1,132 @@
+"""The file: its schema, its version, and files that are something else."""
+
+import gzip
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import apsw
+import numpy as np
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from hypothesis import given
+from hypothesis import strategies as st
+
+from helpers import DATA, DEFAULT_DB, ROOT, fail, files_here, sql, succeed
+from hugenholtz import Catalogue, Hamiltonian, evaluate
+from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION
+from hugenholtz.catalogue.sqlite.inserts import insert_blocks
+from hugenholtz.catalogue.sqlite.packing import pack_rows
+from hugenholtz.catalogue.sqlite.schema import metadata
+from oracles import naive
+
+
+def test_models_and_migrations_agree(small_catalogue):
+    with Catalogue(small_catalogue).engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+    for name, table in metadata.tables.items():  # Alembic does not compare primary keys
+        key = sql(small_catalogue, "SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk", name)
+        assert [(column.name,) for column in table.primary_key] == key
+    assert ScriptDirectory(str(ROOT / "migrations")).get_current_head() == str(FORMAT_VERSION)
+
+
+def test_the_file_says_what_it_is(small_catalogue):
+    header = small_catalogue.read_bytes()[:100]
+    assert (header[68:72], int.from_bytes(header[60:64])) == (b"HUGZ", FORMAT_VERSION)
+
+
+def test_a_format_1_catalogue_opens_whole_and_can_be_finished():
+    DEFAULT_DB.write_bytes(gzip.decompress((DATA / "format_1.sqlite.gz").read_bytes()))
+    catalogue = Catalogue()
+    assert catalogue.verify(deep=True) == []
+    assert [(order.n, order.store, order.finished) for order in catalogue.orders.values()] == [
+        *[(n, "labellings", True) for n in (2, 3, 4)],
+        (5, "topologies", True),
+        (6, "labellings", False),
+        (7, "census", True),
+    ]
+    stored = list(catalogue.query("SELECT lines, ups FROM diagrams WHERE n = 4 ORDER BY number"))
+    assert stored == [(lines, ups) for lines, run in naive.diagrams(4) for ups in run]
+    assert list(catalogue.query("SELECT max(class) FROM diagram_classes WHERE n = 4")) == [(5,)]
+    ((fingerprint, value),) = catalogue.query("SELECT fingerprint, value FROM diagram_values WHERE n = 2")
+    assert (fingerprint, value) == (Hamiltonian.pairing().fingerprint, pytest.approx(-0.0623932, abs=1e-7))
+    catalogue.close()
+    succeed("run 2-6")
+    evaluate(Hamiltonian.pairing(), 5, db=DEFAULT_DB)
+    assert catalogue.verify(deep=True) == []
+
+
+def test_parts_are_dealt_as_format_1_dealt_them():
+    succeed("run 5 --part 2/3 --store census --db part.sqlite")
+    assert sql("part.sqlite", "SELECT topologies, labellings FROM orders") == [(50, 276)]
+
+
+def truncate(size):
+    return lambda path: path.write_bytes(path.read_bytes()[:size])
+
+
+def make_foreign(path):
+    path.unlink()
+    with closing(sqlite3.connect("live")) as connection:  # as if its program had crashed, with rows still in the log
+        connection.executescript("PRAGMA journal_mode = WAL; CREATE TABLE orders (customer)")
+        shutil.copy("live", path)
+        shutil.copy("live-wal", f"{path}-wal")
+    Path("live").unlink()
+
+
+EVERY_COMMAND = [
+    *("run 4", "status", "verify", "classify 4", "query 'SELECT 1'", "show 4:1", "export 4", "draw 4 -o x.svg"),
+    *("browse", "codegen 2", "evaluate pairing --keep", "merge catalogue.sqlite --db whole.sqlite"),
+]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "name"),
+    [
+        (truncate(20 * 65536), "is truncated or damaged"),
+        (truncate(-100), "is truncated or damaged"),
+        (make_foreign, "some other program's SQLite file"),
+        (lambda path: path.write_text("+ 4\n* 2\n" * 200), "it is not an SQLite file"),
+        (lambda path: path.write_text("x"), "it is not an SQLite file"),
+        (lambda path: sql(path, "PRAGMA user_version = 99"), "from a newer version"),
+    ],
+    ids=["half", "end", "foreign", "text", "one byte", "newer"],
+)
+@pytest.mark.parametrize("commands", [["run 4", "status"], pytest.param(EVERY_COMMAND, marks=pytest.mark.long)])
+def test_a_wrong_file_is_named_and_left_untouched(db, spoil, name, commands):
+    spoil(db)
+    before = {file: Path(file).read_bytes() for file in files_here()}
+    for command in commands:
+        assert name in fail(command), command
+    assert {file: Path(file).read_bytes() for file in files_here()} == before
+
+
+def test_only_run_and_merge_create_a_catalogue():
+    for command in ("status", "verify", "classify 4", "query 'SELECT 1'", "browse", "evaluate pairing --keep"):
+        assert "there is no catalogue catalogue.sqlite" in fail(command)
+    assert files_here() == []
+    assert "there is no folder" in fail("run 2 --db nowhere/x.sqlite")
+    assert "it is a folder" in fail("run 2 --db .")
+
+
+@pytest.mark.parametrize("name", ["a b?c#d%20é'.sqlite", "~/in home.db", "file:x", ":memory:"])
+def test_any_path_will_do(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    succeed("run 3 --part 1/1 --db", f"{name} part")
+    succeed("merge", f"{name} part", "--db", name)
+    assert succeed("query --format csv --db", name, "SELECT count(*) AS c FROM diagrams").stdout == "c\n3\n"
+    assert files_here() == [Path(name).name, f"{Path(name).name} part"]
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 2**bits) for bits in (33, 54, 30)]), min_size=1, max_size=20))
+def test_any_rows_survive_the_bulk_insert(rows):
+
+    texts = [str(row[0]) for row in rows]
+    with closing(apsw.Connection(":memory:")) as connection:
+        connection.execute("CREATE TABLE t (n, number, a, b, c, text)")
+        insert_blocks(connection, "t", 9, 100, list(pack_rows(list(np.array(rows).T), [np.array(texts, "S")])), 7)
+        expected = [(9, 101 + place, a + 7, b, c, text) for place, ((a, b, c), text) in enumerate(zip(rows, texts))]
+        assert connection.execute("SELECT * FROM t").fetchall() == expected

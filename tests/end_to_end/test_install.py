@@ -1,0 +1,99 @@
+"""Clean installs, in new environments outside the checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from helpers import DEFAULT_DB, ROOT, need, sql
+
+pytestmark = pytest.mark.long
+
+
+def shell(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """A repository with the checkout's present files, committed or not."""
+    need("git")
+    listed = shell("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines()
+    for name in (name for name in listed if (ROOT / name).exists()):
+        (tmp_path / "clone" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / "clone" / name)
+    for step in ("init", "add .", "-c user.name=tests -c user.email=tests@localhost commit --message=all"):
+        shell("git", *step.split(), cwd="clone")
+    yield tmp_path / "clone"
+    for folder in ("clone", "environment"):
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def install(requirement, python=sys.executable):
+    shell(python, "-m", "venv", "environment")
+    shell("environment/bin/pip", "install", "--quiet", requirement)
+    return "environment/bin/hugenholtz"
+
+
+def check_main_job(db=DEFAULT_DB):
+    assert sql(db, "SELECT max(n), sum(finished), max(labellings) FROM orders") == [(7, 6, 1_232_280)]
+
+
+@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+def test_an_install_runs_the_main_job_in_any_folder(clone, dead_port, kind):
+    if kind != "git":
+        need("build")
+        shell(sys.executable, "-m", "build", f"--{kind}", "--outdir", "dist", clone)
+    program = install(f"git+{clone.as_uri()}" if kind == "git" else str(next(Path("dist").iterdir())))
+    shutil.rmtree(clone)
+    shell(program, "run")
+    check_main_job()
+    shell(program, "draw", "4", "-o", "x.svg")
+    assert list(Path("environment").glob("lib/*/site-packages/hugenholtz/web/templates/diagram.html"))
+
+    for command, extra in [
+        ("draw 4 -o x.pdf", "draw"),
+        ("draw 4 -o x.png", "draw"),
+        ("draw 4 -o y.svg --expressions", "draw"),
+        ("export 4 -o x.parquet", "parquet"),
+        ("browse", "browse"),
+        (f"run 8 --scheduler tcp://127.0.0.1:{dead_port}", "dask"),
+    ]:
+        refusal = subprocess.run([program, *command.split()], capture_output=True, text=True)
+        assert (refusal.returncode, refusal.stderr.partition("run: ")[2]) == (1, f'pip install ".[{extra}]"\n')
+
+
+def test_the_readmes_first_command(clone):
+    (command,) = re.findall(r"^python3 .*hugenholtz run$", (clone / "README.md").read_text(), re.MULTILINE)
+    shell("bash", "-c", command, cwd=clone)
+    check_main_job(clone / DEFAULT_DB)
+    assert shell("git", "status", "--porcelain", cwd=clone) == ""
+
+
+def pythons():
+    """The supported interpreters that this machine has, by minor version."""
+    found = {sys.version_info.minor: sys.executable}
+    folders = [*os.get_exec_path(), *Path.home().glob(".pyenv/versions/*/bin")]
+    for path in (path for folder in folders for path in Path(folder).glob("python3.*")):
+        minor = re.fullmatch(r"python3\.(\d+)", path.name)
+        if (
+            minor
+            and int(minor[1]) >= 11
+            and subprocess.run([path, "-m", "ensurepip", "--version"], capture_output=True).returncode == 0
+        ):
+            found.setdefault(int(minor[1]), path)
+    return found
+
+
+@pytest.mark.parametrize("choose", [min, max], ids=["oldest", "newest"])
+def test_the_oldest_and_the_newest_python(clone, choose):
+    available = pythons()
+    install(f"{clone}[test]", available[choose(available)])
+    chosen = ["tests/api", "tests/catalogue/test_query.py", "tests/hamiltonians/test_fcidump.py"]
+    shell(Path("environment/bin/pytest").absolute(), "-n", "0", *chosen, cwd=clone)
