@@ -11,10 +11,10 @@ from pathlib import Path
 
 from hugenholtz.catalogue.contents import STORES, Contents
 from hugenholtz.catalogue.sqlite.ledger import begin_order, commit_shard
-from hugenholtz.catalogue.sqlite.writer import filling
+from hugenholtz.catalogue.sqlite.writer import open_for_writing
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.family import Family
-from hugenholtz.jobs.tasks import ShardTask, work
+from hugenholtz.jobs.shards import ShardTask
 from hugenholtz.search.plan import Plan
 from measure import ORDER_8, Bench, Cost, compare, report
 
@@ -121,8 +121,8 @@ def _executemany(folder: Path, count: int = 5_000_000) -> Cost:
 
 def _writer_alone(folder: Path) -> Cost:
     family, path = Family(), folder / "writer.sqlite"
-    parcels = [work(ShardTask(family, 8, prefix, STORES)) for prefix in Plan(family, 8).shards(400_000)]
-    with filling(path, Contents(family), {}, None) as connection:
+    parcels = [ShardTask(family, 8, prefix, STORES)() for prefix in Plan(family, 8).shards(400_000)]
+    with open_for_writing(path, Contents(family), {}, None) as connection:
         begin_order(connection, 8, "labellings", totals(family, 8))
         started = time.perf_counter()
         for parcel in parcels:

@@ -1,6 +1,7 @@
 """Running the real program, and looking at what it leaves behind."""
 
 import ctypes
+import gzip
 import hashlib
 import importlib.util
 import json
@@ -18,6 +19,8 @@ from pathlib import Path
 
 import psutil
 import pytest
+
+from hugenholtz import Catalogue
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -105,6 +108,22 @@ def rows_digest(db):
     for (table,) in sql(db, "SELECT name FROM sqlite_master WHERE type = 'table' AND name != 'shards' ORDER BY 1"):
         digest.update(repr((table, sql(db, f"SELECT * FROM {table}"))).encode())
     return digest.hexdigest()
+
+
+def queried_digest(db):
+    """The diagrams, topologies and census as a query sees them, in either store."""
+    digest = hashlib.sha256()
+    with Catalogue(db) as catalogue:
+        for table in ("labellings", "topologies", "census"):
+            digest.update(repr(list(catalogue.query(f"SELECT * FROM {table} ORDER BY 1, 2, 3, 4, 5"))).encode())
+    return digest.hexdigest()
+
+
+def unpack(name, target=None):
+    """Put a gzipped fixture into the current folder."""
+    path = Path(target or name)
+    path.write_bytes(gzip.decompress((DATA / f"{name}.gz").read_bytes()))
+    return path
 
 
 def known(n, vertices="2", cap=None):

@@ -1,4 +1,4 @@
-from hugenholtz.cli import main
+from hugenholtz.cli.main import main
 
 if __name__ == "__main__":
     main()

@@ -13,7 +13,7 @@ import sqlalchemy
 import hugenholtz
 from helpers import DATA, group_members, started, wait_for_rows, wait_until
 from hugenholtz import Catalogue, Diagram, HugenholtzError
-from hugenholtz.cli import commands
+from hugenholtz.cli.main import commands
 
 
 def test_the_jobs():

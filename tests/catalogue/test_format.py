@@ -1,6 +1,5 @@
 """The file: its schema, its version, and files that are something else."""
 
-import gzip
 import shutil
 import sqlite3
 from contextlib import closing
@@ -15,7 +14,7 @@ from alembic.script import ScriptDirectory
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import DATA, DEFAULT_DB, ROOT, fail, files_here, sql, succeed
+from helpers import DATA, DEFAULT_DB, ROOT, fail, files_here, obey_file_permissions, sql, succeed, unpack
 from hugenholtz import Catalogue, Hamiltonian, evaluate
 from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION
 from hugenholtz.catalogue.sqlite.inserts import insert_blocks
@@ -39,7 +38,7 @@ def test_the_file_says_what_it_is(small_catalogue):
 
 
 def test_a_format_1_catalogue_opens_whole_and_can_be_finished():
-    DEFAULT_DB.write_bytes(gzip.decompress((DATA / "format_1.sqlite.gz").read_bytes()))
+    unpack("format_1.sqlite", DEFAULT_DB)
     catalogue = Catalogue()
     assert catalogue.verify(deep=True) == []
     assert [(order.n, order.store, order.finished) for order in catalogue.orders.values()] == [
@@ -57,6 +56,42 @@ def test_a_format_1_catalogue_opens_whole_and_can_be_finished():
     succeed("run 2-6")
     evaluate(Hamiltonian.pairing(), 5, db=DEFAULT_DB)
     assert catalogue.verify(deep=True) == []
+
+
+def test_a_format_1_file_is_read_as_it_is_and_upgraded_by_a_job(small_catalogue, tmp_path):
+    before = unpack("format_1.sqlite", DEFAULT_DB).read_bytes()
+    tmp_path.chmod(0o555)
+    for command in ("verify --deep", "query 'SELECT count(*) FROM diagrams'", "show 4 --where 'holes = 3'", "run 4"):
+        succeed(command, preexec_fn=obey_file_permissions)
+    tmp_path.chmod(0o755)
+    assert "diagrams" in Catalogue().tables
+    assert DEFAULT_DB.read_bytes() == before
+
+    ((page,),) = sql(DEFAULT_DB, "SELECT rootpage FROM sqlite_master WHERE name = 'labellings'")
+    succeed("run 4")
+    for query in ("SELECT sql FROM sqlite_master ORDER BY name", "PRAGMA user_version"):
+        assert sql(DEFAULT_DB, query) == sql(small_catalogue, query)
+    rows = slice((page - 1) * 65536, page * 65536)
+    assert DEFAULT_DB.read_bytes()[rows] == before[rows]
+
+
+def test_format_1_parts_finish_and_merge_with_new_ones(small_catalogue):
+    finished, interrupted = (unpack(f"format_1_part_{part}_of_3.sqlite") for part in (1, 2))
+    assert "going on after" in succeed("run 2-5 --part 2/3 --db", interrupted).stderr
+    succeed("run 2-5 --part 3/3 --db new.sqlite")
+    succeed("merge new.sqlite", finished, interrupted)
+    assert sql(finished, "PRAGMA user_version") == [(1,)]
+    for table in ("diagrams", "census"):
+        query = f"SELECT * FROM {table} WHERE n <= 5 ORDER BY 1, 2, 3, 4, 5"
+        assert sql(DEFAULT_DB, query) == sql(small_catalogue, query)
+
+
+def test_values_kept_by_format_1_are_used():
+    db, water = unpack("format_1_values.sqlite"), Hamiltonian.read(DATA / "h2o_sto3g.fcidump")
+    for hamiltonian in (water, water.with_frozen_core(1)):
+        query = "SELECT n || ':' || number, value FROM diagram_values WHERE fingerprint = ?"
+        kept = dict(sql(db, query, hamiltonian.fingerprint))
+        assert evaluate(hamiltonian, db=db).diagrams == kept == pytest.approx(evaluate(hamiltonian).diagrams, abs=1e-11)
 
 
 def test_parts_are_dealt_as_format_1_dealt_them():

@@ -15,7 +15,7 @@ import pytest
 
 import hugenholtz
 from helpers import DATA, PATIENCE, ROOT, need, started, succeed
-from hugenholtz.cli import commands
+from hugenholtz.cli.main import commands
 
 PAGES = {page.name: page.read_text() for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 WITH_PROGRAM = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

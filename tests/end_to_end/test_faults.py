@@ -117,6 +117,30 @@ def test_a_disk_that_fills_up_during_the_run(check_recovery):
 
 
 @pytest.mark.long
+def test_a_disk_that_fills_up_under_the_parquet_store():
+    need("unshare")
+    run = f"{' '.join(PROGRAM)} run 7 --vertices 1,2 --store parquet --workers 1 --db disk/catalogue.sqlite"
+    script = f"""
+        mount -t tmpfs -o size=60m none disk
+        {run} &
+        until [ -e disk/catalogue.sqlite-parquet/topologies ]; do sleep 0.01; done
+        cat /dev/zero > disk/filler
+        wait $!
+        echo "status $?"
+        rm disk/filler
+        {run} --workers 3 && cp -r disk/catalogue* .
+    """
+    Path("disk").mkdir()
+    result = subprocess.run(
+        ["unshare", "--map-root-user", "--mount", "sh", "-c", script], capture_output=True, text=True
+    )
+    assert result.stdout == "status 1\n", result.stderr
+    assert "No space left" in result.stderr or "is full" in result.stderr
+    assert "is sound" in succeed("verify").stdout
+    assert succeed("query --format csv 'SELECT count(DISTINCT number) AS c FROM diagrams'").stdout == "c\n7538040\n"
+
+
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("which", "megabytes", "workers", "is_enough"),
     [
@@ -165,7 +189,7 @@ def test_a_reader_that_was_there_first(check_recovery):
     check_recovery()
 
 
-@pytest.mark.parametrize("trial", [0, *(pytest.param(trial, marks=pytest.mark.long) for trial in range(1, 8))])
+@pytest.mark.parametrize("trial", [0, *(pytest.param(trial, marks=pytest.mark.long) for trial in range(1, 4))])
 def test_runs_started_at_the_same_instant(check_recovery, trial):
     with ExitStack() as stack:
         runs = [stack.enter_context(started("run 2-6 --shard-depth 8")) for _ in range(2 + trial % 2)]

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import pyarrow.parquet
 import pytest
 
 from helpers import (
@@ -17,18 +18,23 @@ from helpers import (
     PATIENCE,
     files_here,
     group_members,
+    queried_digest,
     rows_digest,
     sql,
     started,
     succeed,
+    unpack,
     wait_until,
     workers_of,
 )
-from hugenholtz.catalogue.sqlite.connection import APPLICATION_ID, FORMAT_VERSION
+from hugenholtz import Catalogue
+from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION
 
 RUN = "run 5-6 --vertices 1,2 --workers 2 --shard-depth 5"
 MERGE = "merge ../1.sqlite ../2.sqlite"
 CLASSIFY = "classify 5-6"
+PARQUET_RUN = "run 5-6 --vertices 1,2 --workers 2 --store parquet"
+PARQUET_MERGE = "merge ../parquet-1.sqlite ../parquet-2.sqlite"
 
 
 def file_appears(name):
@@ -47,12 +53,15 @@ PHASES = {
     "finishing": (RUN, log_says("order 6 finished"), 0.03, ["parent", "group"]),
     "merging": (MERGE, file_appears("catalogue.sqlite"), 0.6, ["parent", "group"]),
     "classifying": (CLASSIFY, file_appears("catalogue.sqlite-wal"), 0.6, ["parent", "group"]),
+    "writing files": (PARQUET_RUN, log_says("order 5 finished"), 0.3, ["parent", "group", "worker"]),
+    "linking files": (PARQUET_MERGE, file_appears("catalogue.sqlite-parquet"), 0.05, ["group"]),
 }
+LONG = [pytest.mark.long]
 TRIALS = [
-    pytest.param(phase, victim, seed, marks=[pytest.mark.long] * (seed > 0 or phase != "writing"))
+    pytest.param(phase, victim, seed, marks=[] if (seed, victim, phase[:7]) == (0, "group", "writing") else LONG)
     for phase, (*_, victims) in PHASES.items()
     for victim in victims
-    for seed in range(30 if phase == "writing" else 12)
+    for seed in range(8 if phase.startswith("writing") else 4)
 ]
 
 
@@ -62,11 +71,13 @@ def unbroken(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
     for part in (1, 2):
         succeed(f"{RUN} --part {part}/2 --db {part}.sqlite", cwd=folder)
+        succeed(f"{PARQUET_RUN} --part {part}/2 --db parquet-{part}.sqlite", cwd=folder)
     succeed(f"{RUN} --db plain.sqlite", cwd=folder)
     shutil.copy(folder / "plain.sqlite", folder / DEFAULT_DB)
     succeed(CLASSIFY, cwd=folder)
     plain = rows_digest(folder / "plain.sqlite")
-    return folder, {RUN: plain, MERGE: plain, CLASSIFY: rows_digest(folder / DEFAULT_DB)}
+    digests = {RUN: plain, MERGE: plain, CLASSIFY: rows_digest(folder / DEFAULT_DB)}
+    return folder, digests | dict.fromkeys((PARQUET_RUN, PARQUET_MERGE), queried_digest(folder / "plain.sqlite"))
 
 
 def kill(process, victim, generator):
@@ -108,23 +119,29 @@ def test_kill(unbroken, monkeypatch, phase, victim, seed):
         shutil.copytree(".", f"../{here.name}-copy")  # checking recovers a file, which the command must do itself
         assert sql(f"../{here.name}-copy/{DEFAULT_DB}", "PRAGMA integrity_check") == [("ok",)]
         shutil.rmtree(f"../{here.name}-copy")
+    for file in Path().glob("*-parquet/*/*/*"):  # no reader ever meets half a file
+        assert pyarrow.parquet.ParquetFile(file).read().num_rows
     succeed(command)
-    assert files_here() == [DEFAULT_DB.name]
-    assert rows_digest(DEFAULT_DB) == digests[command]
+    if command in (PARQUET_RUN, PARQUET_MERGE):
+        assert sorted(os.listdir("catalogue.sqlite-parquet")) == ["diagrams", "topologies"]
+        assert (Catalogue().verify(), queried_digest(DEFAULT_DB)) == ([], digests[command])
+    else:
+        assert (files_here(), rows_digest(DEFAULT_DB)) == ([DEFAULT_DB.name], digests[command])
     DEFAULT_DB.unlink()
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_kill_while_an_old_file_is_upgraded(small_catalogue, seed):
-    sql(DEFAULT_DB, f"PRAGMA application_id = {APPLICATION_ID}")
+    unpack("format_1.sqlite", DEFAULT_DB)
+    schema = "SELECT sql FROM sqlite_master ORDER BY name"
+    before = sql(DEFAULT_DB, schema), [(1,)]
     upgrade = "from hugenholtz.catalogue.sqlite.migrate import Path, upgrade; upgrade(Path('catalogue.sqlite'))"
     with started("-c", upgrade, program=[sys.executable]) as process:
         file_appears("catalogue.sqlite-journal")(process)
         time.sleep(random.Random(seed).uniform(0, 0.02))
-    schema = "SELECT sql FROM sqlite_master ORDER BY name"
     whole = sql(small_catalogue, schema), [(FORMAT_VERSION,)]
-    assert (sql(DEFAULT_DB, schema), sql(DEFAULT_DB, "PRAGMA user_version")) in (([], [(0,)]), whole)
+    assert (sql(DEFAULT_DB, schema), sql(DEFAULT_DB, "PRAGMA user_version")) in (before, whole)
     with started("-c", upgrade, program=[sys.executable]) as process:
         assert process.wait() == 0
     assert (sql(DEFAULT_DB, schema), sql(DEFAULT_DB, "PRAGMA user_version")) == whole

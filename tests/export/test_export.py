@@ -36,12 +36,23 @@ def test_csv_json_lines_and_parquet_have_the_rows_of_the_view(db):
     assert duckdb.read_parquet("out.parquet").fetchall() == expected
 
 
-def test_parquet_of_nothing_and_of_unnumbered_diagrams(db):
+def test_parquet_of_nothing(db):
     Catalogue().select(4, "0").export("none.parquet")
     assert duckdb.read_parquet("none.parquet").columns == list(COLUMNS)
-    Path("in.txt").write_text("+ 0000013000121012103100000000\n* 0000002000020002002000000000\n")
-    Catalogue().read("in.txt").export("one.parquet")
-    assert duckdb.read_parquet("one.parquet").fetchall()[0][:3] == (8, None, None)
+
+
+@pytest.mark.parametrize(
+    ("ranks", "names"), [("2", f"2-5 12:{10**15}-{10**15 + 99}"), ("1,2,3", f"2-4 9:{10**13}-{10**13 + 99}")]
+)
+def test_json_lines_have_each_diagrams_own_term(ranks, names):
+    chosen = Catalogue.in_memory(vertices=ranks).select(names)
+    chosen.export("out.jsonl")
+    for row, diagram in zip(map(json.loads, Path("out.jsonl").read_text().splitlines()), chosen, strict=True):
+        assert (row["term"], row["expression"], row["latex"]) == (
+            diagram.term.as_dict(),
+            diagram.expression,
+            diagram.latex,
+        )
 
 
 def read_adg(folder):

@@ -25,7 +25,7 @@ def test_the_published_numbers_of_classes(small_catalogue):
 
 @pytest.mark.long
 def test_the_published_numbers_of_classes_at_high_order():
-    succeed("run 7-8")
+    succeed("run 7-8 --store parquet")
     succeed("classify 7-8")
     for n in (7, 8):
         check_published(DEFAULT_DB, n)

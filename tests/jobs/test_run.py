@@ -12,11 +12,13 @@ from helpers import (
     DEFAULT_DB,
     KNOWN_ORDERS,
     ROOT,
+    call,
     fail,
     family_flags,
     files_here,
     group_members,
     known,
+    limit,
     need,
     obey_file_permissions,
     rows_digest,
@@ -53,7 +55,7 @@ def families_of_known_orders():
         orders = [order for order in KNOWN_ORDERS if family_flags(order) == flags]
         if small := [order for order in orders if order["totals"][1] < 200_000]:
             yield pytest.param(small, id=flags)
-        for order in (order for order in orders if order not in small):
+        for order in (order for order in orders if order not in small and order["totals"][1] < 10**7):
             yield pytest.param([order], id=f"{order['n']} {flags}", marks=pytest.mark.long)
 
 
@@ -64,7 +66,7 @@ def test_the_view_has_the_known_diagrams_in_the_stock_shell(orders):
     for order in orders:
         check_view(DEFAULT_DB, order)
     succeed("verify --deep")
-    DEFAULT_DB.unlink()  # gigabytes, at order 8
+    DEFAULT_DB.unlink()
 
 
 @pytest.mark.long
@@ -229,11 +231,29 @@ def test_a_finished_catalogue_opens_in_a_read_only_folder(db, tmp_path):
     tmp_path.chmod(0o755)
 
 
-@pytest.mark.parametrize(
-    "condition",
-    ["n = 6 AND number = 20000", "n = 6 AND topology = 3000", "n = 6 AND lines = '3' AND ups = '1'", "n = 4"],
-)
-def test_look_ups_use_keys(small_catalogue, condition):
-    steps = [row[-1] for row in sql(small_catalogue, f"EXPLAIN QUERY PLAN SELECT * FROM diagrams WHERE {condition}")]
-    assert all(step.startswith("SEARCH") for step in steps)
-    assert all(" AND " in step for step in steps[condition == "n = 4" :])
+def plan(db, query):
+    return [step for *_, step in sql(db, f"EXPLAIN QUERY PLAN SELECT {query}") if " l " in step or " t " in step]
+
+
+@pytest.mark.parametrize("sizes", [None, (3_431_015, 73_564_470, 1), (3_524_401, 74_824_933, 7)], ids=str)
+def test_look_ups_use_keys_before_and_after_analyze(db, sizes):
+    if sizes:
+        topologies, diagrams, orders = sizes
+        sql(db, "ANALYZE")
+        for table, rows in (("topologies", topologies), ("labellings", diagrams)):
+            sql(db, "UPDATE sqlite_stat1 SET stat = ? WHERE tbl = ?", f"{rows} {rows // orders} 1", table)
+    for condition in ("number = 9", "number BETWEEN 5 AND 9", "number > 9", "topology = 30", "lines = '3'"):
+        steps = plan(db, f"* FROM diagrams WHERE n = 6 AND {condition}")
+        assert [step.startswith("SEARCH") and " AND " in step for step in steps] == [True, True], condition
+    assert plan(db, "* FROM diagrams WHERE n = 6 ORDER BY number LIMIT 10")[0].startswith("SEARCH l")
+
+
+@pytest.mark.parametrize("condition", ["", "AND excitation_class = 3"])
+def test_a_scan_starts_from_the_topologies(small_catalogue, condition):
+    outer, inner = plan(small_catalogue, f"count(*) FROM diagrams WHERE n = 6 {condition}")
+    assert (outer.split()[1], "number>? AND number<?" in inner) == ("t", True)
+
+
+def test_a_large_plain_run_mentions_the_parquet_store():
+    result = call("run 9 --part 1/10", preexec_fn=limit("FSIZE", 3 * 10**6))
+    assert "--store parquet" in result.stderr

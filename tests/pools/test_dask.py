@@ -1,13 +1,16 @@
 import os
+import re
 import signal
 import socket
+import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
-from helpers import DEFAULT_DB, fail, rows_digest, sql, started, succeed, wait_for_rows, wait_until
+from helpers import DEFAULT_DB, PROGRAM, fail, need, rows_digest, sql, started, succeed, wait_for_rows, wait_until
+from hugenholtz import Catalogue
 
 SLOW_RUN = "run 6 --shard-depth 15 --scheduler"
 
@@ -35,6 +38,28 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(cluster, small_catal
         assert process.wait() == 0, process.stderr.read()
     succeed("classify 2-6")
     assert rows_digest(DEFAULT_DB) == rows_digest(small_catalogue)
+
+
+def test_dask_workers_write_parquet_files_though_one_is_killed(cluster):
+    address, _, worker, _ = cluster
+    with started("run 7 --vertices 1,2 --store parquet --scheduler", address) as process:
+        wait_for_rows(process)
+        worker.kill()
+        assert sql(DEFAULT_DB, "SELECT finished FROM orders") == [(0,)]
+        assert process.wait() == 0, process.stderr.read()
+    assert Catalogue().verify() == []
+    assert list(Catalogue().query("SELECT count(*), sum(conjugate_weight) FROM diagrams")) == [(7_538_040,) * 2]
+
+
+@pytest.mark.long
+def test_a_worker_that_cannot_see_the_folder_is_named(cluster):
+    need("unshare")
+    Path("own").mkdir()
+    script = f"mount -t tmpfs none own && {' '.join(PROGRAM)} run 4 --store parquet --db own/x --scheduler {cluster[0]}"
+    result = subprocess.run(
+        ["unshare", "--map-root-user", "--mount", "sh", "-c", script], capture_output=True, text=True
+    )
+    assert re.search(r"error: the Dask worker tcp://127.0.0.1:\d+ on \S+: cannot see .*own/x-parquet", result.stderr)
 
 
 def check_the_rest_runs_locally():

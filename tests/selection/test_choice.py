@@ -49,11 +49,10 @@ def test_a_choice_has_the_rows_of_the_view(catalogue, small_catalogue, span, whe
     assert list(zip(*(column.tolist() for column in arrays.values()))) == sql(small_catalogue, query)
 
 
-def test_a_small_order_needs_no_catalogue_and_a_large_one_says_so():
+def test_an_order_needs_no_catalogue_and_flags_may_set_one_aside():
     assert succeed("export 4 --vertices 1,2 --max-excitation 2").stdout == naive.listing(4, (1, 2), 2)
-    assert "store it with `hugenholtz run 8`" in fail("show 8:1")
-    succeed("run 8 --store census")
-    assert "hugenholtz run 8 --store labellings" in fail("show 8:1")
+    succeed("run 4 --store census")
+    assert succeed("export 4").stdout == naive.listing(4)
     assert succeed("export 3 --vertices 3").stdout == naive.listing(3, (3,))
     assert "holds vertices 2" in fail("export 3 --vertices 3 --db catalogue.sqlite")
     assert files_here() == ["catalogue.sqlite"]
@@ -82,12 +81,10 @@ def test_from_reads_gzip_and_several_orders(catalogue):
     assert names(catalogue.read("in.gz")) == ["3:1", "3:2", "3:3", "2:1"]
 
 
-def test_a_diagram_that_is_in_no_catalogue_goes_by_its_digits(catalogue):
+def test_a_diagram_of_an_order_that_is_not_stored_gets_its_number(catalogue):
     lines, ups = "0000013000121012103100000000", "0000002000020002002000000000"
-    chosen = read(catalogue, f"+ {lines}\n* {ups}\n", where="number IS NULL AND max_excitation = 8")
-    assert names(chosen) == [f"{lines}/{ups}"]
-    chosen.export("out.csv")
-    assert Path("out.csv").read_text().splitlines()[1] == f'8,,,"{lines}","{ups}",8,8,16,"2,4,6,8,6,4,2",8,8,1'
+    read(catalogue, f"+ {lines}\n* {ups}\n", where="number = 1 AND max_excitation = 8").export("out.csv")
+    assert Path("out.csv").read_text().splitlines()[1] == f'8,1,1,"{lines}","{ups}",8,8,16,"2,4,6,8,6,4,2",8,8,1'
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from helpers import ROOT, fail, sql, succeed
 from hugenholtz.diagrams.names import Span, parse_orders, parse_spans
 from hugenholtz.errors import UsageError
 from hugenholtz.settings.config import read_config
-from hugenholtz.settings.settings import SETTING_NAMES, Settings, parse_setting
+from hugenholtz.settings.parsers import parse_setting
+from hugenholtz.settings.settings import SETTING_NAMES, Settings
 from hugenholtz.support.machine import cgroup_core_quotas, cgroup_memory_limits, is_network_mount, usable_cores
 
 

@@ -3,20 +3,23 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
-from hugenholtz.api.arguments import FileName, Numbers
+from hugenholtz.api.arguments import FileName, Numbers, parse_sample
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
 from hugenholtz.catalogue.contents import Order
-from hugenholtz.catalogue.hints import warn_of_missing_rows, warn_of_unquoted_digits
-from hugenholtz.catalogue.sqlite.connection import explained
+from hugenholtz.catalogue.hints import warn_of_parquet_orders
 from hugenholtz.catalogue.sqlite.lock import is_being_written
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.query import Parameters, run_query
+from hugenholtz.catalogue.sqlite.query import Parameters
+from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.names import parse_spans
 from hugenholtz.errors import UsageError
-from hugenholtz.selection.choice import ChoiceByName, ChoiceFromText
+from hugenholtz.selection.choice import ChoiceByName, choose_from_text
+from hugenholtz.selection.samples import sample_by_name, sample_of
 from hugenholtz.selection.source import Source
-from hugenholtz.settings.settings import Settings, parse_path, parse_settings
+from hugenholtz.settings.parsers import parse_setting, parse_settings
+from hugenholtz.settings.settings import Settings
+from hugenholtz.settings.values import file_name
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine, Table
@@ -27,7 +30,7 @@ class Rows(Iterator[tuple[Any, ...]]):
 
     def __init__(self, source: Source, sql: str, parameters: Parameters) -> None:
         self._source = source  # it closes the file when nobody holds it
-        self.columns, self._rows = run_query(source.file(), source.name, sql, parameters)
+        self.columns, self._rows = source.query(sql, parameters)
 
     def __next__(self) -> tuple[Any, ...]:
         return next(self._rows)
@@ -40,15 +43,19 @@ class Catalogue:
     '111'
     """
 
-    def __init__(self, path: FileName = Settings.db) -> None:
-        self._source = Source(parse_path(path))
+    def __init__(self, path: FileName = Settings.db, *, max_memory: int | str = Settings.max_memory) -> None:
+        self._source = Source(file_name(path), Family(), parse_setting("max_memory", max_memory))
 
     @classmethod
     def in_memory(cls, *, vertices: Numbers = 2, max_excitation: int | None = None) -> Self:
         """A family's small orders, with no file."""
-        catalogue = cls.__new__(cls)
         family = Settings(**parse_settings({"vertices": vertices, "max_excitation": max_excitation})).family
-        catalogue._source = Source(None, family)
+        return cls._of(Source(None, family, Settings.max_memory))
+
+    @classmethod
+    def _of(cls, source: Source) -> Self:
+        catalogue = cls.__new__(cls)
+        catalogue._source = source
         return catalogue
 
     def __repr__(self) -> str:
@@ -87,15 +94,22 @@ class Catalogue:
         """Whether a job is writing to the file now."""
         return self._source.path is not None and is_being_written(self._source.path)
 
-    def select(self, diagrams: int | str, where: str | None = None) -> Selection:
+    def select(
+        self, diagrams: int | str, where: str | None = None, *, sample: int | None = None, seed: int | None = None
+    ) -> Selection:
         """Choose diagrams by name (`4`, `"4:17"`, `"4:1-12"`, `"2-5"`), narrowed by SQL on the view `diagrams`."""
-        warn_of_unquoted_digits(where or "")
-        return Selection(self._source, ChoiceByName(self._source, parse_spans(str(diagrams)), where))
+        spans, sampling = parse_spans(str(diagrams)), parse_sample(sample, seed)
+        if sampling:
+            return Selection(self._source, sample_by_name(self._source, spans, where, *sampling))
+        return Selection(self._source, ChoiceByName(self._source, spans, where))
 
-    def read(self, file: FileName, where: str | None = None) -> Selection:
+    def read(
+        self, file: FileName, where: str | None = None, *, sample: int | None = None, seed: int | None = None
+    ) -> Selection:
         """Choose the diagrams in a file in the paper's format; `-` is standard input."""
-        warn_of_unquoted_digits(where or "")
-        return Selection(self._source, ChoiceFromText(self._source, parse_path(file), where))
+        sampling = parse_sample(sample, seed)
+        choice = choose_from_text(self._source, file_name(file), where)
+        return Selection(self._source, sample_of(choice, *sampling) if sampling else choice)
 
     def diagram(self, name: str) -> Diagram:
         """The diagram with a name such as `4:17`."""
@@ -106,16 +120,11 @@ class Catalogue:
 
     def query(self, sql: str, parameters: Parameters = ()) -> Rows:
         """Run SQL, which can only read."""
-        warn_of_missing_rows(sql, self._source.name, self._source.contents, self.orders)
-        warn_of_unquoted_digits(sql)
         return Rows(self._source, sql, parameters)
 
     def verify(self, deep: bool = False) -> list[str]:
         """What is wrong with the file, a line for each finding. `deep` checks every row against the rules."""
-        from hugenholtz.catalogue.sqlite.verify import find_damage
-
-        with explained(self._source.name):
-            return list(find_damage(self._source.file(), deep))
+        return self._source.find_damage(deep)
 
     @property
     def engine(self) -> "Engine":
@@ -123,6 +132,7 @@ class Catalogue:
         from sqlalchemy import NullPool, create_engine
 
         path = self._source.required_path()
+        warn_of_parquet_orders(self.orders, "SQLAlchemy")
         return create_engine("sqlite://", creator=lambda: open_read_only(path), poolclass=NullPool)
 
     @property

@@ -1,45 +1,92 @@
-"""A diagram as users hold it: it knows its catalogue, and shows itself in a notebook."""
+"""A diagram as users hold it: it knows its number, and shows itself in a notebook."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
-from hugenholtz.diagrams.arrays import as_digits
+from hugenholtz.api.arguments import Numbers
+from hugenholtz.diagrams.arrays import as_digits, pack_ups
 from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.rules import labelling_breach, topology_breach
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.source import Source
+from hugenholtz.settings.parsers import parse_settings
+from hugenholtz.settings.settings import Settings
 
 
-@dataclass(frozen=True)
 class Diagram(Graph):
     """A topology with one of its labellings. Take one from a `Catalogue`, or make one from the paper's digits.
 
-    >>> Diagram("222", "111").excitations
-    (2, 2)
+    >>> Diagram("222", "111").name
+    '3:2'
     """
 
-    _source: Source | None = field(default=None, compare=False, repr=False, kw_only=True)
+    _source: Source
 
-    def __post_init__(self) -> None:
-        if self._source:
-            return
-        are_digits = all(isinstance(text, str) and re.fullmatch("[0-9]+", text) for text in (self.lines, self.ups))
-        if not are_digits or len(self.lines) != len(self.ups) or not 2 <= self.n <= HIGHEST_ORDER:
-            raise UsageError(
-                f"lines and ups must be strings with one digit for each pair of 2 to {HIGHEST_ORDER} vertices"
-            )
-        lines, ups = as_digits(self.lines, self.n), as_digits(self.ups, self.n)
-        if breach := topology_breach(lines, self.n, Family(RANKS)) or labelling_breach(lines, ups, self.n):
-            raise UsageError(f"{self.name} is not a diagram: {breach[1]}")
+    def __init__(
+        self,
+        lines: str,
+        ups: str,
+        number: int | None = None,
+        topology: int | None = None,
+        *,
+        vertices: Numbers | None = None,
+        max_excitation: int | None = None,
+    ) -> None:
+        graph = Graph(lines, ups)
+        _check_is_diagram(graph)
+        own_ranks = {sum(row) for row in graph.adjacency}
+        given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
+        family = replace(Family(tuple(own_ranks)), **given)
+        if breach := topology_breach(as_digits(lines, graph.n), graph.n, family):
+            raise UsageError(f"{graph.name} is not a diagram of {family}: {breach[1]}")
+        self._fill(Graph(lines, ups, number, topology), Source(None, family, Settings.max_memory))
+
+    @classmethod
+    def _of(cls, graph: Graph, source: Source) -> Self:
+        diagram = cls.__new__(cls)
+        diagram._fill(graph, source)
+        return diagram
+
+    def _fill(self, graph: Graph, source: Source) -> None:
+        # What is left out here is found by the properties below, when it is first asked for.
+        known = {name: getattr(graph, name) for name in ("lines", "ups", "number", "topology")}
+        vars(self).update({name: value for name, value in known.items() if value is not None}, _source=source)
+
+    @cached_property
+    def number(self) -> int | None:
+        """Its place in its order, from 1. None only past the family's highest order."""
+        return self._numbers[0]
+
+    @cached_property
+    def topology(self) -> int | None:
+        """Its topology's place in the order, from 1."""
+        return self._numbers[1]
+
+    @cached_property
+    def _numbers(self) -> tuple[int, int] | tuple[None, None]:
+        if self.n > self._source.contents.family.highest_order:
+            return None, None
+        ((topology, by_ups),) = self._source.store(self.n).find_numbers(self.n, [self.lines])
+        return by_ups[int(pack_ups(as_digits(self.ups, self.n), as_digits(self.lines, self.n))[0])], topology
 
     @property
     def conjugate(self) -> Self:
         """The diagram with time and arrows both reversed. Its value is the complex conjugate."""
-        return self._source.named(super().conjugate) if self._source else super().conjugate
+        return self._of(super().conjugate, self._source)
 
     def _repr_svg_(self) -> str:
         from hugenholtz.drawing.draw import picture_svg
 
         return picture_svg(self, letters=True)
+
+
+def _check_is_diagram(graph: Graph) -> None:
+    are_digits = all(isinstance(text, str) and re.fullmatch("[0-9]+", text) for text in (graph.lines, graph.ups))
+    if not are_digits or len(graph.lines) != len(graph.ups) or not 2 <= graph.n <= HIGHEST_ORDER:
+        raise UsageError(f"lines and ups must be strings with one digit for each pair of 2 to {HIGHEST_ORDER} vertices")
+    lines, ups = as_digits(graph.lines, graph.n), as_digits(graph.ups, graph.n)
+    if breach := topology_breach(lines, graph.n, Family(RANKS)) or labelling_breach(lines, ups, graph.n):
+        raise UsageError(f"{graph.name} is not a diagram: {breach[1]}")

@@ -1,12 +1,14 @@
 """Evaluating the series."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
+from typing import Any
 
 from hugenholtz.api.arguments import FileName, Numbers
 from hugenholtz.api.hamiltonian import Hamiltonian
+from hugenholtz.catalogue.contents import Contents, check_holds
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.names import Span
@@ -15,8 +17,9 @@ from hugenholtz.evaluation import cost
 from hugenholtz.evaluation.energies import Energies
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.selection.choice import ChoiceByName
-from hugenholtz.selection.source import MOST_IN_MEMORY, Source
-from hugenholtz.settings.settings import Settings, parse_settings
+from hugenholtz.selection.source import MOST_IN_MEMORY, Source, open_source
+from hugenholtz.settings.parsers import parse_settings
+from hugenholtz.settings.settings import Settings
 from hugenholtz.support.machine import memory_to_use, usable_cores
 from hugenholtz.support.wording import counted, duration_text, size_text
 
@@ -37,6 +40,8 @@ def evaluate(
     workers: int | None = None,
     max_memory: int | str = Settings.max_memory,
     max_hours: float = 24,
+    sample: int | None = None,
+    seed: int | None = None,
 ) -> Energies:
     """Add up the diagrams of some orders. With `db`, use that catalogue's family, and keep the values in it.
 
@@ -59,7 +64,7 @@ def evaluate(
     normal = hamiltonian._normal_ordered
     settings = replace(Settings(vertices=normal.vertices), **given)
     settings = replace(settings, max_memory=memory_to_use(settings.max_memory))
-    with closing(_source(normal, settings, set(given))) as source:
+    with closing(_source(normal, settings, given)) as source:
         family, batches = source.contents.family, _choose(source, settings.orders, where)
     _warn_of_surprises(normal, family)
 
@@ -91,20 +96,13 @@ def evaluate(
         return add_up(normal, batches, family.vertices, budget, workers, kept)
 
 
-def _source(hamiltonian: NormalOrdered, settings: Settings, given: set[str]) -> Source:
-    if "db" not in given:
-        return Source(None, settings.family)
-    source = Source(settings.db)
+def _source(hamiltonian: NormalOrdered, settings: Settings, given: Mapping[str, Any]) -> Source:
+    path = settings.db if "db" in given else None
+    family = {key: given[key] for key in ("vertices", "max_excitation") if key in given}
+    source = open_source(path, settings.family, family, True, settings.max_memory)
     held = source.contents.family
-    vertices = (
-        settings.vertices if "vertices" in given or not set(settings.vertices) <= set(held.vertices) else held.vertices
-    )
-    wanted = Family(vertices, settings.max_excitation or held.max_excitation)
-    if source.contents != (wanted, None):
-        raise HugenholtzError(
-            f"{settings.db} holds {source.contents}, but {hamiltonian.name} is to be evaluated with {wanted};"
-            " keep the values in a catalogue of that family"
-        )
+    needed = held if set(settings.vertices) <= set(held.vertices) else replace(held, vertices=settings.vertices)
+    check_holds(path, source.contents, Contents(needed))
     return source
 
 

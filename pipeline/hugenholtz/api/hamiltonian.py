@@ -14,7 +14,9 @@ from hugenholtz.hamiltonians.arrays import from_arrays, read_npz
 from hugenholtz.hamiltonians.fcidump.reader import read_fcidump
 from hugenholtz.hamiltonians.molecule import choose_reference, normal_ordered
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.settings.settings import Settings, parse_path, parse_setting
+from hugenholtz.settings.parsers import parse_setting
+from hugenholtz.settings.settings import Settings
+from hugenholtz.settings.values import file_name
 from hugenholtz.support.machine import memory_to_use
 
 
@@ -45,7 +47,7 @@ class Hamiltonian:
 
         `occupied` names an FCIDUMP's reference: `"1,2,5"`, or alpha and beta as `"1-4/1-2"`.
         """
-        path, memory = parse_path(file), memory_to_use(parse_setting("max_memory", max_memory))
+        path, memory = file_name(file), memory_to_use(parse_setting("max_memory", max_memory))
         is_model = re.fullmatch("pairing(:.*)?", str(file)) and not path.is_file()
         if not is_model and path.suffix.lower() != ".npz":
             integrals = read_fcidump(path, memory)

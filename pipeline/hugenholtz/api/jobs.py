@@ -5,9 +5,12 @@ from functools import partial
 
 from hugenholtz.api.arguments import FileName, Numbers
 from hugenholtz.api.catalogue import Catalogue
-from hugenholtz.counting.totals import Totals, totals
+from hugenholtz.counting.totals import totals
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.pools.isolated import run_isolated
-from hugenholtz.settings.settings import Settings, parse_path, parse_settings, with_part_file
+from hugenholtz.settings.parsers import parse_settings
+from hugenholtz.settings.settings import Settings, with_part_file
+from hugenholtz.settings.values import file_name
 
 
 def count(n: int, *, vertices: Numbers = 2, max_excitation: int | None = None) -> Totals:
@@ -27,6 +30,7 @@ def run(
     part: str | tuple[int, int] | None = None,
     scheduler: str | None = None,
     network_file_system: bool | None = None,
+    start_method: str | None = None,
     log_file: FileName | None = None,
     quiet: bool = False,
 ) -> Catalogue:
@@ -45,6 +49,7 @@ def run(
         part=part,
         scheduler=scheduler,
         network_file_system=network_file_system,
+        start_method=start_method,
         log_file=log_file,
     )
     settings = settings if db else with_part_file(settings)
@@ -63,7 +68,11 @@ def merge(
     from hugenholtz.jobs.merge import merge as merge_job
 
     settings = _settings(quiet, db=db, network_file_system=network_file_system)
-    run_isolated(partial(merge_job, settings, [parse_path(part) for part in parts]), settings.log_level, None)
+    run_isolated(
+        partial(merge_job, [file_name(part) for part in parts], settings.db, settings.network_file_system),
+        settings.log_level,
+        None,
+    )
     return Catalogue(settings.db)
 
 
@@ -74,7 +83,9 @@ def classify(
     from hugenholtz.jobs.classify import classify as classify_job
 
     settings = _settings(quiet, orders=orders, db=db, network_file_system=network_file_system)
-    run_isolated(partial(classify_job, settings), settings.log_level, None)
+    run_isolated(
+        partial(classify_job, settings.orders, settings.db, settings.network_file_system), settings.log_level, None
+    )
     return Catalogue(settings.db)
 
 

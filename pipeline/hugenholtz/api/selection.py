@@ -13,7 +13,7 @@ from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.choice import Choice
 from hugenholtz.selection.source import Source
-from hugenholtz.settings.settings import parse_path
+from hugenholtz.settings.values import file_name
 
 
 class Selection:
@@ -27,7 +27,7 @@ class Selection:
 
     def __iter__(self) -> Iterator[Diagram]:
         for each in self._plain_diagrams():
-            yield Diagram(each.lines, each.ups, each.number, each.topology, _source=self._source)
+            yield Diagram._of(each, self._source)
 
     def batches(self) -> Iterator[dict[str, Array]]:
         """The columns of the view `diagrams` as NumPy arrays, some tens of thousands of rows at a time."""
@@ -77,7 +77,7 @@ class Selection:
             yield from batch.diagrams()
 
     def _output(self, name: FileName | None) -> Path | None:
-        path = None if name is None else parse_path(name)
+        path = None if name is None else file_name(name)
         if path and self._source.path and path.exists() and path.samefile(self._source.path):
             raise UsageError(f"{path} is the catalogue itself; write to another file")
         return None if path == Path("-") else path

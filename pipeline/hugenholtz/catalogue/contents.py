@@ -3,10 +3,23 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hugenholtz.catalogue.sqlite.connection import Connection, Damage, one_row
 from hugenholtz.diagrams.family import Family
+from hugenholtz.errors import HugenholtzError
 
-STORES = ("census", "topologies", "labellings")  # each includes those before it, and is named for the table it adds
+TABLES = ("census", "topologies", "labellings")
+# Each store includes those before it, and is named for the table that it adds. The last keeps its rows in files.
+STORES = (*TABLES, "parquet")
+
+
+class Damage(HugenholtzError):
+    """Rows are not as any run would have left them."""
+
+    def __init__(self, finding: str) -> None:
+        super().__init__(finding)
+        self.finding = finding
+
+    def __str__(self) -> str:
+        return f"the catalogue is damaged: {self.finding}"
 
 
 def tables_of(store: str | None) -> tuple[str, ...]:
@@ -43,8 +56,21 @@ def is_whole(order: Order | None, table: str) -> bool:
     return order is not None and table in tables_of(order.complete_store)
 
 
+def is_in_parquet(order: Order) -> bool:
+    """Whether an order's rows are to be read from Parquet files, and not from SQLite."""
+    return order.store == "parquet" and order.complete_store != "labellings"
+
+
 def tables_to_fill(order: Order) -> tuple[str, ...]:
-    return tuple(table for table in tables_of(order.store) if not is_whole(order, table))
+    """The tables in SQLite that get rows as an `order` is walked."""
+    tables = ("census",) if order.store == "parquet" else tables_of(order.store)
+    return tuple(table for table in tables if not is_whole(order, table))
+
+
+def check_holds(name: object, held: Contents, wanted: Contents) -> None:
+    """Raise HugenholtzError unless what the catalogue `name` has `held` is what is `wanted`."""
+    if held != wanted:
+        raise HugenholtzError(f"{name} holds {held}, but this command is for {wanted}; use another --db")
 
 
 def why_no_diagrams(path: object, contents: Contents, n: int, order: Order | None) -> str:
@@ -52,33 +78,8 @@ def why_no_diagrams(path: object, contents: Contents, n: int, order: Order | Non
     if contents.part:
         return f"{path} is only {contents}; join the parts with `hugenholtz merge` first"
     if order is None:
-        lack = f"{path} lacks order {n}" if path else f"there is no catalogue, and order {n} is too large for memory"
-        return f"{lack}; store it with `hugenholtz run {n}`"
-    if order.store != "labellings":
+        return f"{path} lacks order {n}; store it with `hugenholtz run {n}`"
+    if "labellings" not in tables_of(order.store):
         way_out = f"add its diagrams with `hugenholtz run {n} --store labellings`"
         return f"{path} stores only the {order.store} of order {n}; {way_out}"
-    return f"order {n} is unfinished in {path}; finish it with `hugenholtz run {n}`"
-
-
-def read_contents(connection: Connection) -> Contents:
-    if (row := one_row(connection, "SELECT vertices, max_excitation, part, parts FROM family")) is None:
-        raise Damage("it does not say which family it holds")
-    vertices, cap, part, parts = row
-    return Contents(Family(tuple(map(int, vertices.split(","))), cap), (part, parts) if part else None)
-
-
-def read_orders(connection: Connection) -> dict[int, Order]:
-    rows = connection.execute(
-        "SELECT n, store, finished, topologies, labellings, total_topologies, total_labellings, complete_store,"
-        " classified FROM main.orders ORDER BY n"
-    )
-    return {
-        n: Order(n, store, bool(finished), *counts, complete_store, bool(classified))  # type: ignore[call-arg]
-        for n, store, finished, *counts, complete_store, classified in rows
-    }
-
-
-def last_shard(connection: Connection, n: int) -> str | None:
-    """Shards are committed in sequence, so the last prefix says all that is done."""
-    prefix: str | None = one_row(connection, "SELECT max(prefix) FROM shards WHERE n = ?", n)[0]
-    return prefix
+    return f"order {n} is unfinished in {path}; finish it with `hugenholtz run {n} --store {order.store}`"

@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Mapping
 
-from hugenholtz.catalogue.contents import Contents, Order, tables_of
+from hugenholtz.catalogue.contents import Contents, Order, is_in_parquet, tables_of
 from hugenholtz.diagrams.family import HIGHEST_ORDER
 
 _TEXT_AND_COMMENTS = re.compile(r"'[^']*'|--.*|/\*[\s\S]*?\*/")
@@ -29,7 +29,9 @@ def warn_of_unquoted_digits(sql: str) -> None:
 def warn_of_missing_rows(sql: str, name: str, contents: Contents, orders: Mapping[int, Order]) -> None:
     """Say which of the `orders` of the catalogue `name` are unfinished, and which that `sql` names have no rows."""
     if contents.part:
-        log.warning("%s is only %s, and its numbers change when it is merged", name, contents)
+        has_own_numbers = not all(map(is_in_parquet, orders.values()))
+        numbers = ", and its numbers change when it is merged" if has_own_numbers else ""
+        log.warning("%s is only %s%s", name, contents, numbers)
     for order in orders.values():
         if not order.finished:
             done = f"{order.labellings:,} of {order.total_labellings:,} diagrams"
@@ -46,3 +48,12 @@ def warn_of_missing_rows(sql: str, name: str, contents: Contents, orders: Mappin
             log.warning("%s stores only the %s of order %d", name, orders[n].store, n)
         elif any("class" in table for table in tables) and not orders[n].classified:
             log.warning("order %d is not classified; run `hugenholtz classify %d`", n, n)
+
+
+def warn_of_parquet_orders(orders: Mapping[int, Order], reader: str) -> None:
+    """Say which `orders` have no rows for a `reader` that sees only the SQLite file."""
+    for order in filter(is_in_parquet, orders.values()):
+        log.warning(
+            "%s sees only the census of order %d, whose rows are in Parquet files. Ask those with `hugenholtz query`,"
+            " or store the order in another catalogue with the labellings store", reader, order.n,
+        )  # fmt: skip

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.errors import UsageError
 
 if TYPE_CHECKING:
-    from hugenholtz import Catalogue, Selection
+    from hugenholtz import Selection
     from hugenholtz.settings.settings import Settings
 
 Function = Callable[..., None]
@@ -23,9 +23,15 @@ FAMILY = (
     click.option("--max-excitation", metavar="K", help="Keep only diagrams with no excitation level above K."),
 )
 WHERE = click.option("--where", metavar="SQL", help="A condition on the columns of the view diagrams.")
+SAMPLE = (
+    click.option("--sample", metavar="K", help="Take K different ones of the chosen diagrams, uniformly at random."),
+    click.option("--seed", metavar="S", help="Makes the sample the same each time."),
+)
+_CHOOSING = ("diagrams", "file", "where", "sample", "seed")
 CHOICE = (
     click.argument("diagrams", nargs=-1),
     WHERE,
+    *SAMPLE,
     click.option("--from", "file", metavar="FILE", help="Take diagrams in the paper's format; - is standard input."),
     *FAMILY,
 )
@@ -46,22 +52,26 @@ _EVERYWHERE = (
 class Call(NamedTuple):
     settings: "Settings"
     flags: frozenset[str]  # the settings that the command line gave
+    choice: dict[str, Any]  # the parameters that choose diagrams
 
 
 def command(name: str, *parameters: Decorator, example: str) -> Callable[[Function], click.Command]:
-    """Make a command of a function that takes a `Call`, and then those parameters that are not settings."""
+    """Make a command of a function that takes a `Call`, and then those parameters that the `Call` does not hold."""
 
     def decorate(function: Function) -> click.Command:
         @wraps(function)
         def callback(config: str | None, quiet: bool, **values: Any) -> None:
             from hugenholtz.settings.config import read_config
-            from hugenholtz.settings.settings import SETTING_NAMES, Settings, parse_path, parse_settings
+            from hugenholtz.settings.parsers import parse_settings
+            from hugenholtz.settings.settings import SETTING_NAMES, Settings
+            from hugenholtz.settings.values import file_name
             from hugenholtz.support.logs import logging_to
 
             flags = parse_settings({key: values.pop(key) for key in SETTING_NAMES if key in values})
-            settings = Settings(**read_config(None if config is None else parse_path(config)) | flags)
+            settings = Settings(**read_config(None if config is None else file_name(config)) | flags)
             with logging_to("warning" if quiet else settings.log_level, settings.log_file):
-                function(Call(settings, frozenset(flags)), **values)
+                choice = {key: values.pop(key) for key in _CHOOSING if key in values}
+                function(Call(settings, frozenset(flags), choice), **values)
 
         for parameter in reversed((*parameters, *_EVERYWHERE)):
             callback = parameter(callback)
@@ -72,30 +82,19 @@ def command(name: str, *parameters: Decorator, example: str) -> Callable[[Functi
     return decorate
 
 
-def choose(call: Call, diagrams: tuple[str, ...], where: str | None, file: str | None) -> "Selection":
+def choose(call: Call) -> "Selection":
+    """The diagrams that a command's arguments mean. Raises UsageError if they name none."""
+    from hugenholtz import Catalogue
+    from hugenholtz.selection.source import open_source
+
+    choice, settings = dict(call.choice), call.settings
+    diagrams, file = choice.pop("diagrams"), choice.pop("file")
     if bool(diagrams) == (file is not None):
         raise UsageError("name diagrams, such as 4, 4:17 or 4:1-12, or else give --from FILE")
-    catalogue = _catalogue_to_choose_from(call)
-    return catalogue.select(" ".join(diagrams), where) if file is None else catalogue.read(file, where)
-
-
-def _catalogue_to_choose_from(call: Call) -> "Catalogue":
-    """The file's own family beats the config's. Flags for another family set aside a file that was not named."""
-    from hugenholtz import Catalogue
-    from hugenholtz.diagrams.family import Family
-
-    settings, wanted = call.settings, call.settings.family
-    if settings.db.exists():
-        catalogue = Catalogue(settings.db)
-        held = Family(catalogue.vertices, catalogue.max_excitation)
-        wanted = Family(
-            (wanted if "vertices" in call.flags else held).vertices,
-            (wanted if "max_excitation" in call.flags else held).max_excitation,
-        )
-        if wanted == held:
-            return catalogue
-        if "db" in call.flags:
-            raise HugenholtzError(f"{settings.db} holds {held}, but this command is for {wanted}; use another --db")
-    elif "db" in call.flags:
-        log.warning("there is no catalogue %s; making the diagrams of %s in memory", settings.db, wanted)
-    return Catalogue.in_memory(vertices=wanted.vertices, max_excitation=wanted.max_excitation)
+    is_named = "db" in call.flags
+    if is_named and not settings.db.exists():
+        log.warning("there is no catalogue %s; going on with the diagrams of %s", settings.db, settings.family)
+    given: dict[str, Any] = {key: getattr(settings, key) for key in ("vertices", "max_excitation") if key in call.flags}
+    path = settings.db if settings.db.exists() else None
+    catalogue = Catalogue._of(open_source(path, settings.family, given, is_named, settings.max_memory))
+    return catalogue.select(" ".join(diagrams), **choice) if file is None else catalogue.read(file, **choice)

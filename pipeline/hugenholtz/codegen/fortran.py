@@ -79,7 +79,7 @@ def _body(term: Term, kind: str) -> Iterator[str]:
         else:
             yield from total
         below = above
-    yield f"value = {'-' * (term.sign < 0)}value / {term.factor.denominator}"
+    yield f"value = {'-' if term.sign < 0 else ''}value / {term.factor.denominator}"
 
 
 def _loops(names: Sequence[str], bounds: Mapping[str, tuple[str, str]], statement: str) -> list[str]:

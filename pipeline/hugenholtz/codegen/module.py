@@ -26,10 +26,7 @@ def write_module(
             f"{count:,} diagrams are too many for one module (the limit is {MOST_DIAGRAMS:,});"
             " narrow them with --where or a range such as 7:1-1000"
         )
-    functions = {
-        f"diagram_{diagram.n}_{diagram.number or f'unnumbered_{place}'}": diagram
-        for place, diagram in enumerate(diagrams, 1)
-    }
+    functions = {f"diagram_{diagram.n}_{diagram.number}": diagram for diagram in diagrams}
     ranks = sorted({sum(row) for diagram in functions.values() for row in diagram.adjacency})
     lines = (
         python_module(functions, ranks) if language == "python" else fortran_module(functions, ranks, complex_elements)

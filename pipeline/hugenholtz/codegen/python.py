@@ -55,4 +55,6 @@ def _body(term: Term) -> Iterator[str]:
         if holes:
             yield f"t = {value} / denominator(energies, holes, {len(holes)})"
         else:
-            yield f"return {'-' * (term.sign < 0)}{value}{f' / {term.factor.denominator}' * (term.factor != 1)}"
+            sign = "-" if term.sign < 0 else ""
+            divisor = f" / {term.factor.denominator}" if term.factor != 1 else ""
+            yield f"return {sign}{value}{divisor}"

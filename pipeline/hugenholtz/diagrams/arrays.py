@@ -65,10 +65,10 @@ def excitation_classes(levels: Array) -> Array:
     return np.where(highest_other == 0, 2, highest_other)
 
 
-def excitations_text(levels: Array) -> Array:
-    """Levels as byte strings such as `2,3,2`."""
+def distinct_excitations(levels: Array) -> tuple[Array, Array]:
+    """The different rows of `levels` as byte strings such as `2,3,2`, and which of them each row is."""
     _, first, inverse = np.unique(levels @ 16 ** np.arange(levels.shape[1]), return_index=True, return_inverse=True)
-    return np.array([",".join(map(str, row)) for row in levels[first].tolist()], "S")[inverse]
+    return np.array([",".join(map(str, row)) for row in levels[first].tolist()], "S"), inverse
 
 
 def symmetries(lines: Array, ups: Array) -> Array:

@@ -1,16 +1,17 @@
 """Many diagrams of one order, as arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hugenholtz.diagrams import arrays
 from hugenholtz.diagrams.arrays import Array
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.labellings import Labellings
 
-UNNUMBERED = 0  # the number of a diagram that was read from text and is in no catalogue
+BATCH_ROWS = 65_536
 
 
 class Batch(NamedTuple):
@@ -28,22 +29,36 @@ class Batch(NamedTuple):
         lines, counts, *per_diagram = self.labellings
         kept = np.add.reduceat(keep.astype(np.int64), counts.cumsum() - counts)
         found = Labellings(lines[kept > 0], kept[kept > 0], *(column[keep] for column in per_diagram))
-        return Batch(self.n, found, self.topology[kept > 0], self.number[keep], self.conjugate_weight[keep])
+        return self._replace(
+            labellings=found,
+            topology=self.topology[kept > 0],
+            number=self.number[keep],
+            conjugate_weight=self.conjugate_weight[keep],
+        )
+
+    def between(self, first: int, last: int) -> "Batch":
+        """The diagrams with numbers from `first` to `last`."""
+        if first <= self.number[0] and self.number[-1] <= last:
+            return self
+        return self.take((first <= self.number) & (self.number <= last))
 
     def diagrams(self) -> Iterator[Graph]:
         counts = self.labellings.counts
         lines = arrays.as_unicode(np.repeat(arrays.as_text(self.labellings.lines), counts)).tolist()
         ups = arrays.as_unicode(arrays.as_text(self.ups_digits())).tolist()
         for row in zip(lines, ups, self.number.tolist(), np.repeat(self.topology, counts).tolist()):
-            yield Graph(row[0], row[1], row[2] or None, row[3] or None)
+            yield Graph(*row)
 
-    def rows(self) -> Iterator[tuple[Any, ...]]:
-        """The rows of the view `diagrams`, with None for a number that is not known."""
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        """The columns that describe these diagrams."""
+        return COLUMNS
+
+    def rows(self, names: Sequence[str] = ()) -> Iterator[tuple[Any, ...]]:
+        """The rows of the view `diagrams`, or only some columns of them by their `names`."""
         columns = self.columns()
-        columns |= {name: arrays.as_unicode(columns[name]) for name in TEXT_COLUMNS}
-        for name in ("number", "topology"):
-            columns[name] = np.where(columns[name] == UNNUMBERED, np.array(None), columns[name])
-        return zip(*(column.tolist() for column in columns.values()))
+        chosen = [(name in TEXT_COLUMNS, columns[name]) for name in names or columns]
+        return zip(*((arrays.as_unicode(column) if is_text else column).tolist() for is_text, column in chosen))
 
     def topology_columns(self) -> dict[str, Array]:
         """The columns of the view `diagrams` that belong to the topology, with a row for each topology."""
@@ -66,7 +81,7 @@ class Batch(NamedTuple):
         """All columns of the view, in its sequence, with a row for each diagram. Text is in byte strings."""
         columns = self.labelling_columns()
         columns |= {name: np.repeat(each, self.labellings.counts) for name, each in self.topology_columns().items()}
-        return {name: columns[name] for name in COLUMNS}
+        return {name: columns[name] for name in self.column_names}
 
 
 COLUMNS = (
@@ -76,11 +91,47 @@ COLUMNS = (
 TEXT_COLUMNS = ("lines", "ups", "excitations")
 
 
+def numbered_batch(n: int, found: Labellings, before: Totals) -> Batch:
+    """Consecutive diagrams of order `n`, which has some totals `before` them."""
+    topologies = np.arange(before.topologies + 1, before.topologies + len(found.counts) + 1)
+    numbers = np.arange(before.labellings + 1, before.labellings + len(found.ups) + 1)
+    return Batch(n, found, topologies, numbers, arrays.conjugate_weights(found.lines, found.counts, found.ups, n))
+
+
+def joined(batches: Iterable[Batch], rows: int) -> Iterator[Batch]:
+    """The same diagrams, with small neighbours of one order joined until they have `rows`, and no batch empty."""
+    waiting: list[Batch] = []
+    count = 0
+    for batch in batches:
+        if waiting and batch.n != waiting[0].n:
+            yield _concatenated(waiting)
+            waiting, count = [], 0
+        if len(batch.number):
+            waiting.append(batch)
+            count += len(batch.number)
+        if count >= rows:
+            yield _concatenated(waiting)
+            waiting, count = [], 0
+    if waiting:
+        yield _concatenated(waiting)
+
+
+def _concatenated(batches: list[Batch]) -> Batch:
+    if len(batches) == 1:
+        return batches[0]
+    return batches[0]._replace(
+        labellings=Labellings(*map(np.concatenate, zip(*(batch.labellings for batch in batches)))),
+        topology=np.concatenate([batch.topology for batch in batches]),
+        number=np.concatenate([batch.number for batch in batches]),
+        conjugate_weight=np.concatenate([batch.conjugate_weight for batch in batches]),
+    )
+
+
 def topology_properties(lines: Array, n: int) -> dict[str, Array]:
     levels = arrays.excitations(lines, n)
     return {
         "lines": arrays.as_text(lines),
-        "excitations": arrays.excitations_text(levels),
+        "excitations": np.take(*arrays.distinct_excitations(levels)),
         "max_excitation": levels.max(axis=1),
         "excitation_class": arrays.excitation_classes(levels),
     }

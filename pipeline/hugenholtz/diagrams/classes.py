@@ -32,8 +32,9 @@ class Classifier:
         self._by_rough_form: dict[bytes, tuple[int, Array]] = {}
         self._topology_class_of: dict[bytes, int] = {}
         self._class_of: dict[bytes, int] = {}
-        self._known_keys = np.array([np.iinfo(np.int64).max])  # sorted, and ends above any real key
-        self._known_classes = np.array([0])
+        self._class_by_key: dict[int, int] = {}
+        pairs = np.arange(len(self._lower))[None]
+        self._pair_of = self._matrices(pairs, pairs)[0]
 
     def classify(self, batch: Batch) -> tuple[Array, Array]:
         """The class of each topology, and of each diagram."""
@@ -43,46 +44,48 @@ class Classifier:
         keys = self._labelling_keys(lines, counts, ups, canonical_order)
         keys += np.repeat(topology_classes << MOST_LINES, counts)
 
-        places = np.searchsorted(self._known_keys, keys)
-        unknown = np.flatnonzero(self._known_keys[places] != keys)
-        if len(unknown):
-            rows = np.sort(unknown[np.unique(keys[unknown], return_index=True)[1]])
-            owners = np.searchsorted(counts.cumsum(), rows, side="right")
-            matrices = self._matrices(ups[rows], lines[owners] - ups[rows])
-            found = list(map(self._class, matrices, batch.number[rows].tolist(), topology_classes[owners].tolist()))
-            all_keys = np.append(self._known_keys, keys[rows])
-            sequence = all_keys.argsort()
-            self._known_keys, self._known_classes = all_keys[sequence], np.append(self._known_classes, found)[sequence]
-            places = np.searchsorted(self._known_keys, keys)
-        return topology_classes, self._known_classes[places]
+        distinct, first_rows, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        is_new = np.array([key not in self._class_by_key for key in distinct.tolist()])
+        rows = np.sort(first_rows[is_new])  # in sequence, so that a class's first member is met first
+        owners = np.searchsorted(counts.cumsum(), rows, side="right")
+        matrices = self._matrices(ups[rows], lines[owners] - ups[rows])
+        for row, owner, matrix in zip(rows, owners, matrices):
+            number, topology_class = int(batch.number[row]), int(topology_classes[owner])
+            self._class_by_key[int(keys[row])] = self._class(matrix, number, topology_class)
+        classes = np.array([self._class_by_key[key] for key in distinct.tolist()])
+        return topology_classes, classes[inverse]
 
     def _classify_topologies(self, lines: Array, numbers: Array) -> tuple[Array, Array]:
         """Each topology's class, and its vertices in the sequence that gives the class's canonical form."""
         matrices, each = self._matrices(lines, lines), np.arange(len(lines))[:, None]
-        rough_order = _breadth_first_order(matrices)
-        forms = as_text(matrices[each, rough_order[:, self._lower], rough_order[:, self._upper]]).tolist()
+        rough_orders = _breadth_first_order(matrices)
+        forms = as_text(matrices[each, rough_orders[:, self._lower], rough_orders[:, self._upper]]).tolist()
         for row, form in enumerate(forms):
             if form not in self._by_rough_form:
-                rough = matrices[row][np.ix_(rough_order[row], rough_order[row])]
-                canonical, order, automorphisms = _canonical_form(rough)
-                number = self._topology_class_of.setdefault(canonical, len(self.topology_classes) + 1)
-                if number > len(self.topology_classes):
-                    self.topology_classes.append(Class(int(numbers[row]), automorphisms, number))
-                self._by_rough_form[form] = number, order
-        classes, orders = zip(*map(self._by_rough_form.__getitem__, forms))
-        return np.array(classes), rough_order[each, np.array(orders)]
+                rough = matrices[row][np.ix_(rough_orders[row], rough_orders[row])]
+                self._by_rough_form[form] = self._topology_class(rough, int(numbers[row]))
+        classes, orders = zip(*(self._by_rough_form[form] for form in forms))
+        return np.array(classes), np.take_along_axis(rough_orders, np.array(orders), axis=1)
+
+    def _topology_class(self, matrix: Array, number: int) -> tuple[int, Array]:
+        canonical, order, automorphisms = _canonical_form(matrix)
+        if canonical not in self._topology_class_of:
+            self._topology_class_of[canonical] = len(self.topology_classes) + 1
+            self.topology_classes.append(Class(number, automorphisms, self._topology_class_of[canonical]))
+        return self._topology_class_of[canonical], order
 
     def _labelling_keys(self, lines: Array, counts: Array, ups: Array, order: Array) -> Array:
         """Each `ups` in its topology's canonical form, as one number: x lines give a digit in base x + 1."""
-        each = np.arange(len(lines))[:, None]
-        pair_of = self._matrices(*np.tile(np.arange(len(self._lower)), (2, 1, 1)))[0]
         lower, upper = order[:, self._lower], order[:, self._upper]
-        own_pair, turned = pair_of[lower, upper], lower > upper
-        bases = lines[each, own_pair].astype(np.int64) + 1
-        worth = bases.cumprod(axis=1) // bases
+        own_pair = self._pair_of[lower, upper]  # which of its own pairs each canonical pair is
+        own_lines = np.take_along_axis(lines, own_pair, axis=1).astype(np.int64)
+        place_values = (own_lines + 1).cumprod(axis=1) // (own_lines + 1)
+
+        # Where the canonical form turns a pair upside down, its digit is lines - ups.
+        is_turned = lower > upper
+        offsets = np.where(is_turned, place_values * own_lines, 0).sum(axis=1)
         weights = np.empty(lines.shape, np.int32)
-        weights[each, own_pair] = np.where(turned, -worth, worth)  # a turned pair's ups are its downs
-        offsets = (worth * (bases - 1) * turned).sum(axis=1)
+        np.put_along_axis(weights, own_pair, np.where(is_turned, -place_values, place_values), axis=1)
         keys: Array = np.repeat(offsets, counts) + np.einsum("rp,rp->r", np.repeat(weights, counts, axis=0), ups)
         return keys
 

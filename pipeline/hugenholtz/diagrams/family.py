@@ -47,6 +47,10 @@ class Family:
     def highest_order(self) -> int:
         return HIGHEST_THREE_BODY_ORDER if self.top_rank == 3 else HIGHEST_ORDER
 
+    def ranks_at(self, vertex: int) -> tuple[int, ...]:
+        """The ranks that a vertex may have. Vertices count from 0 at the bottom."""
+        return self.vertices
+
     def check_order(self, n: int) -> None:
         if not 1 <= n <= self.highest_order:
             raise UsageError(f"order {n} is out of range: {self} has orders 1 to {self.highest_order}")

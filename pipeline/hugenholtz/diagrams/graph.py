@@ -1,9 +1,8 @@
 """One diagram."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import factorial, prod
-from typing import Self
 
 from hugenholtz.diagrams import notation
 from hugenholtz.diagrams.pairs import mirrored_pairs, order_with, pairs
@@ -12,7 +11,7 @@ from hugenholtz.diagrams.term import HOLE_LETTERS, PARTICLE_LETTERS, Line, Term,
 
 @dataclass(frozen=True)
 class Graph:
-    """A topology with one of its labellings. It has a `number` and a `topology` number if it comes from a catalogue.
+    """A topology with one of its labellings. It may know its `number`, and that of its `topology`.
 
     >>> Graph("222", "020").expression
     '+1/8 sum <ab||ij> <ij||kl> <kl||ab> / [D(ij,ab) D(kl,ab)]'
@@ -59,16 +58,17 @@ class Graph:
         return max(set(self.excitations) - {2}, default=2)
 
     @property
-    def conjugate(self) -> Self:
+    def conjugate(self) -> "Graph":
         """The diagram with time and arrows both reversed. Its value is the complex conjugate."""
-        lines, ups = self._mirrored()
-        return replace(self, lines=lines, ups=ups, number=None, topology=None)
+        return Graph(*self._mirrored())
 
     @property
     def conjugate_weight(self) -> int:
         """1 if it is its own conjugate, 2 for the lower-numbered of a conjugate pair, 0 for the other."""
         own, mirrored = (self.lines, self.ups), self._mirrored()
-        return (own <= mirrored) + (own < mirrored)
+        if own == mirrored:
+            return 1
+        return 2 if own < mirrored else 0
 
     @cached_property
     def adjacency(self) -> tuple[tuple[int, ...], ...]:

@@ -1,9 +1,10 @@
-"""What the search finds in a shard, as it is handed to the catalogue."""
+"""Topologies and their labellings as arrays, before they have numbers."""
 
 from typing import NamedTuple
 
-from hugenholtz.counting.totals import Totals
-from hugenholtz.diagrams.arrays import Array
+import numpy as np
+
+from hugenholtz.diagrams.arrays import Array, pack_ups, symmetries
 
 
 class Labellings(NamedTuple):
@@ -16,15 +17,8 @@ class Labellings(NamedTuple):
     symmetry: Array
 
 
-class CensusRow(NamedTuple):
-    max_excitation: int
-    excitation_class: int
-    holes: int
-    symmetry: int
-    diagrams: int
-
-
-class Shard(NamedTuple):
-    totals: Totals
-    census: list[CensusRow]
-    labellings: Labellings | None
+def labellings_from_digits(lines: Array, counts: Array, ups: Array) -> Labellings:
+    """From matrices of digits, in which each row of `lines` has `counts` rows of `ups`."""
+    own_lines = np.repeat(lines, counts, axis=0)
+    holes = (own_lines - ups).sum(axis=1, dtype=np.int64)
+    return Labellings(lines, counts, pack_ups(ups, own_lines), holes, symmetries(own_lines, ups))

@@ -18,6 +18,13 @@ class Span(NamedTuple):
     last: int | None = None
 
 
+def check_order(n: int) -> int:
+    """`n`, if any family has such an order. Raises UsageError otherwise."""
+    if not 1 <= n <= HIGHEST_ORDER:
+        raise UsageError(f"order {n} is out of range: orders go from 1 to {HIGHEST_ORDER}")
+    return n
+
+
 def parse_orders(text: str) -> tuple[int, ...]:
     """
     >>> parse_orders("6, 2-4")
@@ -25,9 +32,8 @@ def parse_orders(text: str) -> tuple[int, ...]:
     """
     orders: set[int] = set()
     for first, last in parse_ranges(text, "orders are written as 8, 2-8 or 2,4,6"):
-        if first < 1 or last > HIGHEST_ORDER:
-            raise UsageError(f"order {last if first else 0} is out of range: orders go from 1 to {HIGHEST_ORDER}")
-        orders.update(range(first, last + 1))
+        highest = check_order(last)
+        orders.update(range(check_order(first), highest + 1))
     return tuple(sorted(orders))
 
 

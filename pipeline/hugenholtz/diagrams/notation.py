@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
-from hugenholtz.diagrams.term import Term
+from hugenholtz.diagrams.term import Denominator, Element, Term
 
 LEGEND = """\
 i, j, k, ... are holes and a, b, c, ... particles; each is summed over its whole range.
@@ -30,10 +31,40 @@ def class_name(excitation_class: int) -> str:
 
 
 def as_text(term: Term) -> str:
-    factor = f"{'+' if term.sign > 0 else '-'}{term.factor}"
-    elements = " ".join(f"<{''.join(bra)}||{''.join(ket)}>" for bra, ket in term.elements)
-    denominators = " ".join(f"D({''.join(holes)},{''.join(particles)})" for holes, particles in term.denominators)
-    return f"{factor} sum {elements} / [{denominators}]"
+    """The formula as plain text."""
+    elements, denominators = " ".join(map(element_text, term.elements)), " ".join(map(gap_text, term.denominators))
+    return f"{front_text(term.sign, term.factor)} {elements} / [{denominators}]"
+
+
+def front_text(sign: int, factor: Fraction) -> str:
+    """What comes before the elements, as plain text."""
+    return f"{'+' if sign > 0 else '-'}{factor} sum"
+
+
+def element_text(element: Element) -> str:
+    """One vertex, as plain text."""
+    return f"<{''.join(element.bra)}||{''.join(element.ket)}>"
+
+
+def gap_text(gap: Denominator) -> str:
+    """One denominator, as plain text."""
+    return f"D({''.join(gap.holes)},{''.join(gap.particles)})"
+
+
+def front_latex(sign: int, factor: Fraction) -> str:
+    """What comes before the elements, in LaTeX."""
+    fraction = rf"\frac{{1}}{{{factor.denominator}}}" if factor != 1 else ""
+    return rf"{'+' if sign > 0 else '-'}{fraction}\sum"
+
+
+def element_latex(element: Element) -> str:
+    """One vertex, in LaTeX."""
+    return rf"\langle {latex_indices(element.bra)}\Vert {latex_indices(element.ket)}\rangle"
+
+
+def gap_latex(gap: Denominator) -> str:
+    """One denominator, in LaTeX."""
+    return f"D^{{{latex_indices(gap.holes)}}}_{{{latex_indices(gap.particles)}}}"
 
 
 def as_latex(term: Term) -> str:
@@ -83,10 +114,8 @@ def _mathml_indices(names: Sequence[str]) -> str:
 
 
 def _rows(term: Term, count: int) -> list[LatexRow]:
-    above = [rf"\langle {latex_indices(bra)}\Vert {latex_indices(ket)}\rangle" for bra, ket in term.elements]
-    below = [f"D^{{{latex_indices(holes)}}}_{{{latex_indices(particles)}}}" for holes, particles in term.denominators]
-    factor = rf"\frac{{1}}{{{term.factor.denominator}}}" if term.factor != 1 else ""
-    front = rf"{'+' if term.sign > 0 else '-'}{factor}\sum"
+    above, below = list(map(element_latex, term.elements)), list(map(gap_latex, term.denominators))
+    front = front_latex(term.sign, term.factor)
     bounds = [len(above) * row // count for row in range(count + 1)]
     return [
         LatexRow(front if start == 0 else r"\times", above[start:stop], below[start:stop])

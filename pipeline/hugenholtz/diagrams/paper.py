@@ -8,9 +8,10 @@ import numpy as np
 
 from hugenholtz.diagrams import arrays
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.batch import UNNUMBERED, Batch
+from hugenholtz.diagrams.batch import Batch, numbered_batch
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.diagrams.labellings import Labellings, labellings_from_digits
 from hugenholtz.diagrams.pairs import order_with
 from hugenholtz.diagrams.rules import Breach, labelling_breach, topology_breach
 from hugenholtz.errors import HugenholtzError
@@ -28,30 +29,34 @@ _Row = tuple[int, str]  # a line's number in the file, and its digits
 _Entry = tuple[_Row, list[_Row]]  # a topology and its labellings
 
 
-def format_batch(batch: Batch) -> Array:
+def format_labellings(found: Labellings) -> Array:
     """The text as a matrix of bytes, a row for each line."""
-    lines, counts = batch.labellings.lines, batch.labellings.counts
-    text = np.empty((len(lines) + len(batch.number), lines.shape[1] + 3), np.uint8)
+    lines, counts = found.lines, found.counts
+    text = np.empty((len(lines) + len(found.ups), lines.shape[1] + 3), np.uint8)
     is_labelling = np.ones(len(text), bool)
     is_labelling[counts.cumsum() - counts + np.arange(len(counts))] = False
     text[:, 0] = np.where(is_labelling, ord("*"), ord("+"))
     text[:, 1], text[:, -1] = ord(" "), ord("\n")
     digits = text[:, 2:-1].view(f"S{lines.shape[1]}")[:, 0]
-    digits[~is_labelling], digits[is_labelling] = arrays.as_text(lines), arrays.as_text(batch.ups_digits())
+    digits[~is_labelling] = arrays.as_text(lines)
+    digits[is_labelling] = arrays.as_text(arrays.unpack_ups(found.ups, lines, counts))
     return text
 
 
-def join_texts(texts: Iterable[Array]) -> Iterator[memoryview]:
-    """Batches may split a topology's labellings, and its line must not come twice."""
+def join_texts(texts: Iterable[tuple[Labellings, Array]]) -> Iterator[memoryview]:
+    """The pieces of a file, from labellings with their text. A topology that is split gets its line only once."""
     last_topology = None
-    for text in texts:
-        goes_on = last_topology == text[0].tobytes()
-        last_topology = text[np.flatnonzero(text[:, 0] == ord("+"))[-1]].tobytes()
-        yield text[int(goes_on) :].reshape(-1).data
+    for found, text in texts:
+        start = 1 if found.lines[0].tobytes() == last_topology else 0
+        last_topology = found.lines[-1].tobytes()
+        yield text[start:].reshape(-1).data
 
 
 def parse(text: Iterable[str], family: Family, source: str) -> list[Batch]:
-    """Read and check every diagram. A line that breaks a rule is named by its number."""
+    """Read and check every diagram. A line that breaks a rule is named by its number.
+
+    The batches' numbers only count their rows.
+    """
     batches: list[Batch] = []
     entries: list[_Entry] = []
     rows = total = 0
@@ -115,11 +120,7 @@ def _checked_batch(entries: list[_Entry], family: Family, source: str) -> list[B
     if not labellings:
         return []
 
-    lines, counts, packed = lines[counts > 0], counts[counts > 0], arrays.pack_ups(ups, own_lines)
-    holes = (own_lines - ups).sum(axis=1, dtype=np.int64)
-    found = Labellings(lines, counts, packed, holes, arrays.symmetries(own_lines, ups))
-    weights = arrays.conjugate_weights(lines, counts, packed, n)
-    return [Batch(n, found, np.full(len(lines), UNNUMBERED), np.full(len(packed), UNNUMBERED), weights)]
+    return [numbered_batch(n, labellings_from_digits(lines[counts > 0], counts[counts > 0], ups), Totals(0, 0))]
 
 
 def _placed(breach: Breach | None, rows: list[_Row], note: str = "") -> list[tuple[int, str]]:

@@ -51,7 +51,7 @@ def _connected(lines: Array, n: int) -> Array:
     neighbours = sum_digits(lines > 0, lower * (upper @ bits)[:, None] + upper * (lower @ bits)[:, None])
     seen = np.ones(len(lines), np.int64)
     for _ in range(n - 1):
-        seen |= np.bitwise_or.reduce(neighbours * (seen[:, None] >> np.arange(n) & 1), axis=1)
+        seen |= np.bitwise_or.reduce(neighbours * ((seen[:, None] >> np.arange(n)) & 1), axis=1)
     connected: Array = seen == 2**n - 1
     return connected
 

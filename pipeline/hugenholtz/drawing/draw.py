@@ -69,4 +69,4 @@ def _check(count: int, format: str, options: Options) -> None:
             f" narrow them with --where or a range such as 7:1-100{pages}"
         )
     if format in (".pdf", ".png") or (format == ".svg" and options.expressions):
-        require_extra("draw", f"drawing {'expressions ' * (format == '.svg')}to {format}")
+        require_extra("draw", "drawing expressions to .svg" if format == ".svg" else f"drawing to {format}")

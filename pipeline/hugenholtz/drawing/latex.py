@@ -26,7 +26,7 @@ def latex_lines(
         yield r"\usepackage[margin=15mm,includefoot]{geometry}"
         yield r"\usepackage{amsmath}"
         # Without `force`, one compilation that lacks -shell-escape would keep MetaPost from ever running.
-        yield rf"\usepackage{'[force]' * (engine == 'feynmf')}{{{PACKAGES[engine]}}}"
+        yield rf"\usepackage{'[force]' if engine == 'feynmf' else ''}{{{PACKAGES[engine]}}}"
         yield r"\begin{document}"
     yield r"\begingroup\setlength{\unitlength}{1pt}\setlength{\parindent}{0pt}\setlength{\lineskip}{10pt}\raggedright"
     # MetaPost's files lie beside the document, so each fragment needs names of its own that any shell can take.

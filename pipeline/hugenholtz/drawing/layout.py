@@ -52,7 +52,7 @@ def picture(diagram: Graph, letters: bool) -> Picture:
     return Picture(
         [(0, vertex * _SPACING[letters]) for vertex in range(diagram.n)],
         [
-            (down if line.is_hole else up)._replace(letter=line.name * letters)
+            (down if line.is_hole else up)._replace(letter=line.name if letters else "")
             for (up, down), line in zip(strokes, named_lines(diagram))
         ],
         left,

@@ -72,7 +72,7 @@ def arrange(sections: Sequence[Section], letters: bool, expressions: bool, paged
             if not paged:  # a long sheet grows in both directions
                 columns = max(columns, round(math.sqrt(0.5 * len(ahead) * cell.height / pitch)))
             has_heading = bool(heading) and done == 0
-            free = height - page.height - _HEADING_HEIGHT * has_heading
+            free = height - page.height - (_HEADING_HEIGHT if has_heading else 0)
             if page.pictures and free < cell.height:
                 yield _as_a4(page)
                 page, is_first = Page(), False

@@ -39,7 +39,9 @@ def _picture(picture: Picture) -> Iterator[str]:
 
 
 def _text(text: Text) -> str:
-    style = ' font-style="italic"' * text.italic + ' text-anchor="middle"' * text.centred
+    style = ' font-style="italic"' if text.italic else ""
+    if text.centred:
+        style += ' text-anchor="middle"'
     return f'<text x="{text.x:.2f}" y="{-text.y:.2f}" font-size="{text.size:g}"{style}>{escape(text.text)}</text>\n'
 
 

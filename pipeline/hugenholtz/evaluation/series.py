@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hugenholtz.catalogue.sqlite.values import KeptValues
-from hugenholtz.diagrams.batch import UNNUMBERED, Batch
+from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.contraction import Contractor
@@ -67,7 +67,7 @@ def _values(
     of_conjugates: dict[tuple[str, str], complex] = {}
 
     def submit(diagram: Graph) -> Callable[[], tuple[Graph, complex]]:
-        value = known.get(diagram.number or UNNUMBERED, of_conjugates.get((diagram.lines, diagram.ups)))
+        value = known.get(diagram.number or 0, of_conjugates.get((diagram.lines, diagram.ups)))
         if value is not None:
             return lambda: (diagram, value)
         return threads.submit(_evaluate, contractor, diagram).result

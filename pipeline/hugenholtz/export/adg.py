@@ -21,10 +21,10 @@ def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
         )
         unpaired: dict[tuple[str, str], int] = {}
         conjugates, order = [], None
-        for place, diagram in enumerate(diagrams, 1):
+        for diagram in diagrams:
             if order not in (None, diagram.n):
                 raise UsageError("ADG's files hold one order; export each order to a folder of its own")
-            order, number = diagram.n, diagram.number or place
+            order, number = diagram.n, diagram.number or 0
             matrices.write(f"Diagram n: {number}\n{''.join(map(_matrix_row, diagram.adjacency))}\n".encode())
             configs.write(f"config[{number}] = {_config(diagram)};\n".encode())
             conjugate = diagram.conjugate

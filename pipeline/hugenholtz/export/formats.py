@@ -1,14 +1,16 @@
 """Choosing the format of an export, and the formats that need no file of their own."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
-from hugenholtz.diagrams import notation, paper
-from hugenholtz.diagrams.batch import COLUMNS, Batch
+from hugenholtz.diagrams import paper
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.diagrams.batch import BATCH_ROWS, COLUMNS, Batch
+from hugenholtz.diagrams.labellings import Labellings
 from hugenholtz.errors import UsageError
 from hugenholtz.export.adg import write_adg
+from hugenholtz.export.json_lines import json_lines
 from hugenholtz.export.rows import format_rows
 from hugenholtz.support.extras import require_extra
 from hugenholtz.support.output import format_by_ending, output_stream
@@ -24,7 +26,7 @@ def export(batches: Iterable[Batch], path: Path | None, format: str | None) -> N
     if format not in FORMATS:
         raise UsageError(f"there is no format {format}; {suggestion(format, FORMATS)}")
     if format == "parquet":
-        require_extra("parquet", "Parquet")
+        require_extra("parquet", "Parquet", "pyarrow")
     if format in ("adg", "parquet") and path is None:
         raise UsageError(f"the format {format} needs -o, with the {'folder' if format == 'adg' else 'file'} to write")
     if format == "adg" and path:
@@ -35,20 +37,21 @@ def export(batches: Iterable[Batch], path: Path | None, format: str | None) -> N
 
 def _write(batches: Iterable[Batch], format: str, stream: BinaryIO) -> None:
     if format == "paper":
-        stream.writelines(paper.join_texts(in_threads(paper.format_batch, batches, 1)))
+        stream.writelines(paper.join_texts(in_threads(_paper_text, batches, 1)))
     elif format == "csv":
         rows = (row for batch in batches for row in batch.rows())
         stream.writelines(line.encode() for line in format_rows(COLUMNS, rows, "csv"))
     elif format == "jsonl":
-        stream.writelines(line.encode() for batch in batches for line in _json_lines(batch))
+        stream.writelines(lines for batch in batches for lines in json_lines(batch))
     else:
         from hugenholtz.export.parquet import write_parquet
 
         write_parquet(batches, stream)
 
 
-def _json_lines(batch: Batch) -> Iterator[str]:
-    for row, diagram in zip(batch.rows(), batch.diagrams()):
-        term = diagram.term
-        forms = {"expression": notation.as_text(term), "latex": notation.as_latex(term), "term": term.as_dict()}
-        yield json.dumps(dict(zip(COLUMNS, row)) | forms) + "\n"
+def _paper_text(batch: Batch) -> tuple[Labellings, Array]:
+    if len(batch.number) <= BATCH_ROWS:
+        return batch.labellings, paper.format_labellings(batch.labellings)
+    from hugenholtz.search.spelling import spell  # only the search makes larger batches, so Numba is loaded
+
+    return batch.labellings, spell(batch.labellings)

@@ -8,7 +8,8 @@ import pyarrow as pa
 from pyarrow.parquet import ParquetWriter
 
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, UNNUMBERED, Batch
+from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
+from hugenholtz.support.arrow import integers, strings
 from hugenholtz.support.sequence import in_threads
 
 _NUMBERS = ("number", "topology")
@@ -41,8 +42,8 @@ def _record_batch(batch: Batch) -> pa.RecordBatch:
     for name, values in batch.topology_columns().items():
         if name in _SHARED:
             distinct, places = np.unique(values, return_inverse=True)
-            indices = _integers(np.repeat(places.astype(np.int32), counts))
-            columns[name] = pa.DictionaryArray.from_arrays(indices, _strings(distinct), safe=False)
+            indices = integers(np.repeat(places.astype(np.int32), counts))
+            columns[name] = pa.DictionaryArray.from_arrays(indices, strings(distinct), safe=False)
         else:
             columns[name] = _column(name, np.repeat(values, counts))
     return pa.RecordBatch.from_arrays([columns[name] for name in COLUMNS], schema=_SCHEMA)
@@ -50,19 +51,7 @@ def _record_batch(batch: Batch) -> pa.RecordBatch:
 
 def _column(name: str, values: Array) -> pa.Array:
     if name in TEXT_COLUMNS:
-        return _strings(values)
+        return strings(values)
     if name in _NUMBERS:
-        return _integers(values) if values.all() else pa.array(values, mask=values == UNNUMBERED)
-    return _integers(values.astype(np.int32))
-
-
-def _integers(values: Array) -> pa.Array:
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(values)])
-
-
-def _strings(values: Array) -> pa.Array:
-    characters = np.ascontiguousarray(values).view(np.uint8)
-    if not characters.all():  # short strings are padded with zeros; otherwise the bytes can be used as they lie
-        return pa.array(values, pa.string())
-    offsets = np.arange(len(values) + 1, dtype=np.int32) * values.itemsize
-    return pa.StringArray.from_buffers(len(values), pa.py_buffer(offsets), pa.py_buffer(characters))
+        return integers(values)
+    return integers(values.astype(np.int32))

@@ -44,7 +44,7 @@ def _json_lines(names: Sequence[str], rows: Iterator[Row]) -> Iterator[str]:
     keys = [name if name not in names[:place] else f"{name}:{place + 1}" for place, name in enumerate(names)]
     for row in rows:
         values = (str(value) if isinstance(value, float) and math.isinf(value) else value for value in row)
-        yield json.dumps(dict(zip(keys, values)), default=bytes.hex) + "\n"
+        yield json.dumps(dict(zip(keys, values)), default=_plain) + "\n"
 
 
 def _json(names: Sequence[str], rows: Iterator[Row]) -> Iterator[str]:

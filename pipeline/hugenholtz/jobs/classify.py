@@ -2,11 +2,15 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from contextlib import closing
+from pathlib import Path
 
 import apsw
 
-from hugenholtz.catalogue.contents import Order, is_whole, read_contents, read_orders, why_no_diagrams
+from hugenholtz.catalogue.contents import Order, is_whole, why_no_diagrams
+from hugenholtz.catalogue.counted import CountedStore
+from hugenholtz.catalogue.space import check_room
 from hugenholtz.catalogue.sqlite.classes import (
     BYTES_PER_DIAGRAM,
     classified_so_far,
@@ -16,41 +20,44 @@ from hugenholtz.catalogue.sqlite.classes import (
 )
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.reader import read_numbers, read_range
-from hugenholtz.catalogue.sqlite.writer import check_room, filling
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
+from hugenholtz.catalogue.sqlite.writer import open_for_writing
+from hugenholtz.catalogue.store import Store
 from hugenholtz.diagrams.classes import Classifier
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.settings.settings import Settings
 from hugenholtz.support.progress import progress
 from hugenholtz.support.wording import counted, duration_text
 
 log = logging.getLogger(__name__)
 
 
-def classify(settings: Settings) -> None:
-    """Classify, or go on classifying. This takes over the process: see `catalogue.sqlite.inserts`."""
-    with explained(settings.db), closing(open_read_only(settings.db)) as reading:
-        contents, orders = read_contents(reading), read_orders(reading)
-    for n in settings.orders:
-        if contents.part or not is_whole(orders.get(n), "labellings"):
-            raise HugenholtzError(why_no_diagrams(settings.db, contents, n, orders.get(n)))
+def classify(orders: Sequence[int], path: Path, on_network: bool | None) -> None:
+    """Classify some `orders` of the catalogue at `path`, or go on with them. This needs a process of its own."""
+    with explained(path), closing(open_read_only(path)) as reading:
+        contents, begun = read_contents(reading), read_orders(reading)
+    for n in orders:
+        if contents.part or not is_whole(begun.get(n), "labellings"):
+            raise HugenholtzError(why_no_diagrams(path, contents, n, begun.get(n)))
 
-    with filling(settings.db, contents, {}, settings.network_file_system) as connection:
-        for n in settings.orders:
+    # The search gives the stored diagrams again sooner than any store does.
+    store = CountedStore(contents.family)
+    with open_for_writing(path, contents, {}, on_network) as connection:
+        for n in orders:
             order = read_orders(connection)[n]
             if order.classified:
                 log.info("order %d is already classified", n)
             else:
-                check_room(settings.db, BYTES_PER_DIAGRAM * (order.labellings - classified_so_far(connection, n)))
-                _classify_order(connection, order)
+                check_room(path, BYTES_PER_DIAGRAM * (order.total_labellings - classified_so_far(connection, n)))
+                _classify_order(connection, store, order)
 
 
-def _classify_order(connection: apsw.Connection, order: Order) -> None:
+def _classify_order(connection: apsw.Connection, store: Store, order: Order) -> None:
     started, done, classifier = time.monotonic(), classified_so_far(connection, order.n), Classifier(order.n)
     if done:  # meeting the representatives again brings back every class under its number
-        classifier.classify(read_numbers(connection, order.n, representatives(connection, order.n)))
-    with progress(f"classifying order {order.n}", order.labellings, done) as advance:
-        for batch in read_range(connection, order.n, done + 1, order.labellings):
+        for batch in store.read_numbers(order.n, representatives(connection, order.n)):
+            classifier.classify(batch)
+    with progress(f"classifying order {order.n}", order.total_labellings, done) as advance:
+        for batch in store.read_range(order.n, done + 1, order.total_labellings):
             commit_classes(connection, batch, classifier)
             advance(len(batch.number))
     mark_classified(connection, order.n)

@@ -1,6 +1,7 @@
-"""Workers of a Dask cluster. They need the same version of hugenholtz, but no access to the catalogue."""
+"""Workers of a Dask cluster. They need the same version of hugenholtz."""
 
 import logging
+import socket
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -10,9 +11,8 @@ from itertools import count
 
 import distributed
 
-from hugenholtz.catalogue.sqlite.packing import PackedShard
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.jobs.tasks import TRIES, ShardTask, work
+from hugenholtz.pools.pool import TRIES, Result, Task, repeated_failure
 from hugenholtz.support.logs import demote_logs_of
 
 _CONNECT_SECONDS = 15
@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 
 
 class DaskPool:
+    is_local = False
+
     def __init__(self, client: distributed.Client, address: str) -> None:
         self._client, self._address = client, address
         self._priorities = count(0, -1)
@@ -34,30 +36,32 @@ class DaskPool:
             self._threads, self._counted_at = self._count_threads(), time.monotonic()
         return max(1, self._threads)
 
-    def submit(self, task: ShardTask) -> Callable[[], PackedShard]:
+    def submit(self, task: Task[Result]) -> Callable[[], Result]:
         return partial(self._collect, task, self._start(task))
 
-    def _start(self, task: ShardTask) -> "distributed.Future[PackedShard]":
+    def _start(self, task: Task[Result]) -> "distributed.Future[Result]":
         # Left alone, Dask takes the latest of tasks sent together first, while the writer waits for the earliest.
         with self._connected():
-            return self._client.submit(work, task, pure=False, priority=next(self._priorities))
+            return self._client.submit(_work, task, pure=False, priority=next(self._priorities))
 
-    def _collect(self, task: ShardTask, future: "distributed.Future[PackedShard]") -> PackedShard:
+    def _collect(self, task: Task[Result], future: "distributed.Future[Result]") -> Result:
         # Dask moves a dead worker's tasks itself, but blames each that was merely queued there, and soon gives up.
         tries = 1
         while True:
             try:
-                shard: PackedShard = future.result(_NOTICE_SECONDS)
-                return shard
+                result: Result = future.result(_NOTICE_SECONDS)
+                return result
             except TimeoutError:
                 if not self._count_threads():
                     log.warning("the scheduler at %s has no workers; waiting for some", self._address)
+            except HugenholtzError:
+                raise
             except Exception as error:
                 if isinstance(error, CancelledError) or self._client.status != "running":
                     raise self._lost() from None
                 if tries == TRIES:
                     died = isinstance(error, distributed.KilledWorker)
-                    raise task.failure("its workers died" if died else repr(error)) from None
+                    raise repeated_failure(task, "its workers died" if died else repr(error)) from None
                 tries, future = tries + 1, self._start(task)
 
     def _count_threads(self) -> int:
@@ -73,6 +77,14 @@ class DaskPool:
 
     def _lost(self) -> HugenholtzError:
         return HugenholtzError(f"lost the Dask scheduler at {self._address}; repeat the command to go on")
+
+
+def _work(task: Task[Result]) -> Result:
+    try:
+        return task()
+    except HugenholtzError as error:
+        worker = distributed.get_worker()
+        raise HugenholtzError(f"the Dask worker {worker.name} on {socket.gethostname()}: {error}") from None
 
 
 @contextmanager

@@ -20,13 +20,18 @@ import psutil
 
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.logs import logging_to
-from hugenholtz.support.process import take_over_process
+from hugenholtz.support.process import is_taken_over, take_over_process
 
 _WATCH_SECONDS = 0.1
 
 
 def run_isolated(job: Callable[[], None], log_level: str, log_file: Path | None) -> None:
-    """Call a `job` that can be pickled in a new process with its own log, and raise what it raises."""
+    """Call a `job` that can be pickled in a new process with its own log, and raise what it raises.
+
+    The command line's process is ours already, so there the job runs right in it.
+    """
+    if is_taken_over():
+        return job()
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     with TemporaryDirectory(prefix="hugenholtz-") as folder:
         Path(folder, "job").write_bytes(pickle.dumps((job, log_level, log_file)))

@@ -9,15 +9,16 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from hugenholtz.catalogue.sqlite.packing import PackedShard
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.jobs.tasks import TRIES, ShardTask
+from hugenholtz.pools.pool import TRIES, Result, Task, repeated_failure
 from hugenholtz.pools.worker import Worker, WorkerFailure
 
 log = logging.getLogger(__name__)
 
 
 class LocalPool:
+    is_local = True
+
     def __init__(self, size: int) -> None:
         self._size = size
         self._threads = ThreadPoolExecutor(size, initializer=_block_ctrl_c)
@@ -30,7 +31,7 @@ class LocalPool:
     def size(self) -> int:
         return self._size
 
-    def submit(self, task: ShardTask) -> Callable[[], PackedShard]:
+    def submit(self, task: Task[Result]) -> Callable[[], Result]:
         return self._threads.submit(self._run, task).result
 
     def dismiss(self) -> None:
@@ -44,7 +45,7 @@ class LocalPool:
                 worker.kill()
         self._threads.shutdown(cancel_futures=True)
 
-    def _run(self, task: ShardTask) -> PackedShard:
+    def _run(self, task: Task[Result]) -> Result:
         for attempt in range(1, TRIES + 1):
             worker = self._own_worker()
             try:
@@ -56,7 +57,7 @@ class LocalPool:
                     self._workers.remove(worker)
                 if attempt < TRIES and not self._stopped:
                     log.warning("%s: %s; trying again", task, cause)
-        raise task.failure(cause)
+        raise repeated_failure(task, cause)
 
     def _own_worker(self) -> Worker:
         with self._starting:
@@ -72,7 +73,7 @@ class LocalPool:
 
 @contextmanager
 def local_pool(size: int, start_method: str | None) -> Iterator[LocalPool]:
-    """Workers start when there is a shard for them. This sets the start method of the whole process."""
+    """Workers start when there is a task for them. This sets the start method of the whole process."""
     multiprocessing.set_start_method(start_method or ("fork" if sys.platform == "linux" else "spawn"), force=True)
     pool = LocalPool(size)
     try:

@@ -15,8 +15,8 @@ from multiprocessing.connection import Connection
 
 from multiprocessing_logging import MultiProcessingHandler
 
-from hugenholtz.catalogue.sqlite.packing import PackedShard
-from hugenholtz.jobs.tasks import ShardTask, work
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.pools.pool import Result, Task
 from hugenholtz.support.logs import PACKAGE_LOG
 
 _GOODBYE_SECONDS = 2
@@ -53,7 +53,7 @@ class Worker:
         with far_end:
             self._process.start()
 
-    def run(self, task: ShardTask) -> PackedShard:
+    def run(self, task: Task[Result]) -> Result:
         try:
             self._pipe.send(task)
             while isinstance(answer := self._pipe.recv(), logging.LogRecord):
@@ -65,8 +65,10 @@ class Worker:
             raise WorkerFailure(f"{self._process.name} {how}") from None
         if isinstance(answer, str):
             raise WorkerFailure(f"{self._process.name} {answer}")
-        shard: PackedShard = answer
-        return shard
+        if isinstance(answer, HugenholtzError):
+            raise answer
+        result: Result = answer
+        return result
 
     def dismiss(self) -> None:
         """Let an idle worker hand over the rest of its log and end."""
@@ -101,9 +103,11 @@ def _serve(pipe: Connection, log_handler: MultiProcessingHandler | None, log_lev
     os._exit(0)  # a fork must not run its parent's exit handlers
 
 
-def _answer(task: ShardTask) -> PackedShard | str:
+def _answer(task: Task[Result]) -> Result | HugenholtzError | str:
     try:
-        return work(task)
+        return task()
+    except HugenholtzError as error:
+        return error
     except MemoryError:
         return "ran out of memory"
     except Exception as error:

@@ -31,7 +31,7 @@ class Rules(NamedTuple):
     n: int
     top_rank: int
     least_degree: int
-    degrees: int  # bit d is set if a vertex may have d lines
+    degrees: Array  # by vertex: bit d is set if it may have d lines
     highest_level: int
     lower: Array  # each pair's vertices
     upper: Array
@@ -52,7 +52,7 @@ class Tails(NamedTuple):
 
 
 class Output(NamedTuple):
-    """With `census` to fill, the walk counts. With an empty `census`, it fills the other arrays."""
+    """The walk fills `totals` and `census`, and the others unless they are empty. Their last row takes any excess."""
 
     totals: Array
     census: Array  # by twice the highest level, plus one if any gap has level 1; and by tally
@@ -121,7 +121,7 @@ def _next_value(rules: Rules, prefix: Array, pair: int, lines: Array, degree: Ar
         degree[lower] += count
         degree[upper] += count
         if upper < rules.n - 1 or (
-            rules.degrees >> degree[lower] & 1 and 0 < _level_above(lower, degree) <= rules.highest_level
+            (rules.degrees[lower] >> degree[lower]) & 1 and 0 < _level_above(lower, degree) <= rules.highest_level
         ):
             lines[pair] = count
             return True
@@ -152,9 +152,9 @@ def _label_pair(
     for partial in range(start, stop):
         for ups in range(max(0, count - rules.top_rank), min(count, rules.top_rank) + 1):
             downs = count - ups
-            flow = partials[partial, FLOW] + (ups - downs) * ((1 << 4 * lower) - (1 << 4 * upper))
+            flow = partials[partial, FLOW] + (ups - downs) * ((1 << (4 * lower)) - (1 << (4 * upper)))
             partials[end, FLOW] = flow
-            partials[end, UPS] = partials[partial, UPS] | ups << shift
+            partials[end, UPS] = partials[partial, UPS] | (ups << shift)
             partials[end, TALLY] = partials[partial, TALLY] + downs + BUNDLE_TALLY[ups] + BUNDLE_TALLY[downs]
             # Writing first and keeping afterwards spares a branch that is hard to predict.
             end += (abs(_flow_at(flow, lower)) <= lower_slack) & (abs(_flow_at(flow, upper)) <= upper_slack)
@@ -163,7 +163,7 @@ def _label_pair(
 
 @step
 def _flow_at(flow: int, vertex: int) -> int:
-    return (flow >> 4 * vertex & 15) - NO_FLOW
+    return ((flow >> (4 * vertex)) & 15) - NO_FLOW
 
 
 @step
@@ -171,7 +171,7 @@ def _flow_key(rules: Rules, flow: int, head: int) -> int:
     """What a tail must balance. A flow's parity is its degree's, and the last vertex's flow follows from the others."""
     key = 0
     for vertex in range(head, rules.n - 1):
-        key = key * (rules.top_rank + 1) + (_flow_at(flow, vertex) + rules.top_rank >> 1)
+        key = key * (rules.top_rank + 1) + ((_flow_at(flow, vertex) + rules.top_rank) >> 1)
     return key
 
 
@@ -184,7 +184,7 @@ def _join_through_head(rules: Rules, lines: Array, head_pairs: int, tail_size: i
         if lines[pair]:
             piece = reach[rules.lower[pair]] | reach[rules.upper[pair]]
             for vertex in range(rules.n):
-                reach[vertex] = piece if piece >> vertex & 1 else reach[vertex]
+                reach[vertex] = piece if (piece >> vertex) & 1 else reach[vertex]
     reached = 0
     for vertex in range(rules.n - tail_size, rules.n):
         reached |= reach[vertex]
@@ -198,7 +198,7 @@ def _is_connected(reach: Array, neighbours: Array, topology: int, head: int) -> 
     while seen != before and seen != (1 << size) - 1:
         before = seen
         for vertex in range(size):
-            seen |= (reach[head + vertex] >> head | neighbours[topology, vertex]) * (seen >> vertex & 1)
+            seen |= ((reach[head + vertex] >> head) | neighbours[topology, vertex]) * ((seen >> vertex) & 1)
     return bool(seen == (1 << size) - 1)
 
 
@@ -207,7 +207,7 @@ def _tail_levels(degree: Array, crossing: Array, topology: int, head: int) -> in
     levels = from_head = 0
     for vertex in range(len(degree) - 1, head, -1):
         from_head += degree[vertex]
-        levels |= 1 << (from_head + crossing[topology, vertex - head - 1]) // 2
+        levels |= 1 << ((from_head + crossing[topology, vertex - head - 1]) // 2)
     return levels
 
 
@@ -245,16 +245,16 @@ def _complete(
         topology = tails.choices[choice]
         levels = head_levels | _tail_levels(degree, tails.crossing, topology, head)
         if (
-            levels >> rules.highest_level > 1
+            (levels >> rules.highest_level) > 1
             or not _is_connected(reach, tails.neighbours, topology, head)
             or not _fits_prefix(prefix, tails.lines, topology, head_pairs)
         ):
             continue
-        if len(out.census):
+        if len(out.ups) == 0:
             found = _tally_labellings(tails, topology, partials, keys, out.census, _census_row(levels))
         else:
-            found = _write_labellings(tails, topology, partials, keys, shift, out)
-            row = out.totals[TOPOLOGIES]
+            found = _write_labellings(tails, topology, partials, keys, shift, out, _census_row(levels))
+            row = min(out.totals[TOPOLOGIES], len(out.counts) - 1)
             out.counts[row] = found
             for pair in range(len(lines)):
                 out.lines[row, pair] = lines[pair] if pair < head_pairs else tails.lines[topology, pair - head_pairs]
@@ -265,9 +265,9 @@ def _complete(
 @step
 def _census_row(levels: int) -> int:
     highest = 1
-    while levels >> highest > 1:
+    while (levels >> highest) > 1:
         highest += 1
-    return 2 * highest + (levels >> 1 & 1)
+    return 2 * highest + ((levels >> 1) & 1)
 
 
 @step
@@ -282,12 +282,16 @@ def _tally_labellings(tails: Tails, topology: int, partials: Array, keys: Array,
 
 
 @step
-def _write_labellings(tails: Tails, topology: int, partials: Array, keys: Array, shift: int, out: Output) -> int:
+def _write_labellings(
+    tails: Tails, topology: int, partials: Array, keys: Array, shift: int, out: Output, kind: int
+) -> int:
     first = row = out.totals[LABELLINGS]
+    spare = len(out.ups) - 1
     for partial in range(len(partials)):
         key, ups, tally = keys[partial], partials[partial, UPS], partials[partial, TALLY]
         for labelling in range(tails.first_labelling[topology, key], tails.first_labelling[topology, key + 1]):
-            out.ups[row] = ups | tails.ups[labelling] << shift
-            out.tally[row] = tally + tails.tally[labelling]
+            out.ups[min(row, spare)] = ups | (tails.ups[labelling] << shift)
+            out.tally[min(row, spare)] = tally + tails.tally[labelling]
+            out.census[kind, tally + tails.tally[labelling]] += 1
             row += 1
     return int(row - first)

@@ -5,7 +5,8 @@ from functools import partial
 
 from hugenholtz.diagrams.family import Family
 from hugenholtz.search.plan import Plan
-from hugenholtz.search.spelling import prepare_spelling, spell_shard
+from hugenholtz.search.shard import prepare_search
+from hugenholtz.search.spelling import spell_shard
 from hugenholtz.support.sequence import in_threads
 
 _SHARD_SIZE = 200_000
@@ -15,5 +16,5 @@ _MOST_THREADS = 8  # more would only wait for whoever reads the text
 def listing(family: Family, n: int, cores: int) -> Generator[memoryview]:
     """Pieces of the text, in sequence. The kernels release the GIL, so threads are enough."""
     prefixes = Plan(family, n).shards(_SHARD_SIZE)
-    prepare_spelling(family, n)
+    prepare_search(family, n)
     return in_threads(partial(spell_shard, family, n), prefixes, min(cores, _MOST_THREADS))

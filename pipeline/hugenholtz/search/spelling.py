@@ -4,27 +4,29 @@ import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.family import Family
-from hugenholtz.search.shard import prepare_search, search_shard
+from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.search.shard import search_shard
 from hugenholtz.support.compiling import kernel
 
 _PLUS, _STAR, _SPACE, _ZERO, _NEWLINE = b"+* 0\n"
 
 
-def prepare_spelling(family: Family, n: int) -> None:
-    prepare_search(family, n)
-    spell_shard(Family(), 2, "")
-
-
 def spell_shard(family: Family, n: int, prefix: str) -> memoryview:
-    """
+    """The text of a `family`'s diagrams of order `n` whose `lines` start with `prefix`.
+
     >>> bytes(spell_shard(Family(), 2, ""))
     b'+ 4\\n* 2\\n'
     """
     found = search_shard(family, n, prefix, keep_labellings=True).labellings
     assert found is not None
+    return spell(found).reshape(-1).data
+
+
+def spell(found: Labellings) -> Array:
+    """What `paper.format_labellings` gives, several times as fast once the kernel is loaded."""
     text = np.full((len(found.counts) + len(found.ups), found.lines.shape[1] + 3), _ZERO, np.uint8)
     _spell(found.lines, found.counts, found.ups, np.empty(found.lines.shape[1], np.uint8), text)
-    return text.reshape(-1).data
+    return text
 
 
 @kernel

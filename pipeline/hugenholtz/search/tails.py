@@ -6,18 +6,20 @@ from itertools import product
 import numpy as np
 
 from hugenholtz.diagrams.arrays import Array, excitations, pack_ups
+from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.pairs import pairs
 from hugenholtz.search.kernel import BUNDLE_TALLY, Tails
 
 
-def tails_for(ranks: tuple[int, ...], n: int) -> Tails:
-    # One more vertex would make the tables outgrow the processor's cache.
-    return _tails(ranks, min(n, 4 if ranks[-1] == 3 else 5))
+def tails_for(family: Family, n: int) -> Tails:
+    """The tables for a `family`'s diagrams with `n` vertices."""
+    size = min(n, 4 if family.top_rank == 3 else 5)  # one more would make them outgrow the processor's cache
+    return _tails(tuple(family.ranks_at(vertex) for vertex in range(n - size, n)), family.top_rank)
 
 
 @cache
-def _tails(ranks: tuple[int, ...], size: int) -> Tails:
-    top_rank = ranks[-1]
+def _tails(ranks: tuple[tuple[int, ...], ...], top_rank: int) -> Tails:
+    size = len(ranks)
     lines, ups, outs, ins = _labelled_graphs(top_rank, size)
     _, first, topology = np.unique(_key(lines, 2 * top_rank + 1), return_index=True, return_inverse=True)
 
@@ -27,7 +29,7 @@ def _tails(ranks: tuple[int, ...], size: int) -> Tails:
     downs, bundle_tally = lines - ups, np.array(BUNDLE_TALLY, np.uint16)
     tally = (bundle_tally[ups] + bundle_tally[downs]).sum(axis=1) + downs.sum(axis=1)
 
-    first_choice, choices = _choices(ranks, (outs + ins)[first])
+    first_choice, choices = _choices(ranks, top_rank, (outs + ins)[first])
     return Tails(
         size=size,
         first_choice=first_choice,
@@ -60,10 +62,10 @@ def _labelled_graphs(top_rank: int, size: int) -> tuple[Array, Array, Array, Arr
     return lines, ups, outs, ins
 
 
-def _choices(ranks: tuple[int, ...], degrees: Array) -> tuple[Array, Array]:
+def _choices(ranks: tuple[tuple[int, ...], ...], top_rank: int, degrees: Array) -> tuple[Array, Array]:
     """For each set of degrees that the head may leave, the topologies that bring every vertex to an allowed degree."""
-    size, base = degrees.shape[1], 2 * ranks[-1] + 1
-    from_head = 2 * np.array(list(product(ranks, repeat=size)), np.int8) - degrees[:, None]
+    size, base = degrees.shape[1], 2 * top_rank + 1
+    from_head = 2 * np.array(list(product(*ranks)), np.int8) - degrees[:, None]
     topology, assignment = np.nonzero((from_head >= 0).all(axis=2))
     keys = _key(from_head[topology, assignment], base)
     return _run_bounds(keys, base**size), topology[np.argsort(keys, kind="stable")].astype(np.uint32)

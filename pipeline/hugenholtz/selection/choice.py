@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from hugenholtz.catalogue.sqlite.connection import explained
-from hugenholtz.catalogue.sqlite.query import count_matching, matching_numbers, matching_rows
-from hugenholtz.catalogue.sqlite.reader import read_numbers
-from hugenholtz.diagrams import paper
-from hugenholtz.diagrams.batch import Batch
+import numpy as np
+
+from hugenholtz.catalogue.hints import warn_of_unquoted_digits
+from hugenholtz.catalogue.sqlite.query import matching_rows
+from hugenholtz.diagrams import arrays, paper
+from hugenholtz.diagrams.batch import Batch, joined
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.selection.source import Source
@@ -17,59 +18,82 @@ from hugenholtz.support.wording import counted
 
 
 class Choice(Protocol):
-    def count(self) -> int: ...
+    def count(self) -> int:
+        """How many diagrams are chosen."""
 
-    def batches(self) -> Iterator[Batch]: ...
+    def batches(self) -> Iterator[Batch]:
+        """The diagrams, with no batch empty."""
 
 
 class ChoiceByName:
+    """Some `spans` of a `source`, narrowed by the SQL `where`. A mistake raises HugenholtzError before any output."""
+
     def __init__(self, source: Source, spans: Sequence[Span], where: str | None) -> None:
         self._source, self._spans, self._where = source, spans, where
-        for span in spans:  # every mistake shows before any output does
-            source.contents.family.check_order(span.n)
-            if span.last is not None and span.last > source.total(span.n):
-                there_are = counted(source.total(span.n), "diagram")
-                raise UsageError(f"there is no diagram {span.n}:{span.last}: order {span.n} has {there_are}")
-            connection = source.connection(span.n, span.last)
-            if where:
-                with explained(source.name):
-                    count_matching(connection, Span(span.n, 1, 0), where)
+        check_spans(source, spans)
+        if where:
+            warn_of_unquoted_digits(where)
+            for n in {span.n for span in spans}:
+                source.store(n, for_sql=True).count_matching(Span(n, 1, min(1, source.total(n))), where)
 
     def count(self) -> int:
         if not self._where:
             return sum(self._last(span) - span.first + 1 for span in self._spans)
-        with explained(self._source.name):
-            return sum(
-                count_matching(self._source.connection(span.n, span.last), span, self._where) for span in self._spans
-            )
+        return sum(self._source.store(span.n, for_sql=True).count_matching(span, self._where) for span in self._spans)
 
     def batches(self) -> Iterator[Batch]:
         for span in self._spans:
-            with explained(self._source.name):
-                if self._where:
-                    connection = self._source.connection(span.n, span.last)
-                    for numbers in matching_numbers(connection, span, self._where):
-                        yield read_numbers(connection, span.n, numbers)
-                else:
-                    yield from self._source.read(span.n, span.first, self._last(span))
+            if self._where:
+                yield from self._source.store(span.n, for_sql=True).read_matching(span, self._where)
+            else:
+                yield from self._source.store(span.n).read_range(span.n, span.first, self._last(span))
 
     def _last(self, span: Span) -> int:
         return span.last or self._source.total(span.n)
 
 
-class ChoiceFromText:
-    def __init__(self, source: Source, file: Path, where: str | None) -> None:
-        batches = paper.parse(text_lines(file), source.contents.family, source_name(file))
-        if not batches:
-            raise HugenholtzError(f"{source_name(file)} holds no diagrams")
-        self._batches = [source.numbered(batch) for batch in batches]
-        if where:
-            with explained(source.name):
-                narrowed = [batch.take(matching_rows(batch, where)) for batch in self._batches]
-            self._batches = [batch for batch in narrowed if len(batch.number)]
+class ListedChoice:
+    """Diagrams that are at hand."""
+
+    def __init__(self, batches: Sequence[Batch]) -> None:
+        self._batches = list(joined(batches, 1))
 
     def count(self) -> int:
         return sum(len(batch.number) for batch in self._batches)
 
     def batches(self) -> Iterator[Batch]:
         return iter(self._batches)
+
+
+def check_spans(source: Source, spans: Sequence[Span]) -> None:
+    """Raise UsageError for any of the `spans` that goes past what the `source`'s family has."""
+    for span in spans:
+        source.contents.family.check_order(span.n)
+        if span.last is not None and span.last > source.total(span.n):
+            there_are = counted(source.total(span.n), "diagram")
+            raise UsageError(f"there is no diagram {span.n}:{span.last}: order {span.n} has {there_are}")
+
+
+def choose_from_text(source: Source, file: Path, where: str | None) -> ListedChoice:
+    """The diagrams of a `file` in the paper's format that meet the SQL `where`, with their numbers in the `source`.
+
+    Raises HugenholtzError, naming the line, if the file has anything but diagrams of that family.
+    """
+    batches = paper.parse(text_lines(file), source.contents.family, source_name(file))
+    if not batches:
+        raise HugenholtzError(f"{source_name(file)} holds no diagrams")
+    batches = [_numbered(source, batch) for batch in batches]
+    if where:
+        warn_of_unquoted_digits(where)
+        batches = [batch.take(matching_rows(batch, where)) for batch in batches]
+    return ListedChoice(batches)
+
+
+def _numbered(source: Source, batch: Batch) -> Batch:
+    lines, counts, ups, *_ = batch.labellings
+    texts = arrays.as_unicode(arrays.as_text(lines)).tolist()
+    distinct = sorted(set(texts))
+    known = dict(zip(distinct, source.store(batch.n).find_numbers(batch.n, distinct), strict=True))
+    runs = np.split(ups, counts.cumsum()[:-1])
+    numbers = [known[text].by_ups[packed] for text, run in zip(texts, runs) for packed in run.tolist()]
+    return batch._replace(topology=np.array([known[text].topology for text in texts]), number=np.array(numbers))

@@ -1,38 +1,38 @@
-"""Where a family's diagrams come from: a catalogue file, or memory for a small order that the file lacks."""
+"""Where a family's diagrams come from: a catalogue's stores, or counting for an order that it lacks."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
-import numpy as np
-
-from hugenholtz.catalogue.contents import Contents, Order, is_whole, read_contents, read_orders, why_no_diagrams
+from hugenholtz.catalogue import hints
+from hugenholtz.catalogue.contents import Contents, Order, check_holds, is_in_parquet, is_whole
+from hugenholtz.catalogue.counted import CountedStore
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.query import forbid_writing
-from hugenholtz.catalogue.sqlite.reader import BATCH_ROWS, find_numbers, read_long_range, read_range
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
+from hugenholtz.catalogue.sqlite.query import Parameters, forbid_writing, run_query
+from hugenholtz.catalogue.sqlite.store import SqliteStore
+from hugenholtz.catalogue.store import Store
 from hugenholtz.counting.totals import totals
-from hugenholtz.diagrams import arrays
-from hugenholtz.diagrams.batch import UNNUMBERED, Batch
 from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.extras import require_extra
 
 MOST_IN_MEMORY = 2_000_000
 
-AnyDiagram = TypeVar("AnyDiagram", bound=Graph)
-
 
 class Source:
-    def __init__(self, path: Path | None, family: Family | None = None) -> None:
-        """Give a path, or else a family."""
+    """The catalogue at a `path`, or with no path a `family`. Queries on Parquet files may use `max_memory` bytes."""
+
+    def __init__(self, path: Path | None, family: Family, max_memory: int) -> None:
         self.path = path and path.absolute()
         self.name = str(path or "memory")
+        self.contents = Contents(family)
+        self._max_memory = max_memory
         self._file: sqlite3.Connection | None = None
-        self._in_memory: dict[int, sqlite3.Connection] = {}
-        self.contents = Contents(family or Family())
+        self._in_memory: dict[int, SqliteStore] = {}
         if path:
             self._file = forbid_writing(open_read_only(path))
             with explained(self.name):
@@ -46,74 +46,83 @@ class Source:
 
     def close(self) -> None:
         """Let go of the file. It is opened again if it is needed again."""
-        for connection in filter(None, (self._file, *self._in_memory.values())):
-            connection.close()
+        for store in self._in_memory.values():
+            store.close()
+        if self._file:
+            self._file.close()
         self._file, self._in_memory = None, {}
 
     def required_path(self) -> Path:
+        """The file's path. Raises HugenholtzError if there is no file."""
         if self.path is None:
             raise HugenholtzError("this needs a catalogue file; make one with `hugenholtz run`")
         return self.path
 
-    def file(self) -> sqlite3.Connection:
-        self._file = self._file or forbid_writing(open_read_only(self.required_path()))
-        return self._file
-
     def orders(self) -> dict[int, Order]:
+        """The orders that the file has begun."""
         with explained(self.name):
-            return read_orders(self.file()) if self.path else {}
+            return read_orders(self._connection()) if self.path else {}
 
     def total(self, n: int) -> int:
+        """How many diagrams order `n` has, stored or not."""
         order = self.orders().get(n)
         return order.total_labellings if order else totals(self.contents.family, n).labellings
 
-    def connection(self, n: int, last: int | None = None) -> sqlite3.Connection:
-        """A connection that has order `n`, at least up to the number `last`."""
-        connection = self._connection(n, last)
-        if connection is None:
-            raise HugenholtzError(why_no_diagrams(self.path and self.name, self.contents, n, self.orders().get(n)))
-        return connection
+    def is_stored(self, n: int) -> bool:
+        """Whether the file has every diagram of order `n`. A part's numbers are not the diagrams' own."""
+        return not self.contents.part and is_whole(self.orders().get(n), "labellings")
 
-    def read(self, n: int, first: int, last: int) -> Iterator[Batch]:
-        connection = self.connection(n, last)
-        if connection is self._file and last - first >= BATCH_ROWS:
-            return read_long_range(self.required_path(), n, first, last)
-        return read_range(connection, n, first, last)
+    def store(self, n: int, for_sql: bool = False) -> Store:
+        """Where to get the diagrams of order `n`. `for_sql` says that a condition will be put to them."""
+        if self.is_stored(n):
+            if not is_in_parquet(self.orders()[n]):
+                return SqliteStore(self._connection(), self.name, self.path)
+            require_extra("parquet", f"order {n} of {self.name}")
+            from hugenholtz.catalogue.parquet.store import ParquetStore
 
-    def numbered(self, batch: Batch) -> Batch:
-        """A batch read from text, with the numbers of those of its diagrams that can be found."""
-        connection = self._connection(batch.n, 1)
-        if connection is None:
-            return batch
-        lines, counts, ups, *_ = batch.labellings
-        topologies, numbers = [], []
-        with explained(self.name):
-            for text, run in zip(arrays.as_text(lines).astype(str).tolist(), np.split(ups, counts.cumsum()[:-1])):
-                topology, by_ups = find_numbers(connection, batch.n, text)
-                topologies.append(topology or UNNUMBERED)
-                numbers += [by_ups.get(packed, UNNUMBERED) for packed in run.tolist()]
-        return batch._replace(topology=np.array(topologies), number=np.array(numbers))
-
-    def named(self, diagram: AnyDiagram) -> AnyDiagram:
-        """The diagram with its number, if that can be found."""
-        connection = self._connection(diagram.n, 1)
-        if connection is None:
-            return diagram
-        with explained(self.name):
-            topology, by_ups = find_numbers(connection, diagram.n, diagram.lines)
-        packed = arrays.pack_ups(*(arrays.as_digits(digits, diagram.n) for digits in (diagram.ups, diagram.lines)))
-        return replace(diagram, number=by_ups.get(int(packed[0])), topology=topology)
-
-    def _connection(self, n: int, last: int | None) -> sqlite3.Connection | None:
-        order = None if self.contents.part else self.orders().get(n)  # a part's numbers are not the diagrams' own
-        if is_whole(order, "labellings"):
-            return self.file()
-        if n not in self._in_memory and self.total(n) <= MOST_IN_MEMORY:
+            return ParquetStore(self.required_path(), self._connection(), self._max_memory)
+        if for_sql and self.total(n) <= MOST_IN_MEMORY:  # so that the condition may ask the other tables too
             from hugenholtz.selection.in_memory import order_in_memory
 
-            self._in_memory[n] = forbid_writing(order_in_memory(self.contents.family, n))
-        if n in self._in_memory:
+            if n not in self._in_memory:
+                self._in_memory[n] = order_in_memory(self.contents.family, n)
             return self._in_memory[n]
-        if order and order.store == "labellings" and last is not None and last <= order.labellings:
-            return self.file()
-        return None
+        return CountedStore(self.contents.family)
+
+    def query(self, sql: str, parameters: Parameters) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+        """The names of the columns, and the rows as they come. Raises HugenholtzError for bad SQL or damage."""
+        path, orders = self.required_path(), self.orders()
+        hints.warn_of_missing_rows(sql, self.name, self.contents, orders)
+        hints.warn_of_unquoted_digits(sql)
+        if not any(map(is_in_parquet, orders.values())):
+            return run_query(self._connection(), self.name, sql, parameters)
+        require_extra("parquet", self.name)
+        from hugenholtz.catalogue.parquet.query import run_duckdb_query
+
+        return run_duckdb_query(path, sql, parameters, self._max_memory)
+
+    def find_damage(self, deep: bool) -> list[str]:
+        """What is wrong with the file, a line for each finding. `deep` checks every row against the rules."""
+        from hugenholtz.catalogue.verify import find_damage
+
+        with explained(self.name):
+            return list(find_damage(self.required_path(), self._connection(), deep))
+
+    def _connection(self) -> sqlite3.Connection:
+        self._file = self._file or forbid_writing(open_read_only(self.required_path()))
+        return self._file
+
+
+def open_source(
+    path: Path | None, default: Family, given: Mapping[str, Any], is_required: bool, max_memory: int
+) -> Source:
+    """The one rule for a command's family: what is `given` beats the catalogue's own, which beats the `default`.
+
+    If that is not the family at `path`, the catalogue is set aside; or, if it `is_required`, HugenholtzError is raised.
+    """
+    source = Source(path, default, max_memory)
+    held = source.contents
+    wanted = held._replace(family=replace(held.family, **given))
+    if path and is_required:
+        check_holds(path, held, wanted)
+    return source if wanted == held else Source(None, wanted.family, max_memory)

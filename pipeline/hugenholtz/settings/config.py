@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.settings.settings import check_is_setting, parse_settings
+from hugenholtz.settings.parsers import check_is_setting, parse_settings
 from hugenholtz.support.text_files import text_lines
 
 DEFAULT_CONFIG = Path("config.yaml")
@@ -56,10 +56,10 @@ def _entries(path: Path) -> list[tuple[yaml.Node, yaml.Node]]:
     return list(root.value)
 
 
-def _text(key: str, node: yaml.Node) -> str | None:
+def _text(key: str, node: yaml.Node) -> str | list[str] | None:
     if isinstance(node, yaml.ScalarNode):
         return None if node.tag.endswith(":null") else str(node.value)
     takes_list = key in ("orders", "vertices")
     if takes_list and all(isinstance(item, yaml.ScalarNode) for item in node.value):
-        return ",".join(item.value for item in node.value)
-    raise UsageError(f"{key}: must be a single value{' or a plain list' * takes_list}")
+        return [item.value for item in node.value]
+    raise UsageError(f"{key}: must be a single value{' or a plain list' if takes_list else ''}")

@@ -12,12 +12,20 @@ from contextlib import suppress
 
 from hugenholtz.support.machine import memory_limits
 
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _MOST_ARENAS = -1, -3, -8  # parameters of glibc's mallopt
+
 
 class Terminated(KeyboardInterrupt):
     """SIGTERM arrived."""
 
 
+def is_taken_over() -> bool:
+    """Whether this process has called `take_over_process`."""
+    return sys.unraisablehook is _raise_again_later
+
+
 def take_over_process() -> None:
+    """Set the signals, threads and garbage collector as suits a process with no other user."""
     signal.signal(signal.SIGTERM, _terminate)  # so that it unwinds in good order, as Ctrl-C does
     sys.unraisablehook = _raise_again_later
     logging.raiseExceptions = False
@@ -26,18 +34,20 @@ def take_over_process() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     if memory_limits():
-        _spare_address_space()
+        # Each thread reserves some 70 MB that it never uses, and a batch system's `ulimit -v` counts them.
+        threading.stack_size(2**20)
+        _tune_malloc(_MOST_ARENAS, 1)
+    else:  # arrays of a few megabytes come and go, and mapping their pages anew each time costs a fifth of a run
+        _tune_malloc(_MMAP_THRESHOLD, 2**25)
+        _tune_malloc(_TRIM_THRESHOLD, 2**27)
 
 
-def _spare_address_space() -> None:
-    """Each thread reserves some 70 MB that it never uses, and a batch system's `ulimit -v` counts them."""
-    threading.stack_size(2**20)
+def _tune_malloc(parameter: int, value: int) -> None:
     if sys.platform == "linux":
         import ctypes
 
-        most_arenas = -8  # glibc's M_ARENA_MAX
         with suppress(AttributeError):
-            ctypes.CDLL(None).mallopt(most_arenas, 1)
+            ctypes.CDLL(None).mallopt(parameter, value)
 
 
 def _terminate(*_: object) -> None:

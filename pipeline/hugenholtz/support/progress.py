@@ -26,25 +26,32 @@ _Bar.set_lock(threading.RLock())  # tqdm's own lock is a semaphore, which a kill
 
 
 @contextmanager
-def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
-    """Give a function to call with each further number of diagrams. Rates leave out what was `done` before."""
+def progress(
+    label: str, total: float, done: float = 0, unit: str | None = "diagrams"
+) -> Iterator[Callable[[float], None]]:
+    """Give a function to call with each further amount of the `total`. Rates leave out what was `done` before.
+
+    With no `unit`, only the share that is done and the time that is left are shown.
+    """
     as_bar = sys.stderr.isatty() and terminal_shows_progress()
     started, first, next_line = time.monotonic(), done, float(_FIRST_LINE_SECONDS)
 
-    def advance(diagrams: int) -> None:
+    def advance(amount: float) -> None:
         nonlocal done, total, next_line
-        done += diagrams
+        done += amount
         bar.total = total = max(total, done)  # a part's total is an estimate
-        bar.update(diagrams)
+        bar.update(amount)
         elapsed = time.monotonic() - started
         if elapsed >= next_line and done > first:
             next_line = elapsed + min(elapsed, _LONGEST_SILENCE_SECONDS)
             rate = (done - first) / elapsed
-            line = f"{done / total:.0%}, {rate:,.0f} diagrams/s, about {duration_text((total - done) / rate)} left"
+            speed = f" {rate:,.0f} {unit}/s," if unit else ""
+            line = f"{done / total:.0%},{speed} about {duration_text((total - done) / rate)} left"
             log.log(logging.DEBUG if as_bar else logging.INFO, "%s: %s", label, line)
 
     with _Bar(
-        desc=label, total=total, initial=done, unit=" diagrams", unit_scale=True, smoothing=0, leave=False,
-        dynamic_ncols=True, miniters=1, disable=not as_bar,
+        desc=label, total=total, initial=done, unit=f" {unit}", unit_scale=True, smoothing=0, leave=False,
+        bar_format=None if unit else "{l_bar}{bar}| [{elapsed}<{remaining}]",
+        dynamic_ncols=True, miniters=0, disable=not as_bar,
     ) as bar:  # fmt: skip
         yield advance

@@ -3,18 +3,16 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from humanize import naturalsize
+
 
 def size_text(size: float) -> str:
     """
     >>> size_text(2_250_000_000), size_text(130e9)
     ('2.2 GB', '130 GB')
     """
-    unit, scale = next(
-        (unit, scale)
-        for unit, scale in (("PB", 1e15), ("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3))
-        if size >= scale or unit == "kB"
-    )
-    return f"{size / scale:,.{int(size < 10 * scale)}f} {unit}"
+    text = naturalsize(size)
+    return text if text[1] == "." else naturalsize(size, format="%.0f")
 
 
 def duration_text(seconds: float) -> str:

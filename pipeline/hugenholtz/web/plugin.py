@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from hugenholtz.api import Catalogue, Diagram
 from hugenholtz.catalogue.sqlite.query import CLASS_OF_DIAGRAM
-from hugenholtz.diagrams.graph import properties
+from hugenholtz.diagrams.graph import Graph, properties
 from hugenholtz.diagrams.notation import LEGEND, as_mathml
 from hugenholtz.drawing.draw import picture_svg
 from hugenholtz.errors import HugenholtzError
@@ -40,7 +40,8 @@ class Plugin:
             diagram = Diagram(values["lines"], values["ups"], values["number"] if numbered else None)
         except (KeyError, HugenholtzError):
             return None
-        picture = Markup(picture_svg(diagram, letters=False))
+        # A row that does not give its number may be of any family, so it is captioned with its digits.
+        picture = Markup(picture_svg(diagram if numbered else Graph(diagram.lines, diagram.ups), letters=False))
         linked = Markup('<a href="/diagram/{}">{}</a>').format(diagram.name, picture) if numbered else picture
         return Markup("{}<br>{}").format(value, linked)
 

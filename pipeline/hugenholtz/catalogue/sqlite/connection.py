@@ -11,7 +11,7 @@ from urllib.parse import quote
 from hugenholtz.errors import HugenholtzError
 
 APPLICATION_ID = int.from_bytes(b"HUGZ")
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 BUSY_SECONDS = 30
 CAUSES = {
@@ -26,17 +26,6 @@ CAUSES = {
     sqlite3.SQLITE_CANTOPEN: "cannot open {path}: check that you may use the file and its folder",
     sqlite3.SQLITE_BUSY: "{path} is locked by another program; end its transaction and repeat the command",
 }
-
-
-class Damage(HugenholtzError):
-    """Rows are not as any run would have left them."""
-
-    def __init__(self, finding: str) -> None:
-        super().__init__(finding)
-        self.finding = finding
-
-    def __str__(self) -> str:
-        return f"the catalogue is damaged: {self.finding}"
 
 
 class Connection(Protocol):

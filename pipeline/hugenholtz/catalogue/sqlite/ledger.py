@@ -2,20 +2,23 @@
 
 import apsw
 
-from hugenholtz.catalogue.contents import STORES, Order, is_whole, read_contents, read_orders, tables_of, tables_to_fill
+from hugenholtz.catalogue.contents import TABLES, Contents, Order, is_whole, tables_of, tables_to_fill
 from hugenholtz.catalogue.sqlite.inserts import insert_blocks
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
 from hugenholtz.catalogue.sqlite.packing import PackedShard
-from hugenholtz.counting.totals import Totals
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.errors import HugenholtzError
 
 
-def check_store(order: Order | None, store: str) -> None:
+def check_store(contents: Contents, order: Order | None, store: str) -> None:
     """Refuse to go on with less than an unfinished order was begun with: its rows would have to be thrown away."""
     if order and not is_whole(order, store) and order.store not in tables_of(store):
         raise HugenholtzError(
             f"order {order.n} was begun with --store {order.store} and is unfinished;"
             f" go on with that store, or put the {store} in another --db"
         )
+    if order and contents.part and store == "parquet" and order.store != store:  # the two are dealt out differently
+        raise HugenholtzError(f"this part has --store {order.store} at order {order.n}; use another --db")
 
 
 def begin_order(connection: apsw.Connection, n: int, store: str, totals: Totals) -> Order:
@@ -25,7 +28,7 @@ def begin_order(connection: apsw.Connection, n: int, store: str, totals: Totals)
         if order is None:
             connection.execute("INSERT INTO orders VALUES (?, ?, 0, 0, 0, ?, ?, NULL, 0)", (n, store, *totals))
         elif order.store != store:
-            for table in ("shards", *(table for table in STORES if not is_whole(order, table))):
+            for table in ("shards", *(table for table in TABLES if not is_whole(order, table))):
                 connection.execute(f"DELETE FROM {table} WHERE n = ?", (n,))
             connection.execute(
                 "UPDATE orders SET store = ?, finished = 0, topologies = 0, labellings = 0 WHERE n = ?", (store, n)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.counting.totals import Totals
 from hugenholtz.diagrams.arrays import Array, conjugate_weights
 from hugenholtz.diagrams.batch import topology_properties
-from hugenholtz.diagrams.labellings import Labellings, Shard
+from hugenholtz.diagrams.census import Shard, Totals
+from hugenholtz.diagrams.labellings import Labellings
 
 
 class Field(NamedTuple):

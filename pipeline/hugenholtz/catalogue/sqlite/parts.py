@@ -7,18 +7,12 @@ from typing import NamedTuple
 
 import apsw
 
-from hugenholtz.catalogue.contents import (
-    Contents,
-    Order,
-    last_shard,
-    read_contents,
-    read_orders,
-    tables_to_fill,
-)
+from hugenholtz.catalogue.contents import Contents, Order, tables_to_fill
 from hugenholtz.catalogue.sqlite.connection import explained, one_row, uri
 from hugenholtz.catalogue.sqlite.ledger import record_shard
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.counting.totals import Totals
+from hugenholtz.catalogue.sqlite.orders import last_shard, read_contents, read_orders
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.errors import HugenholtzError
 
 _MOST_NAMED = 12
@@ -78,19 +72,24 @@ def read_pieces(parts: Sequence[Part], n: int) -> list[Piece]:
     return sorted(pieces)
 
 
-def copy_pieces(connection: apsw.Connection, n: int, pieces: Sequence[Piece]) -> Iterator[Piece]:
-    """Commit each piece that is not yet there, and yield it."""
+def copy_pieces(connection: apsw.Connection, n: int, pieces: Sequence[Piece]) -> Iterator[Totals]:
+    """Commit each piece that is not yet there, and yield its totals."""
     after = last_shard(connection, n)
     done = [piece for piece in pieces if after is not None and piece.prefix[: len(after)] <= after]
-    if sum(piece.totals.labellings for piece in done) != read_orders(connection)[n].labellings:
-        raise HugenholtzError(f"order {n} was begun here from other shards; finish it with `run`, or use another --db")
+    check_goes_on_from(connection, n, sum(piece.totals.labellings for piece in done))
     for piece in pieces[len(done) :]:
         with explained(piece.path):
             connection.execute("ATTACH ? AS part", (uri(piece.path, "ro"),))
         with connection:
             _copy(connection, read_orders(connection)[n], piece)
         connection.execute("DETACH part")
-        yield piece
+        yield piece.totals
+
+
+def check_goes_on_from(connection: apsw.Connection, n: int, diagrams: int) -> None:
+    """Raise HugenholtzError unless order `n` has just the `diagrams` that a merge takes for done."""
+    if diagrams != read_orders(connection)[n].labellings:
+        raise HugenholtzError(f"order {n} was begun here from other shards; finish it with `run`, or use another --db")
 
 
 def _read_part(path: Path) -> Part:

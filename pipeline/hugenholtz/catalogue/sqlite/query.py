@@ -1,5 +1,6 @@
 """Running SQL that a user wrote. Whatever it says, it can only read."""
 
+import re
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -7,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from hugenholtz.catalogue.conditions import condition, matching
 from hugenholtz.catalogue.sqlite.connection import error_code, explained, interruptible, one_row
-from hugenholtz.catalogue.sqlite.reader import BATCH_ROWS
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
+from hugenholtz.diagrams.batch import BATCH_ROWS, COLUMNS, TEXT_COLUMNS, Batch
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError
 
@@ -52,35 +53,28 @@ def run_query(
 
 def count_matching(connection: sqlite3.Connection, span: Span, where: str) -> int:
     with _blaming_the_sql():
-        return int(one_row(connection, f"SELECT count(*) FROM {_matching(span, where)}")[0])
+        return int(one_row(connection, f"SELECT count(*) FROM {matching(span, where)}")[0])
 
 
 def matching_numbers(connection: sqlite3.Connection, span: Span, where: str) -> Iterator[Array]:
     # Both sequences are the same. The first lets SQLite pass over a whole topology at once; the second suits a range.
     sequence = "topology, number" if span.last is None else "number"
     with _blaming_the_sql():
-        cursor = connection.execute(f"SELECT number FROM {_matching(span, where)} ORDER BY {sequence}")
+        cursor = connection.execute(f"SELECT number FROM {matching(span, where)} ORDER BY {sequence}")
         while rows := cursor.fetchmany(BATCH_ROWS):
             yield np.array([number for (number,) in rows])
 
 
 def matching_rows(batch: Batch, where: str) -> Array:
     """Which rows of a batch that is in no catalogue meet a condition."""
-    declared = ", ".join(f"{name} {'TEXT' if name in TEXT_COLUMNS else 'INTEGER'}" for name in COLUMNS)
-    with closing(interruptible(sqlite3.connect(":memory:"))) as connection, _blaming_the_sql():
+    # Python's own conversions take most of the time, so columns that the condition cannot mean are left out.
+    names = [name for name in batch.column_names if name == "number" or re.search(rf"\b{name}\b|\*", where, re.I)]
+    declared = ", ".join(f"{name} {'TEXT' if name in TEXT_COLUMNS else 'INTEGER'}" for name in names)
+    with closing(interruptible(sqlite3.connect(":memory:"))) as connection, explained("memory"), _blaming_the_sql():
         connection.execute(f"CREATE TABLE diagrams ({declared})")
-        connection.executemany(f"INSERT INTO diagrams VALUES ({', '.join('?' * len(COLUMNS))})", batch.rows())
-        rows = forbid_writing(connection).execute(f"SELECT rowid FROM diagrams WHERE {_condition(where)}")
+        connection.executemany(f"INSERT INTO diagrams VALUES ({', '.join('?' * len(names))})", batch.rows(names))
+        rows = forbid_writing(connection).execute(f"SELECT rowid FROM diagrams WHERE {condition(where)}")
         return np.isin(np.arange(1, len(batch.number) + 1), [row for (row,) in rows])
-
-
-def _matching(span: Span, where: str) -> str:
-    numbers = "" if span.last is None else f" AND number BETWEEN {span.first} AND {span.last}"
-    return f"(SELECT * FROM diagrams WHERE {_condition(where)}) WHERE n = {span.n}{numbers}"
-
-
-def _condition(where: str) -> str:
-    return f"({where.strip().rstrip(';')}\n)"  # the new line ends a comment
 
 
 def _authorize(action: int, first: str | None, second: str | None, *_: object) -> int:

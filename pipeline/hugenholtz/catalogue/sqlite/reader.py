@@ -9,15 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.catalogue.sqlite.connection import Connection, Damage, one_row
+from hugenholtz.catalogue.contents import Damage
+from hugenholtz.catalogue.sqlite.connection import Connection, one_row
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.packing import pack_traits, unpack_traits
+from hugenholtz.catalogue.store import Numbers
 from hugenholtz.diagrams.arrays import Array, as_digits, symmetries
-from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.batch import BATCH_ROWS, Batch
 from hugenholtz.diagrams.labellings import Labellings
 from hugenholtz.support.sequence import in_threads
 
-BATCH_ROWS = 65_536
 _READING_THREADS = 2  # enough to keep up with whoever takes the batches
 
 
@@ -66,14 +67,14 @@ def read_integers(connection: Connection, table: str, n: int, numbers: Array, *c
     return arrays
 
 
-def find_numbers(connection: Connection, n: int, lines: str) -> tuple[int | None, dict[int, int]]:
-    """A topology's number, and its diagrams' numbers by their packed `ups`."""
+def find_numbers(connection: Connection, n: int, lines: str) -> Numbers:
+    """The numbers of the topology `lines` of order `n`. Raises Damage if it is not there."""
     sql = "SELECT number, first_labelling, labellings FROM topologies WHERE n = ? AND lines = ?"
     if (row := one_row(connection, sql, n, lines)) is None:
-        return None, {}
+        raise Damage(f"topologies lacks {lines}")
     topology, first, count = row
     sql = "SELECT packed_ups, number FROM labellings WHERE n = ? AND number >= ? AND number < ?"
-    return topology, dict(connection.execute(sql, (n, first, first + count)))
+    return Numbers(topology, dict(connection.execute(sql, (n, first, first + count))))
 
 
 def _read_chunk(connection: Connection, n: int, numbers: Array) -> Batch:
@@ -94,7 +95,7 @@ def _read_run(connection: Connection, n: int, numbers: Array) -> Batch | None:
     if ups_bits + int(above_all_traits).bit_length() > 63 or counts.min() < 1 or counts.sum() != len(numbers):
         return None
     (words,) = read_integers(connection, "labellings", n, numbers, f"traits << {ups_bits} | packed_ups")
-    return _batch(n, lines, counts, topologies, numbers, words & (1 << ups_bits) - 1, words >> ups_bits)
+    return _batch(n, lines, counts, topologies, numbers, words & ((1 << ups_bits) - 1), words >> ups_bits)
 
 
 def _batch(n: int, lines: Array, counts: Array, topologies: Array, numbers: Array, ups: Array, traits: Array) -> Batch:

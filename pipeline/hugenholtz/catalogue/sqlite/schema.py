@@ -3,7 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import Boolean, Column, Engine, Float, ForeignKeyConstraint, Index, Integer, MetaData, Table, Text
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Engine,
+    Float,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    inspect,
+)
 from sqlalchemy.schema import SchemaItem
 
 metadata = MetaData()
@@ -29,7 +41,8 @@ def tables_and_views(engine: Engine) -> Mapping[str, Table]:
     """The tables above, and the views as a catalogue defines them."""
     views = MetaData()
     views.reflect(engine, views=True, only=lambda name, _: name not in metadata.tables and name != "alembic_version")
-    return {**metadata.tables, **views.tables}
+    present = inspect(engine).get_table_names()  # an older format has fewer
+    return {**{name: table for name, table in metadata.tables.items() if name in present}, **views.tables}
 
 
 _table(
@@ -92,4 +105,18 @@ _table(
     Column("value", Float, nullable=False),
     Column("imaginary", Float, nullable=False),
     ForeignKeyConstraint(["hamiltonian"], ["hamiltonians.id"]),
+)
+_table(
+    "tolerances",
+    *_key("hamiltonian", "n", "number"),
+    Column("tolerance", Float, nullable=False),
+    ForeignKeyConstraint(["hamiltonian"], ["hamiltonians.id"]),
+)
+
+_table(
+    "files",
+    *_key("n", "first"),
+    Column("kind", Text, primary_key=True),
+    *_integers("last", "bytes", "footer_crc", "crc"),
+    ForeignKeyConstraint(["n"], ["orders.n"]),
 )

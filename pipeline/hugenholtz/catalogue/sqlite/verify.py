@@ -1,41 +1,30 @@
 """Checking a catalogue's totals, ledger and links."""
 
 import json
-import sqlite3
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from hugenholtz.catalogue.contents import STORES, Contents, Order, is_whole, read_contents, read_orders, tables_of
-from hugenholtz.catalogue.sqlite.connection import Connection, Damage, error_code, one_row
+from hugenholtz.catalogue.contents import STORES, TABLES, Contents, Damage, Order, is_whole, tables_of
+from hugenholtz.catalogue.sqlite.connection import Connection, one_row
+from hugenholtz.catalogue.sqlite.orders import read_orders
 from hugenholtz.catalogue.sqlite.verify_rows import check_rows, stored_census
-from hugenholtz.counting.totals import Totals, totals
+from hugenholtz.counting.totals import totals
+from hugenholtz.diagrams.census import Totals
 
 
-def find_damage(connection: sqlite3.Connection, deep: bool) -> Iterator[str]:
-    """Everything that is wrong, a line for each. It reads one snapshot, so a run may write meanwhile."""
-    connection.execute("BEGIN")
-    try:
-        if deep:
-            yield from (
-                f"SQLite: {line}" for (line,) in connection.execute("PRAGMA integrity_check(5)") if line != "ok"
-            )
-        connection.execute("SELECT * FROM diagrams, diagram_classes, diagram_values LIMIT 0")  # are they still there?
-        contents, orders = read_contents(connection), read_orders(connection)
-        for table in ("shards", *STORES):
-            for n in set(_orders_in(connection, table)) - set(orders):
-                yield f"order {n}: {table} has rows, but orders has none"
-        for order in orders.values():
-            yield from (f"order {order.n}: {finding}" for finding in _check_order(connection, contents, order, deep))
-    except sqlite3.Error as error:
-        if error_code(error) not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR):
-            raise
-        yield f"SQLite: {error}"
-    finally:
-        connection.rollback()
+def file_damage(connection: Connection, deep: bool) -> Iterator[str]:
+    """What is wrong with the file as a whole, a line for each finding. `deep` has SQLite check every page."""
+    if deep:
+        yield from (f"SQLite: {line}" for (line,) in connection.execute("PRAGMA integrity_check(5)") if line != "ok")
+    connection.execute("SELECT * FROM diagrams, diagram_classes, diagram_values LIMIT 0")  # are they still there?
+    for table in ("shards", *TABLES):
+        for n in set(_orders_in(connection, table)) - set(read_orders(connection)):
+            yield f"order {n}: {table} has rows, but orders has none"
 
 
-def _check_order(connection: Connection, contents: Contents, order: Order, deep: bool) -> Iterator[str]:
+def order_damage(connection: Connection, contents: Contents, order: Order, deep: bool) -> Iterator[str]:
+    """What is wrong with an `order`'s totals, ledger and links. `deep` checks its rows against the rules."""
     if order.store not in STORES or order.complete_store not in (None, *STORES):
         yield f"orders names a store that is none of {', '.join(STORES)}"
         return
@@ -47,10 +36,14 @@ def _check_order(connection: Connection, contents: Contents, order: Order, deep:
     yield from _check_ledger(connection, order)
 
     # While an order is raised to a fuller store, its whole tables are ahead of the ledger.
-    expected = {table: walked if table in tables_of(order.store) else Totals(0, 0) for table in STORES}
+    expected = {table: walked if table in tables_of(order.store) else Totals(0, 0) for table in TABLES}
     if not order.finished:
         whole = _whole_part(connection, order.n) if contents.part else exact
         expected |= dict.fromkeys(tables_of(order.complete_store), whole)
+    if order.store == "parquet":  # a table is empty, unless an earlier store has made it whole
+        for table in ("topologies", "labellings"):
+            has_rows = one_row(connection, f"SELECT 1 FROM {table} WHERE n = ? LIMIT 1", order.n)
+            expected[table] = exact if has_rows else Totals(0, 0)
     census = stored_census(connection, order.n)
     yield from _compare("the diagrams in census", census.total(), expected["census"].labellings)
     yield from _check_tables(connection, order.n, expected["topologies"], expected["labellings"])
@@ -110,8 +103,8 @@ def _check_tables(connection: Connection, n: int, in_topologies: Totals, in_labe
 
 def _check_classes(connection: Connection, order: Order) -> Iterator[str]:
     for classes, members, expected in (
-        ("topology_classes", "topology_members", order.topologies),
-        ("classes", "class_members", order.labellings),
+        ("topology_classes", "topology_members", order.total_topologies),
+        ("classes", "class_members", order.total_labellings),
     ):
         listed = one_row(connection, f"SELECT count(*), ifnull(sum(class), 0) FROM {members} WHERE n = ?", order.n)
         sql = f"SELECT ifnull(sum(members), 0), ifnull(sum(class * members), 0) FROM {classes} WHERE n = ?"

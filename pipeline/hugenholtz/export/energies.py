@@ -1,50 +1,11 @@
-"""What `status`, `show` and `evaluate` print."""
+"""A series as a table, and as JSON."""
 
-import logging
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
-from hugenholtz import Catalogue, Diagram, Energies
-from hugenholtz.catalogue.contents import Contents, Order
-from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.graph import properties
-from hugenholtz.diagrams.notation import LEGEND, class_name
+from hugenholtz.diagrams.notation import class_name
+from hugenholtz.evaluation.energies import Energies
 from hugenholtz.export.rows import format_rows
-
-log = logging.getLogger(__name__)
-
-
-def status_lines(path: Path, catalogue: Catalogue) -> Iterator[str]:
-    contents = Contents(Family(catalogue.vertices, catalogue.max_excitation), catalogue.part)
-    yield f"{path}: {contents}; {'a run is writing to it' if catalogue.running else 'no run is alive'}\n"
-    rows = [
-        (order.n, order.store, order.topologies, order.labellings, _state(order, contents))
-        for order in catalogue.orders.values()
-    ]
-    yield from format_rows(("n", "store", "topologies", "diagrams", "state"), rows, "table")
-
-
-def _state(order: Order, contents: Contents) -> str:
-    if order.finished:
-        return "finished, classified" if order.classified else "finished"
-    left = order.total_labellings // (contents.part[1] if contents.part else 1) - order.labellings
-    kept = f"; has its whole {order.complete_store}" if order.complete_store else ""
-    return f"unfinished, {'about ' if contents.part else ''}{max(left, 0):,} diagrams left{kept}"
-
-
-def diagram_lines(diagrams: Iterable[Diagram], latex: bool) -> Iterator[str]:
-    diagram = None
-    for diagram in diagrams:
-        yield f"{diagram.name}\n"
-        facts = properties(diagram) | {"conjugate": diagram.conjugate.name}
-        facts["term"] = diagram.latex if latex else diagram.expression
-        yield from (f"  {name:<18}{value}\n" for name, value in facts.items())
-        yield "\n"
-    if diagram:
-        yield LEGEND + "\n"
-    else:
-        log.warning("no diagram matches")
 
 
 def energy_facts(energies: Energies, each_diagram: bool) -> dict[str, Any]:

@@ -1,0 +1,93 @@
+"""Diagrams that are stored nowhere. Counting gives their numbers, and the search or plain Python their digits."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hugenholtz.catalogue.sqlite.query import matching_rows
+from hugenholtz.catalogue.store import Numbers
+from hugenholtz.counting.numbers import holding_numbers, holding_range, holding_topologies
+from hugenholtz.counting.prefixes import Prefix, root
+from hugenholtz.counting.topology import label_topology
+from hugenholtz.counting.totals import totals
+from hugenholtz.diagrams.arrays import Array, as_text
+from hugenholtz.diagrams.batch import BATCH_ROWS, Batch, joined, numbered_batch
+from hugenholtz.diagrams.family import Family
+from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.diagrams.names import Span
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.machine import usable_cores
+from hugenholtz.support.progress import progress
+from hugenholtz.support.sequence import in_threads
+
+MOST_TO_SIFT = 100_000_000
+
+# Fewer than these are found one topology at a time, sooner than Numba could load.
+_FEW_IN_A_RANGE, _FEW_APART = 1500, 50
+_ONE_TOPOLOGY = 0
+_SHARD_FOR_RANGES, _SHARD_FOR_PICKING = 300_000, 20_000
+_MOST_THREADS = 4
+
+
+class CountedStore:
+    """A `Store` of every order of a family."""
+
+    def __init__(self, family: Family) -> None:
+        self._family = family
+
+    def read_range(self, n: int, first: int, last: int) -> Iterator[Batch]:
+        if first > last:
+            return iter(())
+        size = _ONE_TOPOLOGY if last - first < _FEW_IN_A_RANGE else _SHARD_FOR_RANGES
+        prefixes = holding_range(root(self._family, n), first, last, size)
+        batches = in_threads(lambda prefix: _batch(prefix, size), prefixes, min(usable_cores(), _MOST_THREADS))
+        return joined((batch.between(first, last) for batch in batches), 2 * BATCH_ROWS)
+
+    def read_numbers(self, n: int, numbers: Array) -> Iterator[Batch]:
+        size = _ONE_TOPOLOGY if len(numbers) < _FEW_APART else _SHARD_FOR_PICKING
+
+        def picked() -> Iterator[Batch]:
+            with progress(f"finding in order {n}", len(numbers)) as advance:
+                for prefix, own in holding_numbers(root(self._family, n), numbers.tolist(), size):
+                    batch = _batch(prefix, size)
+                    yield batch.take(np.isin(batch.number, own))
+                    advance(len(own))
+
+        return joined(picked(), BATCH_ROWS)
+
+    def read_matching(self, span: Span, where: str) -> Iterator[Batch]:
+        last = totals(self._family, span.n).labellings if span.last is None else span.last
+        if last - span.first >= MOST_TO_SIFT:
+            raise HugenholtzError(
+                f"a condition can sift at most {MOST_TO_SIFT:,} diagrams that are not stored; name a range, take a"
+                f" --sample, or store them with `hugenholtz run {span.n} --store parquet`"
+            )
+        batches = self.read_range(span.n, span.first, last)
+        return joined((batch.take(matching_rows(batch, where)) for batch in batches), 1)
+
+    def count_matching(self, span: Span, where: str) -> int:
+        return sum(len(batch.number) for batch in self.read_matching(span, where))
+
+    def find_numbers(self, n: int, topologies: Sequence[str]) -> Iterator[Numbers]:
+        size = _ONE_TOPOLOGY if len(topologies) < _FEW_APART else _SHARD_FOR_PICKING
+        for prefix, own in holding_topologies(root(self._family, n), topologies, size):
+            found = _labellings(prefix, size)
+            starts = found.counts.cumsum() - found.counts
+            for place in as_text(found.lines).searchsorted(np.array(own, "S")).tolist():
+                start, stop = int(starts[place]), int(starts[place] + found.counts[place])
+                by_ups = dict(zip(found.ups[start:stop].tolist(), range(prefix.first + start, prefix.first + stop)))
+                yield Numbers(prefix.before.topologies + place + 1, by_ups)
+
+
+def _batch(prefix: Prefix, size: int) -> Batch:
+    return numbered_batch(prefix.n, _labellings(prefix, size), prefix.before)
+
+
+def _labellings(prefix: Prefix, size: int) -> Labellings:
+    if size == _ONE_TOPOLOGY:
+        return label_topology(prefix.digits, prefix.n)
+    from hugenholtz.search.shard import search_shard
+
+    found = search_shard(prefix.family, prefix.n, prefix.digits, keep_labellings=True).labellings
+    assert found is not None
+    return found

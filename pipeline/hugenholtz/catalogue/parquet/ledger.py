@@ -1,0 +1,69 @@
+"""Putting files in their places. A file has its name before the ledger has its row, and never before it is whole."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import apsw
+
+from hugenholtz.catalogue.parquet.files import File, read_files, strays
+from hugenholtz.catalogue.parquet.writer import Window, was_written_for
+from hugenholtz.catalogue.sqlite.ledger import record_shard
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
+from hugenholtz.errors import HugenholtzError
+
+
+@contextmanager
+def drafting(connection: apsw.Connection, folder: Path, n: int) -> Iterator[Path]:
+    """Clear a `folder` of what a killed job left of order `n`, and give a new place in it for drafts.
+
+    Raises HugenholtzError for a file there that no job wrote, or if the folder cannot be written.
+    """
+    family = read_contents(connection).family
+    drafts = folder / f".drafts-{secrets.token_hex(4)}"
+    try:
+        for stray in strays(folder, n, read_files(connection, n)):
+            if not was_written_for(stray, family):
+                raise HugenholtzError(f"{stray} is not a file of this catalogue; move it away, and repeat the command")
+            stray.unlink()
+        for earlier in folder.glob(".drafts-*"):
+            shutil.rmtree(earlier, ignore_errors=True)
+        drafts.mkdir(parents=True)
+        yield drafts
+    except OSError as error:
+        raise HugenholtzError(f"cannot write into {folder}: {error.strerror}") from None
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)
+
+
+def commit_window(connection: apsw.Connection, drafts: Path, n: int, window: Window) -> None:
+    """Add a `window` that follows the last one of order `n`. Raises HugenholtzError if it does not."""
+    first, last = next((file.first, file.last) for file in window.files)
+    ((previous,),) = connection.execute("SELECT max(last) FROM files WHERE n = ?", (n,))
+    if previous not in (None, first - 1):
+        raise HugenholtzError(f"diagrams {first:,} to {last:,} of order {n} do not follow {previous:,}")
+    with connection:
+        place_files(connection, drafts, window.files)
+        record_shard(connection, read_orders(connection)[n], window.last_lines, window.totals, window.census)
+
+
+def place_files(connection: apsw.Connection, drafts: Path, files: Mapping[File, str]) -> None:
+    """Move `files` from their names in `drafts` to their places, and enter them in the ledger."""
+    for file, draft in files.items():
+        path = drafts.parent / file.name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        (drafts / draft).replace(path)
+        _sync_folder(path.parent)
+        connection.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)", file)
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows and some network file systems cannot, and need not
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

@@ -1,0 +1,132 @@
+"""Writing one window of an order, in a worker: a file of diagrams and one of topologies, with their final numbers."""
+
+import json
+import logging
+import os
+import secrets
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import pyarrow as pa
+from pyarrow.parquet import ParquetWriter, read_metadata
+
+from hugenholtz.catalogue.parquet.files import KINDS, File, footer_crc, whole_crc
+from hugenholtz.catalogue.parquet.tables import tables_of_batch
+from hugenholtz.counting.numbers import making_up_range
+from hugenholtz.counting.prefixes import root
+from hugenholtz.diagrams.arrays import as_text
+from hugenholtz.diagrams.batch import Batch, joined, numbered_batch
+from hugenholtz.diagrams.census import Totals
+from hugenholtz.diagrams.family import Family
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.search.shard import search_shard
+
+_LARGEST_SHARD = 400_000
+_FEWEST_ROWS_IN_A_GROUP = 150_000
+_FAMILY_KEY = b"hugenholtz family"
+_KEYS = ["number", "topology"]
+# The other integers change seldom, and compress as well and sooner as they are.
+_SPLIT_INTO_BYTES = ("number", "first_labelling", "labellings", "packed_ups", "holes", "symmetry")
+
+log = logging.getLogger(__name__)
+
+
+class Window(NamedTuple):
+    """Files that are safely on disk under their draft names, and what they hold."""
+
+    files: dict[File, str]
+    totals: Totals
+    last_lines: str
+    census: str
+
+
+@dataclass(frozen=True)
+class WindowTask:
+    """The topologies of order `n` whose first diagram is one of `first` to `last`, to be written into `drafts`."""
+
+    family: Family
+    n: int
+    first: int
+    last: int
+    drafts: Path
+
+    def __str__(self) -> str:
+        return f"diagrams {self.first:,} to {self.last:,} of order {self.n}"
+
+    def __call__(self) -> Window | None:
+        """None if there are no such topologies. Raises HugenholtzError if the files cannot be written."""
+        if not self.drafts.is_dir():
+            raise HugenholtzError(f"cannot see {self.drafts.parent}; every worker needs that folder under that path")
+        started, token = time.perf_counter(), secrets.token_hex(8)
+        paths = {kind: self.drafts / f"{token}.{kind}" for kind in KINDS}
+        try:
+            window = self._write(paths)
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno else error
+            raise HugenholtzError(
+                f"cannot write into {self.drafts.parent}: {reason}; mend that and repeat the command to go on"
+            ) from None
+        log.debug("%s: %.3f s", self, time.perf_counter() - started)
+        return window
+
+    def _write(self, paths: dict[str, Path]) -> Window | None:
+        census: Counter[tuple[int, ...]] = Counter()
+        writers: dict[str, ParquetWriter] = {}
+        found, batch = Totals(0, 0), None
+        with ExitStack() as stack:
+            for batch in joined(self._batches(census), _FEWEST_ROWS_IN_A_GROUP):
+                for kind, table in tables_of_batch(batch).items():
+                    if kind not in writers:
+                        writers[kind] = stack.enter_context(_writer(paths[kind], table.schema, self.family))
+                    writers[kind].write_table(table, row_group_size=len(table))
+                found = found.plus(Totals(len(batch.topology), len(batch.number)))
+        if batch is None:
+            return None
+
+        last, files = int(batch.number[-1]), {}
+        for kind, path in paths.items():
+            with path.open("rb+") as written:
+                os.fsync(written.fileno())
+            checks = path.stat().st_size, footer_crc(path), whole_crc(path)
+            files[File(self.n, last - found.labellings + 1, kind, last, *checks)] = path.name
+        rows = json.dumps([[*kind, diagrams] for kind, diagrams in sorted(census.items())], separators=(",", ":"))
+        return Window(files, found, as_text(batch.labellings.lines[-1:])[0].decode(), rows)
+
+    def _batches(self, census: Counter[tuple[int, ...]]) -> Iterator[Batch]:
+        for prefix in making_up_range(root(self.family, self.n), self.first, self.last, _LARGEST_SHARD):
+            shard = search_shard(self.family, self.n, prefix.digits, keep_labellings=True)
+            assert shard.labellings is not None
+            census.update({row[:-1]: row.diagrams for row in shard.census})
+            yield numbered_batch(self.n, shard.labellings, prefix.before)
+
+
+def was_written_for(path: Path, family: Family) -> bool:
+    """Whether the file at `path` is one of ours, with diagrams of that `family`."""
+    try:
+        return bool((read_metadata(path).metadata or {}).get(_FAMILY_KEY) == str(family).encode())
+    except (OSError, pa.ArrowException):
+        return False
+
+
+def _writer(path: Path, schema: pa.Schema, family: Family) -> ParquetWriter:
+    writer = ParquetWriter(
+        path,
+        schema,
+        store_schema=False,  # so that readers see plain strings
+        compression="zstd",
+        compression_level=1,
+        use_dictionary=[field.name for field in schema if pa.types.is_dictionary(field.type)],
+        dictionary_pagesize_limit=2**26,
+        column_encoding={name: "BYTE_STREAM_SPLIT" for name in schema.names if name in _SPLIT_INTO_BYTES},
+        write_statistics=_KEYS,
+        write_page_checksum=True,
+        max_rows_per_page=2**20,
+        write_batch_size=2**16,
+    )
+    writer.add_key_value_metadata({_FAMILY_KEY: str(family)})
+    return writer

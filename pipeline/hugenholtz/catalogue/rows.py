@@ -1,0 +1,56 @@
+"""Checking stored diagrams against the rules, without the search.
+
+Rows that all obey the rules, rise strictly, and are as many as the exact count are the whole order and nothing else.
+"""
+
+from collections import Counter
+
+import numpy as np
+
+from hugenholtz.catalogue.contents import Damage
+from hugenholtz.diagrams import arrays
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.rules import Breach, first_breach, labelling_breach
+
+Census = Counter[tuple[int, ...]]
+
+
+def check_labellings(batch: Batch, previous: bytes) -> bytes:
+    """Raise Damage for a `batch`'s first wrong diagram. It follows the digits `previous`; its own last are returned."""
+    lines, counts, packed, holes, symmetry = batch.labellings
+    own_lines, ups = np.repeat(lines, counts, axis=0), batch.ups_digits()
+    refuse(labelling_breach(own_lines, ups, batch.n), f"diagram {batch.n}:", batch.number)
+    text = arrays.as_text(np.hstack((own_lines, ups)))
+    used_bits = np.repeat(2 * np.count_nonzero(lines, axis=1), counts)
+    weights = arrays.conjugate_weights(lines, counts, packed, batch.n)
+    broken = {
+        "its packed_ups has stray bits": (packed >> used_bits) != 0,
+        "its holes are wrong": holes != (own_lines - ups).sum(axis=1, dtype=np.uint8),
+        "its symmetry is wrong": symmetry != arrays.symmetries(own_lines, ups),
+        "its conjugate_weight is wrong": batch.conjugate_weight != weights,
+    }
+    refuse(first_breach(broken | sequence_rule(text, previous)), f"diagram {batch.n}:", batch.number)
+    return bytes(text[-1])
+
+
+def census_of(batch: Batch) -> Census:
+    """How many diagrams of a `batch` are of each kind that the table `census` tells apart."""
+    lines, counts, _, holes, symmetry = batch.labellings
+    levels = arrays.excitations(lines, batch.n)
+    of_topology = (np.repeat(each, counts) for each in (levels.max(axis=1), arrays.excitation_classes(levels)))
+    columns = (*of_topology, holes, symmetry)
+    shape = [int(column.max()) + 1 for column in columns]
+    keys, diagrams = np.unique(np.ravel_multi_index(columns, shape), return_counts=True)
+    return Counter(dict(zip(zip(*(each.tolist() for each in np.unravel_index(keys, shape))), diagrams.tolist())))
+
+
+def sequence_rule(text: Array, previous: bytes) -> dict[str, Array]:
+    """Flags for the rows whose `text` does not rise, from `previous` on."""
+    return {"it repeats the one before, or is out of sequence": text <= np.append(np.bytes_(previous), text[:-1])}
+
+
+def refuse(breach: Breach | None, kind: str, numbers: Array) -> None:
+    """Raise Damage for a `breach`, if there is one, naming the row by its `kind` and one of the `numbers`."""
+    if breach:
+        raise Damage(f"{kind}{numbers[breach[0]]}: {breach[1]}")

@@ -1,0 +1,36 @@
+"""How much disk an order takes."""
+
+import shutil
+from pathlib import Path
+
+from hugenholtz.catalogue.contents import Contents, Order, is_whole, tables_of
+from hugenholtz.counting.totals import totals
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.wording import size_text
+
+_PARQUET_BYTES_PER_DIAGRAM, _PARQUET_BYTES_PER_TOPOLOGY = 1.6, 16
+
+
+def bytes_to_write(contents: Contents, n: int, store: str, order: Order | None) -> int:
+    """About how much the rest of order `n` will take in a `store`, after what `order` has so far."""
+    topologies, labellings = totals(contents.family, n)
+    parts = contents.part[1] if contents.part else 1
+    done = (order.topologies, order.labellings) if order and order.store == store else (0, 0)
+    topologies_left, labellings_left = max(0, topologies / parts - done[0]), max(0, labellings / parts - done[1])
+    if store == "parquet":
+        return round(topologies_left * _PARQUET_BYTES_PER_TOPOLOGY + labellings_left * _PARQUET_BYTES_PER_DIAGRAM)
+    sizes = {  # a topology's `lines` is stored twice, in its row and in the index
+        "topologies": topologies_left * (40 + 1.15 * n * (n + 1)),
+        "labellings": labellings_left * (18 + n * (contents.family.top_rank / 2)),
+    }
+    return round(sum(sizes.get(table, 0) for table in tables_of(store) if not is_whole(order, table)))
+
+
+def check_room(path: Path, needed: int) -> None:
+    """Raise HugenholtzError unless the disk of `path` has the bytes `needed`."""
+    free = shutil.disk_usage(path.resolve().parent).free
+    if needed > free:
+        raise HugenholtzError(
+            f"this needs about {size_text(needed)} of disk, and {size_text(free)} is free for {path}."
+            " Store less with --store parquet, --store census or --max-excitation, or put --db on a larger disk"
+        )

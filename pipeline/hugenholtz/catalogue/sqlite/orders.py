@@ -1,0 +1,29 @@
+"""Reading what a catalogue holds."""
+
+from hugenholtz.catalogue.contents import Contents, Damage, Order
+from hugenholtz.catalogue.sqlite.connection import Connection, one_row
+from hugenholtz.diagrams.family import Family
+
+
+def read_contents(connection: Connection) -> Contents:
+    if (row := one_row(connection, "SELECT vertices, max_excitation, part, parts FROM family")) is None:
+        raise Damage("it does not say which family it holds")
+    vertices, cap, part, parts = row
+    return Contents(Family(tuple(map(int, vertices.split(","))), cap), (part, parts) if part else None)
+
+
+def read_orders(connection: Connection) -> dict[int, Order]:
+    rows = connection.execute(
+        "SELECT n, store, finished, topologies, labellings, total_topologies, total_labellings, complete_store,"
+        " classified FROM main.orders ORDER BY n"
+    )
+    return {
+        n: Order(n, store, bool(finished), *counts, complete_store, bool(classified))  # type: ignore[call-arg]
+        for n, store, finished, *counts, complete_store, classified in rows
+    }
+
+
+def last_shard(connection: Connection, n: int) -> str | None:
+    """Shards are committed in sequence, so the last prefix says all that is done."""
+    prefix: str | None = one_row(connection, "SELECT max(prefix) FROM shards WHERE n = ?", n)[0]
+    return prefix

@@ -1,0 +1,25 @@
+"""`hugenholtz browse`"""
+
+import click
+
+import hugenholtz
+from hugenholtz.cli.options import Call, command
+
+
+@command(
+    "browse",
+    click.option("--port", type=click.IntRange(0, 65535), help="By default 8001, or any free port if that is taken."),
+    example="hugenholtz browse --port 8001",
+)
+def browse(call: Call, port: int | None) -> None:
+    """Serve the catalogue as web pages, to this machine only."""
+    from hugenholtz.catalogue.hints import warn_of_parquet_orders
+    from hugenholtz.support.extras import require_extra
+
+    with hugenholtz.Catalogue(call.settings.db) as catalogue:
+        warn_of_parquet_orders(catalogue.orders, "browse")
+    require_extra("browse", "browse")
+
+    from hugenholtz.web.server import serve
+
+    serve(call.settings.db, port, lambda address: click.echo(f"{address} (Ctrl-C to stop)"))

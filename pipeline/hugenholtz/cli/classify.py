@@ -1,0 +1,13 @@
+"""`hugenholtz classify`"""
+
+import click
+
+import hugenholtz
+from hugenholtz.cli.options import NETWORK, Call, command
+
+
+@command("classify", click.argument("orders"), NETWORK, example="hugenholtz classify 2-6")
+def classify(call: Call) -> None:
+    """Group stored diagrams that differ only in time order."""
+    settings = call.settings
+    hugenholtz.classify(settings.orders, settings.db, network_file_system=settings.network_file_system).close()

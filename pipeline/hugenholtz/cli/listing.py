@@ -1,0 +1,39 @@
+"""`hugenholtz list`"""
+
+import sys
+from contextlib import closing
+
+import click
+
+from hugenholtz.cli.options import FAMILY, WORKERS, Call, command
+from hugenholtz.errors import UsageError
+
+
+@command("list", click.argument("order", required=False), *FAMILY, WORKERS, example="hugenholtz list 3")
+def list_(call: Call, order: str | None) -> None:
+    """Print an order in the paper's format, with no database.
+
+    With no ORDER, read it from standard input.
+    """
+    from hugenholtz.diagrams.names import parse_orders
+    from hugenholtz.support.machine import usable_cores
+
+    orders = parse_orders(_ask_for_order() if order is None else order)
+    call.settings.family.check_order(max(orders))
+
+    from hugenholtz.search.listing import listing
+
+    for n in orders:
+        with closing(listing(call.settings.family, n, call.settings.workers or usable_cores())) as text:
+            sys.stdout.buffer.writelines(text)
+
+
+def _ask_for_order() -> str:
+    from hugenholtz.support.text_files import STANDARD_INPUT, text_lines
+
+    if sys.stdin.isatty():
+        click.echo("Order of the diagrams: ", err=True, nl=False)
+    with closing(text_lines(STANDARD_INPUT)) as lines:
+        for line in filter(str.strip, lines):
+            return line.strip()
+    raise UsageError("no order was given; try `hugenholtz list 4`")

@@ -1,0 +1,88 @@
+"""The program: its list of commands, and how a failure ends it."""
+
+import os
+import signal
+import sys
+from typing import Any, NoReturn
+
+import click
+
+from hugenholtz.cli.browse import browse
+from hugenholtz.cli.classify import classify
+from hugenholtz.cli.codegen import codegen
+from hugenholtz.cli.count import count
+from hugenholtz.cli.draw import draw
+from hugenholtz.cli.evaluate import evaluate
+from hugenholtz.cli.export import export
+from hugenholtz.cli.listing import list_
+from hugenholtz.cli.merge import merge
+from hugenholtz.cli.query import query
+from hugenholtz.cli.run import run
+from hugenholtz.cli.show import show
+from hugenholtz.cli.status import status
+from hugenholtz.cli.verify import verify
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.support.machine import memory_limits
+from hugenholtz.support.process import Terminated, take_over_process
+
+_USE_LESS_MEMORY = "raise the limit, or use fewer --workers or a lower --max-memory"
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the sequence of use, not of the alphabet
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Put each failure into a line or two, before Click can treat it in its own way."""
+        try:
+            super().invoke(ctx)
+            sys.stdout.flush()
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except BrokenPipeError:
+            _exit(0, None)
+        except Terminated:
+            _exit(128 + signal.SIGTERM, "terminated")
+        except KeyboardInterrupt:
+            _exit(128 + signal.SIGINT, "interrupted")
+        except HugenholtzError as error:
+            _exit(2 if isinstance(error, UsageError) else 1, f"error: {error}")
+        except MemoryError:
+            _exit(1, f"error: out of memory; {_USE_LESS_MEMORY}")
+        except Exception as error:
+            if memory_limits():  # a thread or a library that gets no memory fails in any of several ways
+                _exit(1, f"error: {str(error).partition(chr(10))[0]}\nThe memory limit may be why; {_USE_LESS_MEMORY}")
+            if not isinstance(error, OSError):
+                raise
+            _exit(1, f"error: {error}")
+
+
+commands = _Commands(
+    "hugenholtz",
+    [run, status, verify, merge, classify, list_, count, query, show, export, draw, browse, codegen, evaluate],
+    help="Enumerate, catalogue, draw and evaluate the Hugenholtz diagrams of many-body perturbation theory.",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
+click.version_option(package_name="hugenholtz")(commands)
+
+
+def main() -> None:
+    take_over_process()
+    try:
+        sys.exit(commands.main(prog_name="hugenholtz", standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(2)
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "hugenholtz"
+        _exit(2, f"error: {error.format_message()}\nSee `{command} --help`.")
+
+
+def _exit(status: int, message: str | None) -> NoReturn:
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again at exit, and complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if message:
+        click.echo(message, err=True)
+    sys.exit(status)

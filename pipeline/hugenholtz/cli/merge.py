@@ -1,0 +1,17 @@
+"""`hugenholtz merge`"""
+
+import click
+
+import hugenholtz
+from hugenholtz.cli.options import NETWORK, Call, command
+
+
+@command(
+    "merge",
+    click.argument("parts", metavar="PART...", nargs=-1, required=True),
+    NETWORK,
+    example="hugenholtz merge catalogue.part-*.sqlite --db merged.sqlite",
+)
+def merge(call: Call, parts: tuple[str, ...]) -> None:
+    """Join the parts of a run into one catalogue."""
+    hugenholtz.merge(parts, call.settings.db, network_file_system=call.settings.network_file_system).close()

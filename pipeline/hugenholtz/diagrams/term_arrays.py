@@ -1,0 +1,67 @@
+"""The terms of many diagrams at once. A set of lines is one integer, with the holes' bits above the particles'."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.family import MOST_LINES
+from hugenholtz.diagrams.pairs import pairs
+from hugenholtz.diagrams.term import HOLE_LETTERS, PARTICLE_LETTERS, index_name
+
+PARTICLES = 2**MOST_LINES - 1
+HOLES = PARTICLES << MOST_LINES
+
+
+class Terms(NamedTuple):
+    """Each array has a column for each diagram."""
+
+    signs: Array
+    bras: Array  # by vertex
+    kets: Array
+    gaps: Array  # the lines that cross each
+
+
+def terms_of(batch: Batch) -> Terms:
+    """What `Graph.term` gives for each diagram of a `batch`."""
+    ups = batch.ups_digits().T.astype(np.int64)
+    downs = np.repeat(batch.labellings.lines, batch.labellings.counts, axis=0).T - ups
+    bras, kets = np.zeros((2, batch.n, len(batch.number)), np.int64)
+    next_particle, next_hole = np.ones_like(ups[0]), np.full_like(ups[0], 2**MOST_LINES)
+    for (lower, upper), up, down in zip(pairs(batch.n), ups, downs):
+        particles, holes = (next_particle << up) - next_particle, (next_hole << down) - next_hole
+        next_particle, next_hole = next_particle << up, next_hole << down
+        bras[lower] += particles
+        kets[upper] += particles
+        bras[upper] += holes
+        kets[lower] += holes
+
+    # The loops are the cycles of the permutation from all kets to all bras, so their parity follows from its own.
+    lines = (ups + downs).sum(axis=0)
+    exponent = batch.labellings.holes + lines + _swaps_to_sort(bras) + _swaps_to_sort(kets)
+    return Terms(1 - 2 * (exponent % 2), bras, kets, np.bitwise_xor.accumulate(bras + kets)[:-1])
+
+
+@cache
+def names_in(lines: int) -> tuple[str, ...]:
+    """The indices of a set of `lines`.
+
+    >>> names_in(0b101 + 2**MOST_LINES)
+    ('a', 'c', 'i')
+    """
+    bits = [bit for bit in range(lines.bit_length()) if (lines >> bit) & 1]
+    return tuple(index_name(PARTICLE_LETTERS if bit < MOST_LINES else HOLE_LETTERS, bit % MOST_LINES) for bit in bits)
+
+
+def _swaps_to_sort(sets: Array) -> Array:
+    """Up to an even number, how many swaps sort the lines of all the `sets`, taken one set after the other."""
+    swaps, earlier = np.zeros((2, sets.shape[1]), np.int64)
+    for lines in sets:
+        odd_above = earlier >> 1  # becomes a bit for each line that has an odd number of earlier ones above it
+        for shift in (1, 2, 4, 8, 16, 32):
+            odd_above ^= odd_above >> shift
+        swaps += np.bitwise_count(lines & odd_above)
+        earlier += lines
+    return np.asarray(swaps)

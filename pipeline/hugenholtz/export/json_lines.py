@@ -1,0 +1,99 @@
+"""JSON Lines, with each diagram's term. The same few factors come again and again, so each is spelled only once."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from hugenholtz.diagrams import notation
+from hugenholtz.diagrams.arrays import Array, as_unicode
+from hugenholtz.diagrams.batch import TEXT_COLUMNS, Batch
+from hugenholtz.diagrams.term import Denominator, Element
+from hugenholtz.diagrams.term_arrays import HOLES, PARTICLES, names_in, terms_of
+
+_ROWS_AT_ONCE = 16_000
+_TEXT, _LATEX, _JSON = range(3)
+
+Piece = str | Array  # the same for every row, or a string for each
+Spellings = tuple[str, str, str]  # as text, in LaTeX and as JSON
+
+
+def json_lines(batch: Batch) -> Iterator[bytes]:
+    """The lines of a `batch`, some thousands at a time."""
+    portions = np.arange(len(batch.number)) // _ROWS_AT_ONCE
+    for portion in range(portions[-1] + 1):
+        rows = batch.take(portions == portion)
+        pieces = _pieces(rows)
+        table = np.empty((len(rows.number), len(pieces)), object)
+        for place, piece in enumerate(pieces):
+            table[:, place] = piece
+        yield "".join(table.ravel().tolist()).encode()
+
+
+def _pieces(batch: Batch) -> list[Piece]:
+    pieces: list[Piece] = []
+    for name, column in batch.columns().items():
+        pieces.append(f'{", " if pieces else "{"}"{name}": ')
+        if name in TEXT_COLUMNS:
+            pieces += ['"', as_unicode(column), '"']
+        else:
+            pieces.append(np.array(list(map(str, column.tolist())), object))
+
+    terms = terms_of(batch)
+    all_lines = terms.bras.sum(axis=0)
+    front = _spelled(_front, terms.signs, batch.labellings.symmetry, all_lines)
+    elements = [_spelled(_element, bras, kets) for bras, kets in zip(terms.bras, terms.kets)]
+    gaps = [_spelled(_gap, lines) for lines in terms.gaps]
+    pieces += [', "expression": "', front[_TEXT], " ", *_joined(elements, _TEXT, " ")]
+    pieces += [" / [", *_joined(gaps, _TEXT, " "), ']"']
+    pieces += [', "latex": "', front[_LATEX], r" \\frac{", *_joined(elements, _LATEX, " ")]
+    pieces += ["}{", *_joined(gaps, _LATEX, r"\\,"), '}"']
+    pieces += [', "term": {', front[_JSON], ', "elements": [', *_joined(elements, _JSON, ", ")]
+    pieces += ['], "denominators": [', *_joined(gaps, _JSON, ", "), "]}}\n"]
+    return pieces
+
+
+def _spelled(spell: Callable[..., Spellings], *arguments: Array) -> Array:
+    """A row for each of the three spellings, with a column for each diagram."""
+    keys = np.zeros(len(arguments[0]), np.int64)
+    for argument in arguments:
+        distinct, places = np.unique(argument, return_inverse=True)
+        keys = keys * len(distinct) + places
+    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    spellings = list(map(spell, *(argument[first].tolist() for argument in arguments)))
+    table: Array = np.array(spellings, object).T[:, places]
+    return table
+
+
+def _joined(factors: Sequence[Array], form: int, separator: str) -> list[Piece]:
+    return [piece for factor in factors for piece in (separator, factor[form])][1:]
+
+
+@lru_cache(2**16)
+def _front(sign: int, symmetry: int, lines: int) -> Spellings:
+    factor = Fraction(1, symmetry)
+    facts = {"sign": sign, "factor": [1, symmetry], **_crossing(lines)._asdict()}
+    return notation.front_text(sign, factor), _inside(notation.front_latex(sign, factor)), _inside(facts)
+
+
+@lru_cache(2**17)
+def _element(bra: int, ket: int) -> Spellings:
+    element = Element(names_in(bra), names_in(ket))
+    return notation.element_text(element), _inside(notation.element_latex(element)), json.dumps(element._asdict())
+
+
+@lru_cache(2**17)
+def _gap(lines: int) -> Spellings:
+    gap = _crossing(lines)
+    return notation.gap_text(gap), _inside(notation.gap_latex(gap)), json.dumps(gap._asdict())
+
+
+def _crossing(lines: int) -> Denominator:
+    return Denominator(names_in(lines & HOLES), names_in(lines & PARTICLES))
+
+
+def _inside(value: object) -> str:
+    """JSON without its quotes or braces."""
+    return json.dumps(value)[1:-1]

@@ -1,0 +1,102 @@
+"""Uniform samples of chosen diagrams, with none twice."""
+
+import logging
+import random
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from hugenholtz.catalogue.sqlite.query import matching_rows
+from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.names import Span
+from hugenholtz.errors import UsageError
+from hugenholtz.selection.choice import Choice, ChoiceByName, ListedChoice, check_spans
+from hugenholtz.selection.source import MOST_IN_MEMORY, Source
+
+LARGEST_SAMPLE = 1_000_000
+_DRAWS_FOR_EACH_MATCH = 300
+
+log = logging.getLogger(__name__)
+
+
+def generator_for(seed: int | None) -> random.Random:
+    """The random numbers of a `seed`. With none, a seed is drawn and logged."""
+    if seed is None:
+        seed = random.SystemRandom().randrange(10**6)
+        log.info("sampling with the seed %d", seed)
+    return random.Random(seed)
+
+
+def sample_by_name(
+    source: Source, spans: Sequence[Span], where: str | None, size: int, generator: random.Random
+) -> Choice:
+    """`size` of the diagrams in the `spans` that meet the SQL `where`. Raises UsageError if there are not so many."""
+    check_spans(source, spans)
+    spans = _without_overlaps(source, spans)
+    total = sum(map(_length, spans))
+    if not where:
+        return ListedChoice(list(_at_places(source, spans, _draw(total, size, generator))))
+    choice = ChoiceByName(source, spans, where)
+    if total > MOST_IN_MEMORY and not all(source.is_stored(span.n) for span in spans):
+        return _by_rejection(source, spans, where, size, generator) or sample_of(choice, size, generator)
+    return sample_of(choice, size, generator)
+
+
+def sample_of(choice: Choice, size: int, generator: random.Random) -> Choice:
+    """`size` diagrams of any `choice`, found by going through it. Raises UsageError if there are not so many."""
+    places, passed, taken = _draw(choice.count(), size, generator), 0, []
+    for batch in choice.batches():
+        taken.append(batch.take(np.isin(np.arange(passed, passed + len(batch.number)), places)))
+        passed += len(batch.number)
+    return ListedChoice(taken)
+
+
+def _draw(total: int, size: int, generator: random.Random) -> list[int]:
+    if size > total:
+        raise UsageError(f"cannot take a sample of {size:,} from {total:,} diagrams")
+    return generator.sample(range(total), size)
+
+
+def _by_rejection(
+    source: Source, spans: Sequence[Span], where: str, size: int, generator: random.Random
+) -> Choice | None:
+    """Draw from all, and keep those that meet the condition. None if too few do."""
+    total = sum(map(_length, spans))
+    drawn: set[int] = set()
+    matches: list[Batch] = []
+    while (lacking := size - ListedChoice(matches).count()) > 0:
+        if len(drawn) > min(_DRAWS_FOR_EACH_MATCH * (size - lacking + 1), total // 2):
+            return None
+        places = set(_draw(total, min(total, max(lacking, len(drawn) // 4)), generator)) - drawn
+        drawn |= places
+        matches += [batch.take(matching_rows(batch, where)) for batch in _at_places(source, spans, list(places))]
+    names = [(batch.n, number) for batch in matches for number in batch.number.tolist()]
+    return ListedChoice(list(_at_names(source, sorted(generator.sample(names, size)))))
+
+
+def _at_places(source: Source, spans: Sequence[Span], places: list[int]) -> Iterator[Batch]:
+    """The diagrams at some `places`, counted from 0 through all the spans."""
+    starts = np.cumsum([0, *map(_length, spans)]).tolist()
+    owners = np.searchsorted(starts, places, side="right") - 1
+    names = [(spans[owner].n, spans[owner].first + place - starts[owner]) for owner, place in zip(owners, places)]
+    return _at_names(source, sorted(names))
+
+
+def _at_names(source: Source, names: list[tuple[int, int]]) -> Iterator[Batch]:
+    for n, of_order in groupby(names, key=lambda name: name[0]):
+        yield from source.store(n).read_numbers(n, np.array([number for _, number in of_order]))
+
+
+def _without_overlaps(source: Source, spans: Sequence[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for n, first, last in sorted((span.n, span.first, span.last or source.total(span.n)) for span in spans):
+        if merged and merged[-1].n == n and first <= (merged[-1].last or 0):
+            merged[-1] = Span(n, merged[-1].first, max(last, merged[-1].last or 0))
+        elif last:
+            merged.append(Span(n, first, last))
+    return merged
+
+
+def _length(span: Span) -> int:
+    return (span.last or 0) - span.first + 1
