@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import energies
+import parquet
 import reading
 import running
 from measure import Bench
@@ -15,12 +16,16 @@ GROUPS = {
     "search": running.search,
     "scaling": running.scaling,
     "parts": running.parts,
+    "parquet": parquet.parquet,
+    "order-9": parquet.order_9,
+    "counting": parquet.counting,
     "ask": reading.ask,
+    "view": reading.view,
     "export": reading.export,
     "classify": reading.classify,
     "draw": reading.draw,
     "evaluate": energies.evaluate,
-    "paths": energies.paths,
+    "density": energies.density,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -28,16 +33,19 @@ parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.jo
 parser.add_argument("--paper", type=Path, help="the paper's Fortran program, compiled")
 parser.add_argument("--walk", type=Path, help="a plain pruned search, called as `walk ORDER list|stats`")
 parser.add_argument("--adg", type=Path, help="ADG's command")
+parser.add_argument("--nuclei", type=Path, help="a folder with em500_emax2.snt to em500_emax4.snt")
 parser.add_argument("--repeat", type=int, default=3, help="runs of each short measurement; the median counts")
-parser.add_argument("--folder", type=Path, help="where to work; it needs 10 GB")
+parser.add_argument("--folder", type=Path, help="where to work; it needs 25 GB")
 arguments = parser.parse_args()
 if unknown := set(arguments.groups) - set(GROUPS):
     parser.error(f"there is no group {unknown.pop()}")
 
 with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
-    baselines = {name: path.resolve() for name in ("paper", "walk", "adg") if (path := getattr(arguments, name))}
+    given = {name: getattr(arguments, name) for name in ("paper", "walk", "adg", "nuclei")}
+    baselines = {name: path.resolve() for name, path in given.items() if path}
     bench = Bench(Path(folder).resolve(), baselines, arguments.repeat)
-    bench.hugenholtz("list 2")  # warms the kernel cache
+    for command in ("list 2", "evaluate pairing:levels=20,particles=20"):  # these warm the kernel cache
+        bench.hugenholtz(command)
     print("| what | measured | target |\n| --- | --- | --- |")
     for group in arguments.groups or GROUPS:
         GROUPS[group](bench)

@@ -1,61 +1,78 @@
-"""Benchmarks of the evaluator."""
+"""Benchmarks of the evaluator. The yardstick T is PySCF's RCCSD(T) for water in aug-cc-pVDZ."""
 
-import sys
+import re
+import statistics
+import time
 from pathlib import Path
 
-import opt_einsum
+from measure import ROOT, Bench, report
 
-import hugenholtz
-from measure import Bench, report
-
-DATA = Path(__file__).resolve().parent.parent / "tests" / "data"
+DATA = ROOT / "tests" / "data"
+WATER, BH = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692", "B 0 0 0; H 0 0 1.23"
 MOLECULES = [
-    ("He2", "he2_631g.fcidump", 6, "120 s"),
-    ("water", "h2o_sto3g.fcidump", 5, "60 s"),
-    ("BH", "bh_ccpvdz.fcidump.gz", 4, "60 s"),
+    ("water", WATER, "aug-cc-pVDZ", "4", 15),
+    ("water", WATER, "cc-pVTZ", "4", 60),
+    ("BH", BH, "cc-pVDZ", "5", 80),
+    ("water", WATER, "cc-pVDZ", "5", 600),
 ]
-RUN_MODULE = """
-import sys, hugenholtz, mbpt
-molecule = hugenholtz.Hamiltonian.read(sys.argv[1])
-mbpt.energy(molecule.energies, molecule.elements(), molecule.holes)
-"""
+NUCLEI = [("em500_emax2", "4", 15), ("em500_emax3", "4", 200), ("em500_emax4", "2-3", 60)]
 
 
 def evaluate(bench: Bench) -> None:
-    for name, file, n, target in MOLECULES:
-        ours = bench.median(f"evaluate {DATA / file} --orders {n}")
-        molecule = hugenholtz.Hamiltonian.read(DATA / file)
-        largest = 8 * (molecule.holes * (len(molecule.energies) - molecule.holes)) ** (n // 2 * 2)
-        if largest < 1e9:
-            bench.hugenholtz(f"codegen {n} -o mbpt.py")
-            generated = bench.process([sys.executable, "-c", RUN_MODULE, DATA / file])
-            beside = f"{generated.seconds:.0f} s, {generated.megabytes:.0f} MB"
-        else:
-            beside = f"not run, as each of its arrays takes {largest / 1e9:.0f} GB"
-        measured = f"{ours.seconds:.1f} s, {ours.megabytes:.0f} MB; generated module: {beside}"
-        report(f"`evaluate` {name} at order {n}", measured, f"{target}, 2 GB")
+    yardstick = _yardstick(bench)
+    report("T", f"{yardstick:.2f} s")
+    cases = [
+        (f"{name}, {basis}, order {orders}", f"{_fcidump(bench, atoms, basis)} --orders {orders}", target)
+        for name, atoms, basis, orders, target in MOLECULES
+    ]
+    if bench.has("nuclei"):
+        for name, orders, target in NUCLEI:
+            file = bench.baselines["nuclei"] / f"{name}.snt"
+            cases.append((f"16O, `{name}`, order {orders}", f"{file} --nucleus 16O --orders {orders}", target))
+    for what, arguments, target in cases:
+        cost = bench.median(f"evaluate {arguments} --diagrams --log-file evaluate.log")
+        measured = f"{cost.seconds:.1f} s: {cost.seconds / yardstick:.1f} T, {cost.megabytes:.0f} MB"
+        report(what, f"{measured}; {_estimate(bench.folder / 'evaluate.log')}", f"{target} T, 2 GB")
+    small = bench.median(f"evaluate {DATA / 'he2_631g.fcidump'} --orders 6 --log-file evaluate.log")
+    report("He2, 6-31G, order 6", f"{small.seconds:.1f} s; {_estimate(bench.folder / 'evaluate.log')}")
 
 
-def paths(bench: Bench) -> None:
-    """Multiplications in time order, which `evaluate` follows, over those of opt_einsum's best path. Sizes are BH's."""
-    ratios = []
-    for diagram in hugenholtz.Catalogue.in_memory().select("3-5"):
-        term = diagram.term
-        size = dict.fromkeys(term.holes, 6) | dict.fromkeys(term.particles, 32)
-        elements, gaps = ([one + other for one, other in factors] for factors in (term.elements, term.denominators))
-        tensors = [each for pair in zip(elements, gaps) for each in pair] + elements[-1:]
-        in_time_order = [(0, 1), *((0, last) for last in range(len(tensors) - 2, 0, -1))]
-        letter = {name: opt_einsum.get_symbol(place) for place, name in enumerate(size)}
-        equation = ",".join("".join(map(letter.get, names)) for names in tensors) + "->"
-        shapes = [[size[name] for name in names] for names in tensors]
-        costs = [
-            opt_einsum.contract_path(equation, *shapes, shapes=True, optimize=path)[1].opt_cost
-            for path in (in_time_order, opt_einsum.DynamicProgramming(search_outer=True))
-        ]
-        ratios.append(costs)
-    ours, best = zip(*ratios)
-    worst = max(one / other for one, other in ratios)
-    report(
-        "time order's cost over opt_einsum's best, orders 3 to 5",
-        f"{sum(ours) / sum(best):.2f} in all, {worst:.2f} at worst",
+def density(bench: Bench) -> None:
+    file = _fcidump(bench, WATER, "cc-pVDZ")
+    matrix, energy = bench.medians(
+        lambda: bench.hugenholtz(f"evaluate {file} --orders 2-3 --density density.npz"),
+        lambda: bench.hugenholtz(f"evaluate {file} --orders 4"),
     )
+    measured = f"{matrix.seconds:.1f} s: {matrix.seconds / energy.seconds:.1f} times its order-4 energy"
+    report("the density of water, cc-pVDZ, through order 3", measured, "5 times")
+
+
+def _mean_field(atoms: str, basis: str):
+    from pyscf import gto, scf
+
+    return scf.RHF(gto.M(atom=atoms, basis=basis, verbose=0)).run(conv_tol=1e-12)
+
+
+def _fcidump(bench: Bench, atoms: str, basis: str) -> str:
+    from pyscf.tools import fcidump
+
+    name = f"{atoms[0]}-{basis}.fcidump"
+    fcidump.from_scf(_mean_field(atoms, basis), str(bench.folder / name))
+    return name
+
+
+def _yardstick(bench: Bench) -> float:
+    field, seconds = _mean_field(WATER, "aug-cc-pVDZ"), []
+    for _ in range(bench.repeat + 2):
+        started = time.perf_counter()
+        field.CCSD().run().ccsd_t()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds)
+
+
+def _estimate(log: Path) -> str:
+    """The last run's own estimate, against the time that its sums took."""
+    text = log.read_text()
+    (estimate,) = re.findall(r"roughly (.*?) with", text)[-1:]
+    (took,) = re.findall(r"evaluated in (.*)", text)[-1:]
+    return f"estimated {estimate} for sums that took {took}"

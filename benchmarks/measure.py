@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import psutil
 
 PROGRAM = [sys.executable, "-m", "hugenholtz"]
+ROOT = Path(__file__).resolve().parent.parent
 ORDER_8 = 73_564_470
 
 
@@ -48,7 +49,7 @@ class Bench:
         return Cost(time.perf_counter() - started, peak / 1e6)
 
     def hugenholtz(self, command: str, **options: Any) -> Cost:
-        return self.process([*PROGRAM, *shlex.split(command), *["--quiet"] * (command != "--help")], **options)
+        return self.process([*PROGRAM, *shlex.split(command), *([] if command == "--help" else ["--quiet"])], **options)
 
     def fresh_run(self, arguments: str, db: str = "scratch.sqlite", **options: Any) -> Cost:
         (self.folder / db).unlink(missing_ok=True)

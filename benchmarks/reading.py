@@ -1,30 +1,18 @@
 """Benchmarks of asking, exporting, classifying and drawing."""
 
+import runpy
+import shutil
 import sqlite3
 import subprocess
 import time
 from contextlib import closing
 from urllib.request import ProxyHandler, build_opener
 
-from measure import ORDER_8, PROGRAM, Bench, compare, report
+from measure import ORDER_8, PROGRAM, ROOT, Bench, Cost, compare, report
 
 
 def ask(bench: Bench) -> None:
     db = bench.order_8()
-    with closing(sqlite3.connect(db)) as connection:
-        lines, ups = connection.execute("SELECT lines, ups FROM diagrams WHERE n = 8 AND number = 6e7").fetchone()
-    slowest = 0.0
-    for condition in (
-        "8 AND number = 50000000",
-        "8 AND topology = 2000000",
-        f"8 AND lines = '{lines}' AND ups = '{ups}'",
-        "4",
-    ):
-        started = time.perf_counter()
-        with closing(sqlite3.connect(db)) as connection:
-            assert connection.execute(f"SELECT * FROM diagrams WHERE n = {condition}").fetchall()
-        slowest = max(slowest, time.perf_counter() - started)
-    report("the slowest look-up: by number, topology, digits, or `n = 4`", f"{1000 * slowest:.1f} ms", "milliseconds")
     report("`show 8:50000000`", f"{bench.median(f'show 8:50000000 --db {db}').seconds:.2f} s", "1 s")
 
     with subprocess.Popen(
@@ -41,6 +29,38 @@ def ask(bench: Bench) -> None:
     report("`browse`: the front page, order 8's rows, a diagram", ", ".join(seconds), "1 s")
     checks = [bench.hugenholtz(f"verify {flag} --db {db}").seconds for flag in ("", "--deep")]
     report("`verify` of order 8, and with `--deep`", "{:.0f} s and {:.0f} s".format(*checks))
+
+
+def view(bench: Bench) -> None:
+    """In Python's own SQLite. Format 1's view is tried on the same rows, as a temporary one."""
+    db = shutil.copy(bench.order_8(), bench.folder / "view.sqlite")
+    first_view = runpy.run_path(str(ROOT / "migrations" / "versions" / "format_1.py"))["DIAGRAMS"]
+    with closing(sqlite3.connect(db)) as connection, closing(sqlite3.connect(db)) as as_format_1:
+        as_format_1.execute(first_view.replace("CREATE VIEW", "CREATE TEMP VIEW"))
+        lines, ups = connection.execute("SELECT lines, ups FROM diagrams WHERE n = 8 AND number = 6e7").fetchone()
+        for what, condition, target in (
+            ("`count(*)` of order 8", "1", "3 times"),
+            ("a filter on `excitation_class`", "excitation_class = 3", "5 times"),
+            ("a filter on `ups`, for 100,000 topologies", f"topology <= 100000 AND ups = '{ups}'", ""),
+        ):
+            query = f"SELECT count(*) FROM diagrams WHERE n = 8 AND {condition}"
+            compare(f"{what}, against format 1", _timed(connection, query), _timed(as_format_1, query), target)
+
+        look_ups = ["AND number = 50000000", "AND number BETWEEN 50000000 AND 50000100", "AND topology = 2000000"]
+        look_ups += [f"AND lines = '{lines}' AND ups = '{ups}'", "ORDER BY number LIMIT 10"]
+        slowest = []
+        for statement in ("SELECT 1", "ANALYZE"):
+            connection.execute(statement)
+            costs = [_timed(connection, f"SELECT * FROM diagrams WHERE n = 8 {each}") for each in look_ups]
+            slowest.append(f"{1000 * max(costs).seconds:.1f} ms")
+        report("the slowest of five look-ups, before and after `ANALYZE`", " and ".join(slowest), "0.1 s")
+    db.unlink()
+
+
+def _timed(connection: sqlite3.Connection, query: str) -> Cost:
+    started = time.perf_counter()
+    assert connection.execute(query).fetchall()
+    return Cost(time.perf_counter() - started, 0)
 
 
 def export(bench: Bench) -> None:

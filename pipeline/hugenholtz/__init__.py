@@ -15,9 +15,11 @@ from hugenholtz.errors import HugenholtzError
 if TYPE_CHECKING:
     from hugenholtz.api import (
         Catalogue,
+        Density,
         Diagram,
         Energies,
         Hamiltonian,
+        Operator,
         Selection,
         Term,
         classify,
@@ -27,12 +29,16 @@ if TYPE_CHECKING:
         run,
     )
 
+__version__ = "2.0.0"
+
 __all__ = [
     "Catalogue",
+    "Density",
     "Diagram",
     "Energies",
     "Hamiltonian",
     "HugenholtzError",
+    "Operator",
     "Selection",
     "Term",
     "classify",
@@ -51,4 +57,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -113,6 +113,6 @@ def test_wrong_outputs_are_refused(db):
     assert "its folder does not exist" in fail("export 4 -o nowhere/out.csv")
     assert "cannot write a .xlsx file" in fail("export 4 -o x.xlsx", status=2)
     assert "cannot write a .cpp file" in fail("codegen 4 -o x.cpp", status=2)
-    assert "needs -o" in fail("export 4 --format adg", status=2)
+    assert "needs --output" in fail("export 4 --format adg", status=2)
     assert "one order" in fail("export 3-4 --format adg -o out", status=2)
     assert files_here() == ["catalogue.sqlite"]

@@ -2,12 +2,14 @@
 
 from hugenholtz.api.catalogue import Catalogue as Catalogue
 from hugenholtz.api.diagram import Diagram as Diagram
-from hugenholtz.api.energies import evaluate as evaluate
+from hugenholtz.api.energies import Energies as Energies
+from hugenholtz.api.evaluate import evaluate as evaluate
 from hugenholtz.api.hamiltonian import Hamiltonian as Hamiltonian
 from hugenholtz.api.jobs import classify as classify
 from hugenholtz.api.jobs import count as count
 from hugenholtz.api.jobs import merge as merge
 from hugenholtz.api.jobs import run as run
+from hugenholtz.api.operator import Operator as Operator
 from hugenholtz.api.selection import Selection as Selection
 from hugenholtz.diagrams.term import Term as Term
-from hugenholtz.evaluation.energies import Energies as Energies
+from hugenholtz.evaluation.density import Density as Density

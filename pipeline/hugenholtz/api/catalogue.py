@@ -1,9 +1,11 @@
 """Reading a catalogue."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
-from hugenholtz.api.arguments import FileName, Numbers, parse_sample
+import numpy as np
+
+from hugenholtz.api.arguments import FileName, Numbers, optional, parse_diagrams, parse_operator_rank, parse_sample
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
 from hugenholtz.catalogue.contents import Order
@@ -12,14 +14,13 @@ from hugenholtz.catalogue.sqlite.lock import is_being_written
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.query import Parameters
 from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.names import parse_spans
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.choice import ChoiceByName, choose_from_text
 from hugenholtz.selection.samples import sample_by_name, sample_of
 from hugenholtz.selection.source import Source
-from hugenholtz.settings.parsers import parse_setting, parse_settings
+from hugenholtz.settings import values
+from hugenholtz.settings.parsers import parse_memory, parse_named, parse_settings
 from hugenholtz.settings.settings import Settings
-from hugenholtz.settings.values import file_name
 
 if TYPE_CHECKING:
     from sqlalchemy import Engine, Table
@@ -37,19 +38,49 @@ class Rows(Iterator[tuple[Any, ...]]):
 
 
 class Catalogue:
-    """A catalogue file, opened for reading. A small order that it lacks is made in memory when it is chosen.
+    """A catalogue file, opened for reading. Diagrams of an order that it lacks are found by counting.
 
-    >>> Catalogue.in_memory().diagram("3:2").ups
-    '111'
+    It may be used in a `with` block, which closes the file.
+
+    Args:
+        path: The file.
+        max_memory: What a query on Parquet files may use: bytes, or a size such as `"4GB"`.
+
+    Raises:
+        HugenholtzError: If there is no such file, or it is not a sound catalogue.
+
+    >>> from hugenholtz import run
+    >>> run(3, quiet=True).close()
+    >>> with Catalogue("catalogue.sqlite") as catalogue:
+    ...     list(catalogue.query("SELECT ups FROM diagrams WHERE holes = ?", [3]))
+    [('111',)]
     """
 
     def __init__(self, path: FileName = Settings.db, *, max_memory: int | str = Settings.max_memory) -> None:
-        self._source = Source(file_name(path), Family(), parse_setting("max_memory", max_memory))
+        self._source = Source(parse_named("path", values.file_name, path), Family(), parse_memory(max_memory))
 
     @classmethod
-    def in_memory(cls, *, vertices: Numbers = 2, max_excitation: int | None = None) -> Self:
-        """A family's small orders, with no file."""
-        family = Settings(**parse_settings({"vertices": vertices, "max_excitation": max_excitation})).family
+    def in_memory(
+        cls, *, vertices: Numbers = 2, max_excitation: int | None = None, operator_rank: int | None = None
+    ) -> Self:
+        """Every order of a family, with no file. It has all but `query`, `verify`, `engine` and `tables`.
+
+        Args:
+            vertices: The vertex ranks allowed, such as `2`, `"1,2"` or `[2, 3]`.
+            max_excitation: Have only diagrams with no higher excitation level.
+            operator_rank: Have the diagrams of the expectation value of an operator of rank 1 or 2.
+
+        Returns:
+            The catalogue.
+
+        Raises:
+            HugenholtzError: If an argument is out of range.
+
+        >>> Catalogue.in_memory().diagram("12:6022506668013000").excitations
+        (2, 3, 5, 7, 8, 8, 7, 6, 5, 4, 2)
+        """
+        given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
+        family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
         return cls._of(Source(None, family, Settings.max_memory))
 
     @classmethod
@@ -68,25 +99,30 @@ class Catalogue:
         self.close()
 
     def close(self) -> None:
-        """Let go of the file until it is next needed."""
+        """Let go of the file until it is next needed.
+
+        >>> Catalogue.in_memory().close()
+        """
         self._source.close()
 
     @property
     def vertices(self) -> tuple[int, ...]:
+        """The vertex ranks of its family."""
         return self._source.contents.family.vertices
 
     @property
     def max_excitation(self) -> int | None:
+        """Its family's cap on the excitation level, or None."""
         return self._source.contents.family.max_excitation
 
     @property
     def part(self) -> tuple[int, int] | None:
-        """(I, N) for a file made with `--part I/N`."""
+        """(I, N) for part I of N, and None for a whole catalogue."""
         return self._source.contents.part
 
     @property
     def orders(self) -> dict[int, Order]:
-        """The rows of the table `orders`, by `n`."""
+        """The rows of the table `orders` by `n`, each with that table's columns as attributes."""
         return self._source.orders()
 
     @property
@@ -95,40 +131,137 @@ class Catalogue:
         return self._source.path is not None and is_being_written(self._source.path)
 
     def select(
-        self, diagrams: int | str, where: str | None = None, *, sample: int | None = None, seed: int | None = None
+        self,
+        diagrams: int | str | Iterable[int | str],
+        where: str | None = None,
+        *,
+        sample: int | None = None,
+        seed: int | None = None,
+        operator_rank: int | None = None,
     ) -> Selection:
-        """Choose diagrams by name (`4`, `"4:17"`, `"4:1-12"`, `"2-5"`), narrowed by SQL on the view `diagrams`."""
-        spans, sampling = parse_spans(str(diagrams)), parse_sample(sample, seed)
+        """Choose diagrams by name, whether they are stored or not.
+
+        Args:
+            diagrams: Orders and names, such as `4`, `"2-5"`, `"4:17"` or `"4:1-12"`, or a list of those.
+            where: An SQL condition on the columns of the view `diagrams`.
+            sample: Take this many different ones of them, uniformly at random.
+            seed: Makes the sample the same each time.
+            operator_rank: Choose among the diagrams of the expectation value of an operator of rank 1 or 2.
+
+        Returns:
+            The choice, to be counted, iterated over, exported or drawn.
+
+        Raises:
+            HugenholtzError: For a name that no diagram has, bad SQL, or a sample larger than the choice.
+
+        >>> len(Catalogue.in_memory().select(4, where="excitation_class = 3"))
+        16
+        """
+        source, spans = self._source.with_operator(parse_operator_rank(operator_rank)), parse_diagrams(diagrams)
+        where, sampling = optional("where", values.text, where), parse_sample(sample, seed)
         if sampling:
-            return Selection(self._source, sample_by_name(self._source, spans, where, *sampling))
-        return Selection(self._source, ChoiceByName(self._source, spans, where))
+            return Selection(source, sample_by_name(source, spans, where, *sampling), self._source.path)
+        return Selection(source, ChoiceByName(source, spans, where), self._source.path)
 
     def read(
-        self, file: FileName, where: str | None = None, *, sample: int | None = None, seed: int | None = None
+        self,
+        file: FileName,
+        where: str | None = None,
+        *,
+        sample: int | None = None,
+        seed: int | None = None,
+        operator_rank: int | None = None,
     ) -> Selection:
-        """Choose the diagrams in a file in the paper's format; `-` is standard input."""
-        sampling = parse_sample(sample, seed)
-        choice = choose_from_text(self._source, file_name(file), where)
-        return Selection(self._source, sample_of(choice, *sampling) if sampling else choice)
+        """Choose the diagrams that a text lists in the paper's format. Each gets its number.
+
+        Args:
+            file: The text; `"-"` is standard input.
+            where: As for `select`.
+            sample: As for `select`.
+            seed: As for `select`.
+            operator_rank: As for `select`.
+
+        Returns:
+            The choice, in the text's sequence.
+
+        Raises:
+            HugenholtzError: Naming any line that is not a diagram of this family, and the rule that it breaks.
+
+        >>> from pathlib import Path
+        >>> _ = Path("mine.txt").write_text("+ 222\\n* 111\\n")
+        >>> [diagram.name for diagram in Catalogue.in_memory().read("mine.txt")]
+        ['3:2']
+        """
+        source, sampling = self._source.with_operator(parse_operator_rank(operator_rank)), parse_sample(sample, seed)
+        path, where = parse_named("file", values.file_name, file), optional("where", values.text, where)
+        choice = choose_from_text(source, path, where)
+        return Selection(source, sample_of(choice, *sampling) if sampling else choice, self._source.path)
 
     def diagram(self, name: str) -> Diagram:
-        """The diagram with a name such as `4:17`."""
+        """Find one diagram.
+
+        Args:
+            name: Its order and number, such as `"4:17"`.
+
+        Returns:
+            The diagram.
+
+        Raises:
+            HugenholtzError: If that is not the name of one diagram.
+
+        >>> Catalogue.in_memory().diagram("2:1").expression
+        '+1/4 sum <ab||ij> <ij||ab> / [D(ij,ab)]'
+        """
         chosen = self.select(name)
         if len(chosen) != 1:
             raise UsageError(f"{name!r} is not the name of one diagram, such as 4:17; choose many with select")
         return next(iter(chosen))
 
     def query(self, sql: str, parameters: Parameters = ()) -> Rows:
-        """Run SQL, which can only read."""
-        return Rows(self._source, sql, parameters)
+        """Run SQL, which can only read. It runs in DuckDB if any order is in Parquet files, and otherwise in SQLite.
+
+        Args:
+            sql: One statement.
+            parameters: A value for each `?` in it, or a mapping for named ones.
+
+        Returns:
+            An iterator of tuples, which has the names of the columns in `columns`.
+
+        Raises:
+            HugenholtzError: For bad SQL, or if the file is damaged or any of its Parquet files is not sound.
+
+        >>> from hugenholtz import run
+        >>> rows = run(4, quiet=True).query("SELECT max(symmetry) AS most FROM diagrams")
+        >>> rows.columns, list(rows)
+        (['most'], [(16,)])
+        """
+        if isinstance(parameters, Mapping):
+            parameters = {key: _plain(value) for key, value in parameters.items()}
+        else:
+            parameters = [] if parameters is None else list(map(_plain, values.items(parameters)))
+        return Rows(self._source, parse_named("sql", values.text, sql), parameters)
 
     def verify(self, deep: bool = False) -> list[str]:
-        """What is wrong with the file, a line for each finding. `deep` checks every row against the rules."""
-        return self._source.find_damage(deep)
+        """Check the totals, the ledger, the links and any Parquet files.
+
+        Args:
+            deep: Also check every row against the rules, which proves that each finished order is whole.
+
+        Returns:
+            A line for each thing that is wrong. A sound catalogue has none.
+
+        Raises:
+            HugenholtzError: If the file cannot be read at all.
+
+        >>> from hugenholtz import run
+        >>> run(4, quiet=True).verify(deep=True)
+        []
+        """
+        return self._source.find_damage(parse_named("deep", values.yes_or_no, deep))
 
     @property
     def engine(self) -> "Engine":
-        """A read-only SQLAlchemy engine for the file."""
+        """A read-only SQLAlchemy engine for the SQLite file. It does not see rows that are in Parquet files."""
         from sqlalchemy import NullPool, create_engine
 
         path = self._source.required_path()
@@ -137,7 +270,12 @@ class Catalogue:
 
     @property
     def tables(self) -> "Mapping[str, Table]":
-        """The SQLAlchemy tables and views, by name."""
+        """The SQLAlchemy tables and views for `engine`, by name."""
         from hugenholtz.catalogue.sqlite.schema import tables_and_views
 
         return tables_and_views(self.engine)
+
+
+def _plain(parameter: object) -> object:
+    """SQLite would take a NumPy integer for a blob, which equals no number."""
+    return parameter.item() if isinstance(parameter, np.generic) else parameter

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
-from hugenholtz.api.arguments import Numbers
+from hugenholtz.api.arguments import Numbers, optional, parse_operator_rank
 from hugenholtz.diagrams.arrays import as_digits, pack_ups
 from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
 from hugenholtz.diagrams.graph import Graph
@@ -14,13 +14,29 @@ from hugenholtz.errors import UsageError
 from hugenholtz.selection.source import Source
 from hugenholtz.settings.parsers import parse_settings
 from hugenholtz.settings.settings import Settings
+from hugenholtz.settings.values import whole_number
 
 
 class Diagram(Graph):
-    """A topology with one of its labellings. Take one from a `Catalogue`, or make one from the paper's digits.
+    """One Hugenholtz diagram: a topology with one of its labellings. It shows itself as a picture in a notebook.
 
-    >>> Diagram("222", "111").name
-    '3:2'
+    Take one from a `Catalogue`, or make one from the paper's digits. Two are equal if their digits and `operator` are.
+
+    Args:
+        lines: For each pair of vertices (1-2, 1-3, ..., 2-3, ...), a digit: how many lines join them.
+        ups: Likewise, how many of those point up.
+        number: Its number, if that is known. Otherwise it is counted when it is first needed.
+        topology: Likewise, its topology's number.
+        vertices: The ranks of the family in which it has its number. By default, just those of its own vertices.
+        max_excitation: That family's cap.
+        operator: In an expectation value's diagram, which vertex is the operator's, from 0 at the bottom.
+
+    Raises:
+        HugenholtzError: Naming the rule that the digits break.
+
+    >>> diagram = Diagram("121121", "011101")
+    >>> diagram.name, diagram.conjugate.name, diagram.excitations
+    ('4:17', '4:19', (2, 3, 2))
     """
 
     _source: Source
@@ -34,15 +50,24 @@ class Diagram(Graph):
         *,
         vertices: Numbers | None = None,
         max_excitation: int | None = None,
+        operator: int | None = None,
     ) -> None:
-        graph = Graph(lines, ups)
-        _check_is_diagram(graph)
-        own_ranks = {sum(row) for row in graph.adjacency}
+        _check_is_diagram(Graph(lines, ups))
+        ranks = [sum(row) for row in Graph(lines, ups).adjacency]
+        graph = Graph(
+            lines,
+            ups,
+            optional("number", whole_number, number),
+            optional("topology", whole_number, topology),
+            operator=optional("operator", whole_number, operator, 0, len(ranks) - 1),
+        )
+        operator_rank = None if graph.operator is None else parse_operator_rank(ranks.pop(graph.operator))
         given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
-        family = replace(Family(tuple(own_ranks)), **given)
-        if breach := topology_breach(as_digits(lines, graph.n), graph.n, family):
-            raise UsageError(f"{graph.name} is not a diagram of {family}: {breach[1]}")
-        self._fill(Graph(lines, ups, number, topology), Source(None, family, Settings.max_memory))
+        family = replace(Family(tuple(ranks), operator_rank=operator_rank), **given)
+        sector, count = replace(family, operator_vertex=graph.operator), graph.vertex_count
+        if breach := topology_breach(as_digits(lines, count), count, sector):
+            raise UsageError(f"{lines}/{ups} is not a diagram of {family}: {breach[1]}")
+        self._fill(graph, Source(None, family, Settings.max_memory))
 
     @classmethod
     def _of(cls, graph: Graph, source: Source) -> Self:
@@ -52,7 +77,7 @@ class Diagram(Graph):
 
     def _fill(self, graph: Graph, source: Source) -> None:
         # What is left out here is found by the properties below, when it is first asked for.
-        known = {name: getattr(graph, name) for name in ("lines", "ups", "number", "topology")}
+        known = {name: getattr(graph, name) for name in ("lines", "ups", "number", "topology", "operator")}
         vars(self).update({name: value for name, value in known.items() if value is not None}, _source=source)
 
     @cached_property
@@ -69,8 +94,9 @@ class Diagram(Graph):
     def _numbers(self) -> tuple[int, int] | tuple[None, None]:
         if self.n > self._source.contents.family.highest_order:
             return None, None
-        ((topology, by_ups),) = self._source.store(self.n).find_numbers(self.n, [self.lines])
-        return by_ups[int(pack_ups(as_digits(self.ups, self.n), as_digits(self.lines, self.n))[0])], topology
+        ((topology, by_ups),) = self._source.store(self.n).find_numbers(self.n, [self.lines], self.operator)
+        ups, lines = (as_digits(digits, self.vertex_count) for digits in (self.ups, self.lines))
+        return by_ups[int(pack_ups(ups, lines)[0])], topology
 
     @property
     def conjugate(self) -> Self:

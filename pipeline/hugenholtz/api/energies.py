@@ -1,135 +1,67 @@
-"""Evaluating the series."""
+"""What `evaluate` gives."""
 
-import logging
-from collections.abc import Mapping, Sequence
-from contextlib import closing, nullcontext
-from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
-from hugenholtz.api.arguments import FileName, Numbers
-from hugenholtz.api.hamiltonian import Hamiltonian
-from hugenholtz.catalogue.contents import Contents, check_holds
-from hugenholtz.diagrams.batch import Batch
-from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.names import Span
-from hugenholtz.errors import HugenholtzError
-from hugenholtz.evaluation import cost
-from hugenholtz.evaluation.energies import Energies
-from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.selection.choice import ChoiceByName
-from hugenholtz.selection.source import MOST_IN_MEMORY, Source, open_source
-from hugenholtz.settings.parsers import parse_settings
-from hugenholtz.settings.settings import Settings
-from hugenholtz.support.machine import memory_to_use, usable_cores
-from hugenholtz.support.wording import counted, duration_text, size_text
+from hugenholtz.api.arguments import FileName
+from hugenholtz.errors import UsageError
+from hugenholtz.evaluation.series import Series
+from hugenholtz.settings import values
+from hugenholtz.settings.parsers import parse_named
+from hugenholtz.support.extras import require_extra
 
-_WAYS_TO_NARROW = "narrow it with fewer --orders, --max-excitation or --where"
-
-log = logging.getLogger(__name__)
+_PLOT_ENDINGS = (".svg", ".pdf", ".png")
 
 
-def evaluate(
-    hamiltonian: Hamiltonian,
-    orders: Numbers = "2-4",
-    *,
-    where: str | None = None,
-    vertices: Numbers | None = None,
-    max_excitation: int | None = None,
-    db: FileName | None = None,
-    name: str | None = None,
-    workers: int | None = None,
-    max_memory: int | str = Settings.max_memory,
-    max_hours: float = 24,
-    sample: int | None = None,
-    seed: int | None = None,
-) -> Energies:
-    """Add up the diagrams of some orders. With `db`, use that catalogue's family, and keep the values in it.
+class Energies(Series):
+    """A perturbation series, of the energy or of an expectation value. It shows itself as a table in a notebook.
 
-    >>> round(evaluate(Hamiltonian.pairing(g=1), 2).orders[2], 6)
-    -0.219048
+    Values are floats, except those with an imaginary part: single diagrams of a complex Hamiltonian, and choices of
+    diagrams that lack their conjugates.
+
+    Attributes:
+        reference: The value in the reference determinant.
+        orders: Each order's correction.
+        excitation_classes: By order, the shares of singles (1), doubles (2), triples (3) and so on.
+        diagrams: Each diagram's value by its name. Those of a two-body operator's one-body part end in ` (rank 1)`.
+        vertices: The ranks of the family in which those names count.
+        occupied: The reference's orbitals, as `Hamiltonian.occupied` gives them.
+        unit: That of the energy. It is empty for arrays, and for an operator.
+        operator: The operator's name, or None for the energy.
+        density: The `Density`, if it was asked for.
+
+    >>> from hugenholtz import evaluate
+    >>> {n: round(total, 5) for n, total in evaluate("pairing:g=1").running_totals.items()}
+    {2: 0.78095, 3: 0.68045, 4: 0.64014}
     """
-    from hugenholtz.catalogue.sqlite.values import keeping_values
-    from hugenholtz.evaluation.series import add_up
 
-    given = parse_settings(
-        {
-            "orders": orders,
-            "vertices": vertices,
-            "max_excitation": max_excitation,
-            "db": db,
-            "workers": workers,
-            "max_memory": max_memory,
-        }
-    )
-    normal = hamiltonian._normal_ordered
-    settings = replace(Settings(vertices=normal.vertices), **given)
-    settings = replace(settings, max_memory=memory_to_use(settings.max_memory))
-    with closing(_source(normal, settings, given)) as source:
-        family, batches = source.contents.family, _choose(source, settings.orders, where)
-    _warn_of_surprises(normal, family)
+    def plot(self, path: FileName, title: str = "") -> None:
+        """Draw how the series converges: the running total, and each order's size by excitation class.
 
-    workers = settings.workers or usable_cores()
-    every_batch = [batch for of_order in batches.values() for batch in of_order]
-    count = sum(len(batch.number) for batch in every_batch)
-    budget = cost.budget(normal, count, workers, settings.max_memory)
-    seconds = cost.core_seconds(normal, every_batch, budget.most_elements) / min(workers, usable_cores())
-    work = f"{counted(count, 'diagram')} with {normal.holes} holes and {normal.particles} particles"
-    if seconds > 3600 * max_hours:
-        raise HugenholtzError(
-            f"{work} would take roughly {duration_text(seconds)}; {_WAYS_TO_NARROW},"
-            " use --frozen-core, or raise --max-hours"
-        )
-    log.info(
-        "%s: roughly %s with %s, within %s",
-        work,
-        duration_text(max(seconds, 0.1)),
-        counted(workers, "worker"),
-        size_text(settings.max_memory),
-    )
+        Args:
+            path: A file that ends in `.svg`, `.pdf` or `.png`.
+            title: A line above the picture.
 
-    keeping = (
-        keeping_values(settings.db, name or normal.name, normal.fingerprint(), normal.reference)
-        if db
-        else nullcontext()
-    )
-    with keeping as kept:
-        return add_up(normal, batches, family.vertices, budget, workers, kept)
+        Raises:
+            HugenholtzError: For another ending, without the `draw` extra, or if the file cannot be written.
+
+        >>> from hugenholtz import evaluate
+        >>> evaluate("pairing").plot("series.svg")
+        """
+        file = plot_file("path", path)
+        from hugenholtz.drawing.convergence import plot_series
+
+        plot_series(self, parse_named("title", values.text, title), file)
+
+    def _repr_html_(self) -> str:
+        from hugenholtz.export.energies import series_html
+
+        return series_html(self)
 
 
-def _source(hamiltonian: NormalOrdered, settings: Settings, given: Mapping[str, Any]) -> Source:
-    path = settings.db if "db" in given else None
-    family = {key: given[key] for key in ("vertices", "max_excitation") if key in given}
-    source = open_source(path, settings.family, family, True, settings.max_memory)
-    held = source.contents.family
-    needed = held if set(settings.vertices) <= set(held.vertices) else replace(held, vertices=settings.vertices)
-    check_holds(path, source.contents, Contents(needed))
-    return source
-
-
-def _choose(source: Source, orders: Sequence[int], where: str | None) -> dict[int, list[Batch]]:
-    source.contents.family.check_order(max(orders))
-    if where is None and (total := sum(map(source.total, orders))) > MOST_IN_MEMORY:  # before any is made
-        raise _too_many(f"{total:,}")
-    choices = {n: ChoiceByName(source, [Span(n)], where) for n in reversed(orders)}  # the likeliest refusal first
-    chosen: dict[int, list[Batch]] = {n: [] for n in orders}
-    count = 0
-    for n, choice in choices.items():
-        for batch in choice.batches():
-            if (count := count + len(batch.number)) > MOST_IN_MEMORY:
-                raise _too_many(f"{count:,} or more")
-            chosen[n].append(batch)
-    return chosen
-
-
-def _too_many(count: str) -> HugenholtzError:
-    return HugenholtzError(
-        f"{count} diagrams are too many to evaluate (the limit is {MOST_IN_MEMORY:,}); {_WAYS_TO_NARROW}"
-    )
-
-
-def _warn_of_surprises(hamiltonian: NormalOrdered, family: Family) -> None:
-    if not set(hamiltonian.vertices) <= set(family.vertices) or family.max_excitation:
-        log.warning("these are partial sums: they have only the diagrams of %s", family)
-    holes, particles = hamiltonian.energies[: hamiltonian.holes], hamiltonian.energies[hamiltonian.holes :]
-    if len(holes) and len(particles) and holes.max() > particles.min():
-        log.warning("a hole lies above a particle, so the series is unlikely to converge; check the reference")
+def plot_file(argument: str, path: object) -> Path:
+    """The `path` given as an `argument`, if a plot can be drawn to it. Raises HugenholtzError otherwise."""
+    file = parse_named(argument, values.file_name, path)
+    if file.suffix.lower() not in _PLOT_ENDINGS:
+        raise UsageError(f"{argument}: the name must end in one of {', '.join(_PLOT_ENDINGS)}")
+    require_extra("draw", "a plot")
+    return file

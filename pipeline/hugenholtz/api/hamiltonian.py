@@ -1,30 +1,46 @@
-"""Hamiltonians, from arrays, files and the pairing model."""
+"""Hamiltonians, from arrays, files, PySCF and the pairing model."""
 
 import re
-from typing import Self
+from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from hugenholtz.api.arguments import FileName
+from hugenholtz.api.arguments import FileName, Orbitals, kind_of_file, optional, parse_orbitals, parse_orbits
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians import pairing
 from hugenholtz.hamiltonians.arrays import from_arrays, read_npz
 from hugenholtz.hamiltonians.fcidump.reader import read_fcidump
+from hugenholtz.hamiltonians.mean_field import integrals_of
 from hugenholtz.hamiltonians.molecule import choose_reference, normal_ordered
-from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.settings.parsers import parse_setting
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
+from hugenholtz.hamiltonians.nuclei.nucleus import read_nucleus
+from hugenholtz.hamiltonians.nuclei.nuclides import parse_nuclide
+from hugenholtz.settings import values
+from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
-from hugenholtz.settings.values import file_name
-from hugenholtz.support.machine import memory_to_use
 
 
 class Hamiltonian:
-    """A Hamiltonian in spin orbitals, in normal order with respect to the first `holes` of them.
+    """A Hamiltonian in spin orbitals, in normal order with respect to a reference determinant.
 
-    `energies` is H0. `v1[p, q]`, `v2[p, q, r, s]` = <pq||rs> and `v3[p, q, r, s, t, u]` = <pqr||stu> are the rest:
-    real or complex, antisymmetrised and Hermitian. `reference` is the energy of the reference determinant.
+    Most come from `read`, `from_pyscf` or `pairing`. This constructor takes arrays, real or complex, which are already
+    in normal order with respect to the first `holes` orbitals.
+
+    Args:
+        energies: H0: the energy of each spin orbital, the occupied ones first.
+        holes: How many are occupied.
+        v1: The one-body rest, `v1[p, q] = <p||q>`.
+        v2: The antisymmetrised two-body elements, `v2[p, q, r, s] = <pq||rs>`.
+        v3: The antisymmetrised three-body elements, `v3[p, q, r, s, t, u] = <pqr||stu>`.
+        reference: The energy of the reference determinant.
+        name: What messages and a catalogue call it.
+
+    Raises:
+        HugenholtzError: If the arrays do not fit together, or are not Hermitian and antisymmetrised.
+
+    >>> Hamiltonian([0, 1], 1, v1=[[0, 0.1], [0.1, 0]])
+    <Hamiltonian arrays: 1 holes, 1 particles>
     """
 
     def __init__(
@@ -39,71 +55,178 @@ class Hamiltonian:
         name: str = "arrays",
     ) -> None:
         arrays = {"energies": energies, "holes": holes, "v1": v1, "v2": v2, "v3": v3, "reference": reference}
-        self._normal_ordered = from_arrays(name, arrays)
+        self._normal_ordered = from_arrays(parse_named("name", values.text, name), arrays)
 
     @classmethod
-    def read(cls, file: FileName, *, occupied: str | None = None, max_memory: int | str = Settings.max_memory) -> Self:
-        """Read an FCIDUMP or `.npz` file, or make the model `pairing:g=0.5,levels=4,particles=4`.
+    def read(
+        cls,
+        file: FileName,
+        *,
+        occupied: Orbitals | None = None,
+        nucleus: str | None = None,
+        hw: float | None = None,
+        max_memory: int | str = Settings.max_memory,
+    ) -> Self:
+        """Read a molecule's FCIDUMP, a nucleus's `.snt`, or an `.npz` of the constructor's arrays.
 
-        `occupied` names an FCIDUMP's reference: `"1,2,5"`, or alpha and beta as `"1-4/1-2"`.
+        Args:
+            file: The file, gzipped or not; or `"pairing:g=0.5,levels=4,particles=4"` for that model.
+            occupied: The reference, if not the one that is found. For an FCIDUMP, its own numbers from 1: `[1, 2, 5]`
+                or `"1,2,5"`, and for alpha and beta `([1, 2], [1])` or `"1-2/1"`. For an `.snt`, its numbers of the
+                filled orbits, or names such as `"0s1/2"`, `"p0d5/2"` and `"n1s1/2"`.
+            nucleus: For an `.snt`, which nucleus: `"16O"`, `"O16"` or `"O-16"`.
+            hw: For an `.snt` that leaves out the kinetic energy, the oscillator energy in MeV.
+            max_memory: Bytes, or a size such as `"4GB"`. The elements may take half.
+
+        Returns:
+            The Hamiltonian, in the file's orbitals for a molecule and in Hartree-Fock ones for a nucleus.
+
+        Raises:
+            HugenholtzError: If the file is unsound or too large, or the arguments do not suit it; and for a nucleus
+                with an open shell, or whose field does not converge. Doubts are logged as warnings.
+
+        >>> Hamiltonian.read("pairing:g=1").reference
+        1.0
         """
-        path, memory = file_name(file), memory_to_use(parse_setting("max_memory", max_memory))
-        is_model = re.fullmatch("pairing(:.*)?", str(file)) and not path.is_file()
-        if not is_model and path.suffix.lower() != ".npz":
-            integrals = read_fcidump(path, memory)
-            return cls._of(normal_ordered(path.name, integrals, choose_reference(path.name, integrals, occupied)))
-        if occupied:
-            raise UsageError(f"occupied is for FCIDUMP files; {file} has its holes first")
-        return cls._of(pairing.parse_pairing(str(file)) if is_model else read_npz(path, memory))
+        path, memory = parse_named("file", values.file_name, file), parse_memory(max_memory)
+        kind = "model" if re.fullmatch("pairing(:.*)?", str(path)) and not path.is_file() else kind_of_file(path)
+        if kind == "snt" and nucleus is None:
+            raise UsageError(f"{path} does not say which nucleus it is for; name one with --nucleus, such as 16O")
+        if nucleus is not None and kind in ("snt", "fcidump"):
+            nuclide = parse_named("nucleus", lambda name: parse_nuclide(values.text(name)), nucleus)
+            orbits = None if occupied is None else parse_orbits(occupied)
+            hw = optional("hw", values.real_number, hw, 1e-3, 1e4)
+            return cls._of(read_nucleus(path, nuclide, orbits, hw, memory))
+        if nucleus is not None or hw is not None:
+            raise UsageError(f"--nucleus and --hw are for an .snt file, which {path} is not")
+        if kind == "fcidump":
+            named, integrals = None if occupied is None else parse_orbitals(occupied), read_fcidump(path, memory)
+            return cls._of(normal_ordered(path.name, integrals, choose_reference(path.name, integrals, named)))
+        if occupied is not None:
+            raise UsageError(f"occupied is for FCIDUMP and .snt files; {path} has its holes first")
+        return cls._of(pairing.parse_pairing(str(path)) if kind == "model" else read_npz(path, memory))
+
+    @classmethod
+    def from_pyscf(cls, mean_field: Any, *, name: str = "PySCF", max_memory: int | str = Settings.max_memory) -> Self:
+        """Take a molecule from PySCF, with no file between.
+
+        Args:
+            mean_field: An RHF, ROHF or UHF object that has been run. Its orbitals and occupations are kept, and its
+                symmetry is found in the integrals.
+            name: What messages and a catalogue call it.
+            max_memory: Bytes, or a size such as `"4GB"`. The integrals may take half.
+
+        Returns:
+            The Hamiltonian. H0 is the diagonal of the spin-orbital Fock matrix.
+
+        Raises:
+            HugenholtzError: For any other object, or if the integrals are too large.
+
+        >>> from pyscf import gto, scf  # doctest: +SKIP
+        >>> Hamiltonian.from_pyscf(scf.RHF(gto.M(atom="He", basis="6-31g")).run())  # doctest: +SKIP
+        <Hamiltonian PySCF: 2 holes, 2 particles>
+        """
+        name = parse_named("name", values.text, name)
+        return cls._of(normal_ordered(name, *integrals_of(mean_field, name, parse_memory(max_memory))))
 
     @classmethod
     def pairing(cls, g: float = 0.5, levels: int = 4, particles: int = 4) -> Self:
-        """Doubly degenerate levels with spacing 1, and the pair element -g/2."""
-        return cls._of(pairing.pairing(g, levels, particles))
+        """The pairing model, with the Hartree-Fock partition.
+
+        Args:
+            g: A pair moves between any two levels with the element -g/2.
+            levels: How many doubly degenerate levels there are, at 0, 1, 2, ...
+            particles: An even number.
+
+        Returns:
+            The Hamiltonian, in units of the level spacing.
+
+        Raises:
+            HugenholtzError: If the particles do not fit, or there are over 500 levels.
+
+        >>> Hamiltonian.pairing(g=1).energies.tolist()
+        [-0.5, 0.5, -0.5, 0.5, 2.0, 3.0, 2.0, 3.0]
+        """
+        g, levels = parse_named("g", values.real_number, g), parse_named("levels", values.whole_number, levels)
+        return cls._of(pairing.pairing(g, levels, parse_named("particles", values.whole_number, particles)))
 
     def with_frozen_core(self, count: int) -> Self:
-        """Without the `count` lowest holes of each spin, or for arrays the `count` lowest spin orbitals."""
-        return self._of(self._normal_ordered.without_core(count))
+        """Keep the lowest occupied orbitals filled in every term.
+
+        Args:
+            count: How many orbitals of each spin. For a nucleus, orbits of each species; for arrays, spin orbitals.
+
+        Returns:
+            A Hamiltonian with fewer holes and the same reference.
+
+        Raises:
+            HugenholtzError: If there are not so many.
+
+        >>> Hamiltonian.pairing().with_frozen_core(1).holes
+        2
+        """
+        return self._of(self._normal_ordered.without_core(parse_named("count", values.whole_number, count)))
+
+    def elements(self, rank: int = 2) -> Array:
+        """One rank's elements as a whole array, which is what generated code takes.
+
+        Args:
+            rank: 1, 2 or 3.
+
+        Returns:
+            `v1`, `v2` or `v3` over the orbitals of `energies`. It is zero for a rank that the Hamiltonian lacks.
+
+        Raises:
+            HugenholtzError: For any other rank, or an array that the machine's memory cannot hold.
+
+        >>> Hamiltonian.pairing().elements().shape
+        (8, 8, 8, 8)
+        """
+        normal = self._normal_ordered
+        return whole_array(normal.interactions, parse_named("rank", values.whole_number, rank, 1, 3), normal.orbitals)
 
     def __repr__(self) -> str:
         return f"<Hamiltonian {self.name}: {self.holes} holes, {self._normal_ordered.particles} particles>"
 
     @property
     def name(self) -> str:
+        """What messages and a catalogue call it."""
         return self._normal_ordered.name
 
     @property
     def reference(self) -> float:
+        """The energy of the reference determinant."""
         return self._normal_ordered.reference
 
     @property
+    def unit(self) -> str:
+        """`"hartree"`, `"MeV"` or `"level spacings"`. It is empty for arrays."""
+        return self._normal_ordered.unit
+
+    @property
     def holes(self) -> int:
+        """How many spin orbitals are occupied, outside any frozen core."""
         return self._normal_ordered.holes
 
     @property
     def occupied(self) -> dict[str, list[int | str]]:
-        """The reference's orbitals in the file's own numbers, such as `{"alpha": [1, 3], "beta": [1]}`."""
+        """The reference as the input names it: `{"alpha": [1, 3], "beta": [1]}`, or `protons` and `neutrons`."""
         return {kind: list(orbitals) for kind, orbitals in self._normal_ordered.occupied.items()}
 
     @property
     def energies(self) -> Array:
+        """H0: the energy of each spin orbital outside any frozen core, the holes first."""
         return self._normal_ordered.energies.copy()
 
     @property
     def vertices(self) -> tuple[int, ...]:
-        """The ranks that its series needs."""
+        """The ranks that its series needs: `(2,)` in Hartree-Fock orbitals, and mostly `(1, 2)` in others."""
         return self._normal_ordered.vertices
 
     @property
     def fingerprint(self) -> str:
+        """A digest of all that a diagram's value depends on. A catalogue keeps values under it."""
         return self._normal_ordered.fingerprint()
-
-    def elements(self, rank: int = 2) -> Array:
-        """`v1`, `v2` or `v3` as one array, which is what generated code takes."""
-        axes = [range(len(self.energies))] * 2 * rank
-        if rank not in self._normal_ordered.interactions:
-            return np.zeros([len(axis) for axis in axes])
-        return self._normal_ordered.block(axes)
 
     @classmethod
     def _of(cls, normal: NormalOrdered) -> Self:

@@ -1,21 +1,42 @@
-"""Counting, and the jobs that write a catalogue. Each job runs in a process of its own, and reads no config.yaml."""
+"""Counting, and the jobs that write a catalogue."""
 
 from collections.abc import Iterable
 from functools import partial
 
-from hugenholtz.api.arguments import FileName, Numbers
+from hugenholtz.api.arguments import FileName, Numbers, parse_operator_rank
 from hugenholtz.api.catalogue import Catalogue
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.census import Totals
+from hugenholtz.diagrams.family import Family
 from hugenholtz.pools.isolated import run_isolated
-from hugenholtz.settings.parsers import parse_settings
+from hugenholtz.settings import values
+from hugenholtz.settings.parsers import parse_named, parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings, with_part_file
-from hugenholtz.settings.values import file_name
 
 
-def count(n: int, *, vertices: Numbers = 2, max_excitation: int | None = None) -> Totals:
-    """The exact numbers of `topologies` and `labellings` of an order, with no enumeration."""
-    return totals(_settings(False, vertices=vertices, max_excitation=max_excitation).family, n)
+def count(
+    n: int, *, vertices: Numbers = 2, max_excitation: int | None = None, operator_rank: int | None = None
+) -> Totals:
+    """Count an order exactly, with no enumeration.
+
+    Args:
+        n: The order.
+        vertices: The vertex ranks allowed, such as `2`, `"1,2"` or `[2, 3]`.
+        max_excitation: Count only diagrams with no higher excitation level.
+        operator_rank: Count the diagrams of the expectation value of an operator of rank 1 or 2.
+
+    Returns:
+        A named pair: how many `topologies`, and how many `labellings`, which are the diagrams.
+
+    Raises:
+        HugenholtzError: If an argument is out of range.
+
+    >>> count(8)
+    Totals(topologies=3431015, labellings=73564470)
+    """
+    given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
+    family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
+    return totals(family, parse_named("n", values.whole_number, n))
 
 
 def run(
@@ -34,12 +55,42 @@ def run(
     log_file: FileName | None = None,
     quiet: bool = False,
 ) -> Catalogue:
-    """Fill a catalogue, or go on filling it. The arguments are those of `hugenholtz run`."""
-    from hugenholtz.jobs.run import run as run_job
+    """Fill a catalogue, or go on filling it.
+
+    The job has a process of its own, so a script needs no `__main__` guard, and your own connections to the file are
+    safe. `config.yaml` is not read.
+
+    Args:
+        orders: Such as `8`, `"2-8"` or `range(2, 9)`.
+        db: The file, by default `catalogue.sqlite`, or for a part `catalogue.part-I-of-N.sqlite`.
+        vertices: The vertex ranks allowed, such as `2`, `"1,2"` or `[2, 3]`.
+        max_excitation: Keep only diagrams with no higher excitation level.
+        store: `"labellings"` keeps every diagram in SQLite, and `"parquet"` in files that all workers write at once.
+            `"topologies"` and `"census"` keep less.
+        workers: How many processes, by default as many as the cores and the memory allow.
+        shard_depth: Split the search by this many pairs, and not by size. The Parquet store always goes by size.
+        part: Do only one share of the work, such as `(3, 16)` or `"3/16"`, for `merge` to join.
+        scheduler: The address of a Dask scheduler, whose workers replace the local ones.
+        network_file_system: Whether `db` is on NFS, Lustre or the like. By default its mount decides.
+        start_method: How workers start: `"fork"`, `"spawn"` or `"forkserver"`.
+        log_file: A file that gets the log in full detail.
+        quiet: Show only warnings.
+
+    Returns:
+        The catalogue.
+
+    Raises:
+        HugenholtzError: For a bad argument, a file of another family, too little disk, or a failure on the way. What
+            was done stays, and the same call goes on from there.
+
+    >>> run("2-4", "small.sqlite", quiet=True).orders[4].labellings
+    39
+    """
+    from hugenholtz.jobs.run import run as job
 
     settings = _settings(
+        orders,
         quiet,
-        orders=orders,
         db=db,
         vertices=vertices,
         max_excitation=max_excitation,
@@ -52,8 +103,8 @@ def run(
         start_method=start_method,
         log_file=log_file,
     )
-    settings = settings if db else with_part_file(settings)
-    run_isolated(partial(run_job, settings), settings.log_level, settings.log_file)
+    settings = with_part_file(settings) if db is None else settings
+    run_isolated(partial(job, settings), settings.log_level, settings.log_file)
     return Catalogue(settings.db)
 
 
@@ -64,30 +115,60 @@ def merge(
     network_file_system: bool | None = None,
     quiet: bool = False,
 ) -> Catalogue:
-    """Join all the parts of a run into one catalogue."""
-    from hugenholtz.jobs.merge import merge as merge_job
+    """Join the parts of a run into one catalogue, or go on joining them. The parts stay as they are.
 
-    settings = _settings(quiet, db=db, network_file_system=network_file_system)
-    run_isolated(
-        partial(merge_job, [file_name(part) for part in parts], settings.db, settings.network_file_system),
-        settings.log_level,
-        None,
-    )
+    Args:
+        parts: The file of every part, in any sequence.
+        db: The catalogue, by default `catalogue.sqlite`.
+        network_file_system: As for `run`.
+        quiet: Show only warnings.
+
+    Returns:
+        The catalogue.
+
+    Raises:
+        HugenholtzError: Naming any part that is missing, repeated, unfinished, damaged or foreign.
+
+    >>> _ = run(4, "only.sqlite", part=(1, 1), quiet=True)
+    >>> merge(["only.sqlite"], "merged.sqlite", quiet=True)
+    <Catalogue merged.sqlite: vertices 2>
+    """
+    from hugenholtz.jobs.merge import merge as job
+
+    paths = [parse_named("parts", values.file_name, part) for part in values.items(parts)]
+    settings = _settings(Settings.orders, quiet, db=db, network_file_system=network_file_system)
+    run_isolated(partial(job, paths, settings.db, settings.network_file_system), settings.log_level, None)
     return Catalogue(settings.db)
 
 
 def classify(
     orders: Numbers, db: FileName | None = None, *, network_file_system: bool | None = None, quiet: bool = False
 ) -> Catalogue:
-    """Group stored diagrams into classes, which SQL then finds in `classes` and `diagram_classes`."""
-    from hugenholtz.jobs.classify import classify as classify_job
+    """Group stored diagrams that differ only in the time order of their vertices, or go on grouping them.
 
-    settings = _settings(quiet, orders=orders, db=db, network_file_system=network_file_system)
-    run_isolated(
-        partial(classify_job, settings.orders, settings.db, settings.network_file_system), settings.log_level, None
-    )
+    Args:
+        orders: Such as `6` or `"2-6"`.
+        db: The catalogue, by default `catalogue.sqlite`.
+        network_file_system: As for `run`.
+        quiet: Show only warnings.
+
+    Returns:
+        The catalogue, in which SQL now finds `classes` and `diagram_classes`.
+
+    Raises:
+        HugenholtzError: If the catalogue lacks any of those orders' diagrams, or the disk the room.
+
+    >>> _ = run(4, "small.sqlite", quiet=True)
+    >>> list(classify(4, "small.sqlite", quiet=True).query("SELECT count(*) FROM classes"))
+    [(5,)]
+    """
+    from hugenholtz.jobs.classify import classify as job
+
+    settings = _settings(orders, quiet, db=db, network_file_system=network_file_system)
+    run_isolated(partial(job, settings.orders, settings.db, settings.network_file_system), settings.log_level, None)
     return Catalogue(settings.db)
 
 
-def _settings(quiet: bool, **values: object) -> Settings:
-    return Settings(**parse_settings(values), log_level="warning" if quiet else "info")
+def _settings(orders: object, quiet: object, **given: object) -> Settings:
+    level = "warning" if parse_named("quiet", values.yes_or_no, quiet) else "info"
+    return Settings(**parse_settings(given), orders=parse_setting("orders", orders), log_level=level)

@@ -5,32 +5,51 @@ from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.api.arguments import FileName
+from hugenholtz.api.arguments import FileName, optional
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.diagrams.arrays import Array, as_unicode
-from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS
+from hugenholtz.diagrams.batch import TEXT_COLUMNS, column_names
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.choice import Choice
 from hugenholtz.selection.source import Source
-from hugenholtz.settings.values import file_name
+from hugenholtz.settings import values
+from hugenholtz.settings.parsers import parse_named
 
 
 class Selection:
-    """What `Catalogue.select` and `Catalogue.read` give. Iterate over it for each `Diagram`, in constant memory."""
+    """What `Catalogue.select` and `Catalogue.read` give. It has a `len`, and iterating gives each `Diagram`.
 
-    def __init__(self, source: Source, choice: Choice) -> None:
-        self._source, self._choice = source, choice
+    A range is never held whole in memory, so it may be of any length.
+
+    >>> from hugenholtz import Catalogue
+    >>> [diagram.ups for diagram in Catalogue.in_memory().select(3)]
+    ['020', '111', '202']
+    """
+
+    def __init__(self, source: Source, choice: Choice, catalogue: Path | None) -> None:
+        self._source, self._choice, self._catalogue = source, choice, catalogue
+        self._columns = column_names(has_operator=bool(source.contents.family.operator_rank))
 
     def __len__(self) -> int:
         return self._choice.count()
 
     def __iter__(self) -> Iterator[Diagram]:
-        for each in self._plain_diagrams():
-            yield Diagram._of(each, self._source)
+        return (Diagram._of(graph, self._source) for graph in self._graphs())
 
     def batches(self) -> Iterator[dict[str, Array]]:
-        """The columns of the view `diagrams` as NumPy arrays, some tens of thousands of rows at a time."""
+        """Go through the diagrams as NumPy arrays, up to some hundred thousand at a time.
+
+        Returns:
+            For each batch, the columns of the view `diagrams` by name. An operator's diagrams have `operator` too.
+
+        Raises:
+            HugenholtzError: If the catalogue is damaged.
+
+        >>> from hugenholtz import Catalogue
+        >>> sum(int((batch["symmetry"] == 1).sum()) for batch in Catalogue.in_memory().select(4).batches())
+        6
+        """
         for batch in self._choice.batches():
             yield {
                 name: as_unicode(column) if name in TEXT_COLUMNS else column.astype(np.int64)
@@ -38,15 +57,38 @@ class Selection:
             }
 
     def arrays(self) -> dict[str, Array]:
-        """All batches, joined."""
-        batches = [{name: np.empty(0, str if name in TEXT_COLUMNS else np.int64) for name in COLUMNS}, *self.batches()]
-        return {name: np.concatenate([batch[name] for batch in batches]) for name in COLUMNS}
+        """Get all the diagrams as NumPy arrays.
+
+        Returns:
+            The columns of all `batches`, joined.
+
+        Raises:
+            HugenholtzError: If the catalogue is damaged.
+
+        >>> from hugenholtz import Catalogue
+        >>> Catalogue.in_memory().select(3).arrays()["holes"]
+        array([4, 3, 2])
+        """
+        empty = {name: np.empty(0, str if name in TEXT_COLUMNS else np.int64) for name in self._columns}
+        batches = [empty, *self.batches()]
+        return {name: np.concatenate([batch[name] for batch in batches]) for name in self._columns}
 
     def export(self, path: FileName | None = None, format: str | None = None) -> None:
-        """Write `paper`, `csv`, `jsonl`, `parquet` or `adg`. With no format, the path's ending decides."""
+        """Write the diagrams for another program. A file appears whole or not at all.
+
+        Args:
+            path: The file, or for `"adg"` the folder. By default, standard output.
+            format: `"paper"`, `"csv"`, `"jsonl"`, `"parquet"`, `"adg"` or `"amc"`. By default the ending decides.
+
+        Raises:
+            HugenholtzError: For an unknown format or ending, a missing extra, or an output that cannot be written.
+
+        >>> from hugenholtz import Catalogue
+        >>> Catalogue.in_memory().select(4).export("order-4.csv")
+        """
         from hugenholtz.export.formats import export
 
-        export(self._choice.batches(), self._output(path), format)
+        export(self._choice.batches(), self._columns, self._output(path), optional("format", values.text, format))
 
     def draw(
         self,
@@ -58,26 +100,57 @@ class Selection:
         latex: str | None = None,
         fragment: bool = False,
     ) -> None:
-        """Draw to a `.svg`, `.pdf`, `.png` or `.tex` file. The arguments are those of `hugenholtz draw`."""
+        """Draw the diagrams, each with its name.
+
+        Args:
+            path: A file that ends in `.svg`, `.pdf`, `.png` or `.tex`.
+            letters: Put each line's index beside it.
+            expressions: Put each term beside its picture, with the letters.
+            group: Sort by excitation class, under headings.
+            latex: What draws in a `.tex` file: `"feynmf"`, the default, or `"tikz"`.
+            fragment: Write LaTeX to be included, not a whole document.
+
+        Raises:
+            HugenholtzError: For none or too many diagrams, a missing extra, or a file that cannot be written.
+
+        >>> from hugenholtz import Catalogue
+        >>> Catalogue.in_memory().select(3).draw("order-3.svg", letters=True)
+        """
         from hugenholtz.drawing.draw import Options, draw
 
-        options = Options(letters, expressions, group, latex, fragment)
-        draw(self._plain_diagrams(), len(self), self._output(path) or Path("-"), options)
+        switches = {"letters": letters, "expressions": expressions, "group": group, "fragment": fragment}
+        checked = {name: parse_named(name, values.yes_or_no, value) for name, value in switches.items()}
+        options = Options(**checked, latex=optional("latex", values.text, latex))
+        draw(self._graphs(), len(self), self._output(path) or Path("-"), options)
 
     def codegen(
         self, path: FileName | None = None, language: str | None = None, *, complex_elements: bool = False
     ) -> None:
-        """Write a `python` or `fortran` module for the diagrams. With no language, the path's ending decides."""
+        """Write a module with a function for each diagram's exact value, and one for their sum.
+
+        Args:
+            path: The file. By default, standard output.
+            language: `"python"` or `"fortran"`. By default the path's ending decides.
+            complex_elements: Write Fortran for complex elements. Python takes either.
+
+        Raises:
+            HugenholtzError: For none or too many diagrams, an unknown language, or a file that cannot be written.
+
+        >>> from hugenholtz import Catalogue
+        >>> Catalogue.in_memory().select("2-3").codegen("mbpt.f90")
+        """
         from hugenholtz.codegen.module import write_module
 
-        write_module(self._plain_diagrams(), len(self), self._output(path), language, complex_elements)
+        is_complex = parse_named("complex_elements", values.yes_or_no, complex_elements)
+        language = optional("language", values.text, language)
+        write_module(self._graphs(), len(self), self._output(path), language, is_complex)
 
-    def _plain_diagrams(self) -> Iterator[Graph]:
+    def _graphs(self) -> Iterator[Graph]:
         for batch in self._choice.batches():
             yield from batch.diagrams()
 
     def _output(self, name: FileName | None) -> Path | None:
-        path = None if name is None else file_name(name)
-        if path and self._source.path and path.exists() and path.samefile(self._source.path):
+        path = optional("path", values.file_name, name)
+        if path and self._catalogue and path.exists() and path.samefile(self._catalogue):
             raise UsageError(f"{path} is the catalogue itself; write to another file")
         return None if path == Path("-") else path

@@ -15,11 +15,11 @@ class Damage(HugenholtzError):
     """Rows are not as any run would have left them."""
 
     def __init__(self, finding: str) -> None:
-        super().__init__(finding)
+        super().__init__(f"the catalogue is damaged: {finding}")
         self.finding = finding
 
-    def __str__(self) -> str:
-        return f"the catalogue is damaged: {self.finding}"
+    def __reduce__(self) -> tuple[type["Damage"], tuple[str]]:
+        return Damage, (self.finding,)
 
 
 def tables_of(store: str | None) -> tuple[str, ...]:

@@ -1,15 +1,16 @@
 """Diagrams that are stored nowhere. Counting gives their numbers, and the search or plain Python their digits."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from hugenholtz.catalogue.sqlite.query import matching_rows
 from hugenholtz.catalogue.store import Numbers
 from hugenholtz.counting.numbers import holding_numbers, holding_range, holding_topologies
-from hugenholtz.counting.prefixes import Prefix, root
+from hugenholtz.counting.prefixes import Prefix
 from hugenholtz.counting.topology import label_topology
-from hugenholtz.counting.totals import totals
+from hugenholtz.counting.totals import roots, totals
 from hugenholtz.diagrams.arrays import Array, as_text
 from hugenholtz.diagrams.batch import BATCH_ROWS, Batch, joined, numbered_batch
 from hugenholtz.diagrams.family import Family
@@ -36,10 +37,9 @@ class CountedStore:
         self._family = family
 
     def read_range(self, n: int, first: int, last: int) -> Iterator[Batch]:
-        if first > last:
-            return iter(())
         size = _ONE_TOPOLOGY if last - first < _FEW_IN_A_RANGE else _SHARD_FOR_RANGES
-        prefixes = holding_range(root(self._family, n), first, last, size)
+        overlapping = [root for root in roots(self._family, n) if max(first, root.first) <= min(last, root.last)]
+        prefixes = chain.from_iterable(holding_range(root, first, last, size) for root in overlapping)
         batches = in_threads(lambda prefix: _batch(prefix, size), prefixes, min(usable_cores(), _MOST_THREADS))
         return joined((batch.between(first, last) for batch in batches), 2 * BATCH_ROWS)
 
@@ -48,10 +48,12 @@ class CountedStore:
 
         def picked() -> Iterator[Batch]:
             with progress(f"finding in order {n}", len(numbers)) as advance:
-                for prefix, own in holding_numbers(root(self._family, n), numbers.tolist(), size):
-                    batch = _batch(prefix, size)
-                    yield batch.take(np.isin(batch.number, own))
-                    advance(len(own))
+                for root in roots(self._family, n):
+                    wanted = numbers[(root.first <= numbers) & (numbers <= root.last)].tolist()
+                    for prefix, own in holding_numbers(root, wanted, size) if wanted else ():
+                        batch = _batch(prefix, size)
+                        yield batch.take(np.isin(batch.number, own))
+                        advance(len(own))
 
         return joined(picked(), BATCH_ROWS)
 
@@ -68,9 +70,9 @@ class CountedStore:
     def count_matching(self, span: Span, where: str) -> int:
         return sum(len(batch.number) for batch in self.read_matching(span, where))
 
-    def find_numbers(self, n: int, topologies: Sequence[str]) -> Iterator[Numbers]:
+    def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
         size = _ONE_TOPOLOGY if len(topologies) < _FEW_APART else _SHARD_FOR_PICKING
-        for prefix, own in holding_topologies(root(self._family, n), topologies, size):
+        for prefix, own in holding_topologies(roots(self._family, n)[operator or 0], topologies, size):
             found = _labellings(prefix, size)
             starts = found.counts.cumsum() - found.counts
             for place in as_text(found.lines).searchsorted(np.array(own, "S")).tolist():
@@ -80,7 +82,7 @@ class CountedStore:
 
 
 def _batch(prefix: Prefix, size: int) -> Batch:
-    return numbered_batch(prefix.n, _labellings(prefix, size), prefix.before)
+    return numbered_batch(prefix.n, _labellings(prefix, size), prefix.before, prefix.family.operator_vertex)
 
 
 def _labellings(prefix: Prefix, size: int) -> Labellings:

@@ -30,5 +30,8 @@ class Store(Protocol):
     def count_matching(self, span: Span, where: str) -> int:
         """How many those are."""
 
-    def find_numbers(self, n: int, topologies: Sequence[str]) -> Iterator[Numbers]:
-        """The numbers in order `n` of each of some `topologies`, given by their rising `lines`."""
+    def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
+        """The numbers in order `n` of each of some `topologies`, given by their rising `lines`.
+
+        In an operator's family, they have it at the vertex `operator`.
+        """

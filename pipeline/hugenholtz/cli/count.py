@@ -5,18 +5,15 @@ import sys
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import FAMILY, ROW_FORMAT, Call, command
+from hugenholtz.cli.options import FAMILY, OPERATOR_RANK, ROW_FORMAT, Call, command
 
 
-@command("count", click.argument("orders"), *FAMILY, ROW_FORMAT, example="hugenholtz count 2-10")
+@command("count", click.argument("orders"), *FAMILY, OPERATOR_RANK, ROW_FORMAT, example="hugenholtz count 2-10")
 def count(call: Call, format: str) -> None:
     """Print exact totals, with no enumeration."""
     from hugenholtz.export.rows import format_rows
 
     settings = call.settings
-    settings.family.check_order(max(settings.orders))
-    rows = [
-        (n, *hugenholtz.count(n, vertices=settings.vertices, max_excitation=settings.max_excitation))
-        for n in settings.orders
-    ]
+    family = {"vertices": settings.vertices, "max_excitation": settings.max_excitation, **call.choice}
+    rows = [(n, *hugenholtz.count(n, **family)) for n in reversed(settings.orders)][::-1]  # a refusal comes first
     sys.stdout.writelines(format_rows(("n", "topologies", "diagrams"), rows, format))

@@ -21,12 +21,22 @@ from hugenholtz.cli.options import (
     "evaluate",
     click.argument("file"),
     click.option("--orders", metavar="ORDERS", default="2-4", show_default=True, help="The orders to add up."),
+    click.option("--nucleus", metavar="NAME", help="For an .snt file: which nucleus, such as 16O."),
+    click.option("--hw", metavar="MEV", help="For an .snt file with no kinetic energy: the oscillator energy."),
+    click.option(
+        "--occupied", metavar="ORBITALS", help="The reference: 1,2,5; alpha/beta as 1-4/1-2; or orbits, as 0s1/2."
+    ),
+    click.option("--frozen-core", metavar="K", default="0", help="Leave out the K lowest orbitals."),
+    click.option("--operator", metavar="FILE", help="Give this operator's expectation value, and not the energy."),
+    click.option("--density", metavar="OUT.npz", help="Write the one-body density matrix, and print its occupations."),
+    click.option("--plot", metavar="OUT.svg", help="Draw how the series converges; also .pdf and .png."),
     WHERE,
     *SAMPLE,
     *FAMILY,
-    click.option("--occupied", metavar="ORBITALS", help="An FCIDUMP's reference: 1,2,5, or alpha/beta as 1-4/1-2."),
     click.option(
-        "--frozen-core", metavar="K", type=click.IntRange(0), default=0, help="Leave out the K lowest orbitals."
+        "--tolerance",
+        metavar="X",
+        help="The relative error allowed in a denominator; 0 is exact. By default each order is within 1e-9.",
     ),
     click.option("--diagrams", "each_diagram", is_flag=True, help="Also give the value of each diagram."),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
@@ -36,31 +46,19 @@ from hugenholtz.cli.options import (
     click.option("--name", help="The Hamiltonian's name in the catalogue; by default the file's."),
     WORKERS,
     click.option("--max-memory", metavar="SIZE", help="For all workers together; by default 2GB."),
-    click.option(
-        "--max-hours", metavar="H", type=click.FloatRange(0), default=24, help="Refuse work estimated above this."
-    ),
+    click.option("--max-hours", metavar="H", default="24", show_default=True, help="Refuse work estimated above this."),
     example="hugenholtz evaluate pairing:g=0.5 --orders 2-4",
 )
-def evaluate(
-    call: Call,
-    file: str,
-    occupied: str | None,
-    frozen_core: int,
-    each_diagram: bool,
-    as_json: bool,
-    keep: bool,
-    **options: Any,
-) -> None:
-    """Compute energies from a Hamiltonian.
+def evaluate(call: Call, file: str, each_diagram: bool, as_json: bool, keep: bool, **options: Any) -> None:
+    """Compute energies and other observables from a Hamiltonian.
 
-    FILE is an FCIDUMP, a .npz, or pairing:g=0.5,levels=4,particles=4 for the built-in model.
+    FILE is an FCIDUMP, an .snt, an .npz, or pairing:g=0.5,levels=4,particles=4 for the built-in model.
     """
-    from hugenholtz.export.energies import energy_facts, energy_lines
+    from hugenholtz.export.energies import series_facts, series_lines
 
     settings = call.settings
-    hamiltonian = hugenholtz.Hamiltonian.read(file, occupied=occupied, max_memory=settings.max_memory)
     energies = hugenholtz.evaluate(
-        hamiltonian.with_frozen_core(frozen_core),
+        file,
         settings.orders,
         vertices=settings.vertices if "vertices" in call.flags else None,
         max_excitation=settings.max_excitation if "max_excitation" in call.flags else None,
@@ -71,6 +69,6 @@ def evaluate(
         **options,
     )
     if as_json:
-        click.echo(json.dumps(energy_facts(energies, each_diagram), indent=2))
+        click.echo(json.dumps(series_facts(energies, each_diagram), indent=2))
     else:
-        sys.stdout.writelines(energy_lines(energies, each_diagram))
+        sys.stdout.writelines(series_lines(energies, each_diagram))

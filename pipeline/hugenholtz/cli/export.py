@@ -10,7 +10,7 @@ from hugenholtz.cli.options import CHOICE, Call, choose, command
     *CHOICE,
     click.option(
         "--format",
-        type=click.Choice(["paper", "csv", "jsonl", "parquet", "adg"]),
+        type=click.Choice(["paper", "csv", "jsonl", "parquet", "adg", "amc"]),
         help="By default the output's ending decides, or else paper.",
     ),
     click.option("-o", "--output", metavar="PATH", help="The file, or for adg the folder; by default standard output."),

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 import click
 
+from hugenholtz import __version__
 from hugenholtz.cli.browse import browse
 from hugenholtz.cli.classify import classify
 from hugenholtz.cli.codegen import codegen
@@ -21,7 +22,7 @@ from hugenholtz.cli.run import run
 from hugenholtz.cli.show import show
 from hugenholtz.cli.status import status
 from hugenholtz.cli.verify import verify
-from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.errors import HugenholtzError, UsageError, with_flags
 from hugenholtz.support.machine import memory_limits
 from hugenholtz.support.process import Terminated, take_over_process
 
@@ -46,7 +47,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             _exit(128 + signal.SIGINT, "interrupted")
         except HugenholtzError as error:
-            _exit(2 if isinstance(error, UsageError) else 1, f"error: {error}")
+            _exit(2 if isinstance(error, UsageError) else 1, f"error: {with_flags(error)}")
         except MemoryError:
             _exit(1, f"error: out of memory; {_USE_LESS_MEMORY}")
         except Exception as error:
@@ -63,7 +64,7 @@ commands = _Commands(
     help="Enumerate, catalogue, draw and evaluate the Hugenholtz diagrams of many-body perturbation theory.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-click.version_option(package_name="hugenholtz")(commands)
+click.version_option(__version__)(commands)
 
 
 def main() -> None:

@@ -23,17 +23,23 @@ FAMILY = (
     click.option("--max-excitation", metavar="K", help="Keep only diagrams with no excitation level above K."),
 )
 WHERE = click.option("--where", metavar="SQL", help="A condition on the columns of the view diagrams.")
+OPERATOR_RANK = click.option(
+    "--operator-rank", metavar="K", help="The diagrams of the expectation value of a K-body operator: 1 or 2."
+)
 SAMPLE = (
     click.option("--sample", metavar="K", help="Take K different ones of the chosen diagrams, uniformly at random."),
     click.option("--seed", metavar="S", help="Makes the sample the same each time."),
 )
-_CHOOSING = ("diagrams", "file", "where", "sample", "seed")
+_CHOOSING = ("diagrams", "from_file", "where", "sample", "seed", "operator_rank")
 CHOICE = (
     click.argument("diagrams", nargs=-1),
     WHERE,
     *SAMPLE,
-    click.option("--from", "file", metavar="FILE", help="Take diagrams in the paper's format; - is standard input."),
+    click.option(
+        "--from", "from_file", metavar="FILE", help="Take diagrams in the paper's format; - is standard input."
+    ),
     *FAMILY,
+    OPERATOR_RANK,
 )
 WORKERS = click.option("--workers", metavar="N", help="How many cores to use; by default all that are allowed.")
 NETWORK = click.option("--network-file-system", metavar="auto|true|false", help="Whether the catalogue is on one.")
@@ -88,7 +94,7 @@ def choose(call: Call) -> "Selection":
     from hugenholtz.selection.source import open_source
 
     choice, settings = dict(call.choice), call.settings
-    diagrams, file = choice.pop("diagrams"), choice.pop("file")
+    diagrams, file = choice.pop("diagrams"), choice.pop("from_file")
     if bool(diagrams) == (file is not None):
         raise UsageError("name diagrams, such as 4, 4:17 or 4:1-12, or else give --from FILE")
     is_named = "db" in call.flags

@@ -25,7 +25,7 @@ def show(call: Call, latex: bool) -> None:
 
 def _lines(diagrams: Iterable["hugenholtz.Diagram"], latex: bool) -> Iterator[str]:
     from hugenholtz.diagrams.graph import properties
-    from hugenholtz.diagrams.notation import LEGEND
+    from hugenholtz.diagrams.notation import legend
 
     diagram = None
     for diagram in diagrams:
@@ -35,6 +35,6 @@ def _lines(diagrams: Iterable["hugenholtz.Diagram"], latex: bool) -> Iterator[st
         yield from (f"  {name:<18}{value}\n" for name, value in facts.items())
         yield "\n"
     if diagram:
-        yield LEGEND + "\n"
+        yield legend(diagram.operator is not None) + "\n"
     else:
         log.warning("no diagram matches")

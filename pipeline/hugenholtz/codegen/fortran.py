@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from textwrap import wrap
 
-from hugenholtz.codegen.comments import arguments, diagram_comment, module_comment
+from hugenholtz.codegen.comments import arguments, arrays_of, diagram_comment, module_comment, sum_name, vertex_arrays
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.term import Term
 from hugenholtz.errors import UsageError
@@ -12,7 +12,8 @@ HIGHEST_LEVEL = 7  # Fortran allows an array 15 dimensions
 _WIDTH = 118
 
 
-def fortran_module(functions: Mapping[str, Graph], ranks: Sequence[int], complex_elements: bool) -> Iterator[str]:
+def fortran_module(functions: Mapping[str, Graph], arrays: Sequence[str], complex_elements: bool) -> Iterator[str]:
+    """The lines of a module with these `functions`. Raises UsageError for a diagram that Fortran cannot hold."""
     for diagram in functions.values():
         if diagram.max_excitation > HIGHEST_LEVEL:
             raise UsageError(
@@ -20,7 +21,7 @@ def fortran_module(functions: Mapping[str, Graph], ranks: Sequence[int], complex
                 f' add --where "max_excitation <= {HIGHEST_LEVEL}", or use Python'
             )
     kind = "complex(dp)" if complex_elements else "real(dp)"
-    yield from (f"! {line}".rstrip() for line in module_comment(ranks, "()"))
+    yield from (f"! {line}".rstrip() for line in module_comment(arrays, "()"))
     yield f"! A diagram's function takes only the elements that it uses. They are {kind}, and dp is real64."
     yield "module hugenholtz_diagrams"
     yield "  use, intrinsic :: iso_fortran_env, only: dp => real64"
@@ -30,20 +31,20 @@ def fortran_module(functions: Mapping[str, Graph], ranks: Sequence[int], complex
     calls = []
     for function, diagram in functions.items():
         term = diagram.term
-        own_ranks = sorted({len(bra) for bra, _ in term.elements})
-        calls.append(f"value = value + {function}({arguments(own_ranks)})")
+        own_arrays = arrays_of([diagram])
+        calls.append(f"value = value + {function}({arguments(own_arrays)})")
         yield ""
         yield from (f"  ! {line}" for line in diagram_comment(diagram))
-        yield from _function(function, own_ranks, kind, _body(term, kind))
+        yield from _function(function, own_arrays, kind, _body(term, kind))
     yield ""
-    yield from _function("energy", ranks, kind, iter(["value = 0", *calls]))
+    yield from _function(sum_name(arrays), arrays, kind, iter(["value = 0", *calls]))
     yield "\nend module hugenholtz_diagrams"
 
 
-def _function(name: str, ranks: Sequence[int], kind: str, body: Iterator[str]) -> Iterator[str]:
-    yield f"  pure function {name}({arguments(ranks)}) result(value)"
+def _function(name: str, arrays: Sequence[str], kind: str, body: Iterator[str]) -> Iterator[str]:
+    yield f"  pure function {name}({arguments(arrays)}) result(value)"
     yield "    real(dp), intent(in) :: energies(:)"
-    yield f"    {kind}, intent(in) :: {', '.join(f'v{rank}({_shape(2 * rank)})' for rank in ranks)}"
+    yield f"    {kind}, intent(in) :: {', '.join(f'{array}({_shape(2 * int(array[1]))})' for array in arrays)}"
     yield "    integer, intent(in) :: holes"
     yield f"    {kind} :: value"
     for statement in body:
@@ -60,9 +61,9 @@ def _body(term: Term, kind: str) -> Iterator[str]:
     yield ""
     yield "top = size(energies)"
     below: tuple[str, ...] = ()
-    for place, ((bra, ket), above) in enumerate(zip(term.elements, [*gaps, ()]), 1):
+    for place, (array, (bra, ket), above) in enumerate(zip(vertex_arrays(term), term.elements, [*gaps, ()]), 1):
         target = f"t{place}({','.join(above)})" if above else "value"
-        product = f"v{len(bra)}({','.join(bra + ket)})" + (f" * t{place - 1}({','.join(below)})" if below else "")
+        product = f"{array}({','.join(bra + ket)})" + (f" * t{place - 1}({','.join(below)})" if below else "")
         summed = [name for name in below if name not in above]
         total = (
             [f"{target} = 0", *_loops(summed, bounds, f"{target} = {target} + {product}")]

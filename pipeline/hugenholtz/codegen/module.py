@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from hugenholtz.codegen.comments import arrays_of
 from hugenholtz.codegen.fortran import fortran_module
 from hugenholtz.codegen.python import python_module
 from hugenholtz.diagrams.graph import Graph
@@ -16,6 +17,10 @@ _ENDINGS = {"py": "python"} | dict.fromkeys(("f90", "f95", "f03", "f08"), "fortr
 def write_module(
     diagrams: Iterable[Graph], count: int, path: Path | None, language: str | None, complex_elements: bool
 ) -> None:
+    """Write `count` `diagrams` to a `path` or to standard output. With no `language`, the path's ending decides.
+
+    Raises UsageError for an unknown language or too many diagrams, and HugenholtzError for none.
+    """
     language = language or format_by_ending(path, _ENDINGS, "python")
     if language not in ("python", "fortran"):
         raise UsageError(f"the language must be python or fortran, not {language!r}")
@@ -27,9 +32,11 @@ def write_module(
             " narrow them with --where or a range such as 7:1-1000"
         )
     functions = {f"diagram_{diagram.n}_{diagram.number}": diagram for diagram in diagrams}
-    ranks = sorted({sum(row) for diagram in functions.values() for row in diagram.adjacency})
+    arrays = arrays_of(functions.values())
     lines = (
-        python_module(functions, ranks) if language == "python" else fortran_module(functions, ranks, complex_elements)
+        python_module(functions, arrays)
+        if language == "python"
+        else fortran_module(functions, arrays, complex_elements)
     )
     with output_stream(path) as stream:
         stream.writelines(f"{line}\n".encode() for line in lines)

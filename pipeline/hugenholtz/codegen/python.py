@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from string import ascii_uppercase
 
-from hugenholtz.codegen.comments import arguments, diagram_comment, module_comment
+from hugenholtz.codegen.comments import arguments, diagram_comment, module_comment, sum_name, vertex_arrays
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.term import Term
 
@@ -24,18 +24,19 @@ def denominator(energies, holes, level):
     return total'''
 
 
-def python_module(functions: Mapping[str, Graph], ranks: Sequence[int]) -> Iterator[str]:
-    yield '"""' + "\n".join(module_comment(ranks, "[]")) + '\n"""'
+def python_module(functions: Mapping[str, Graph], arrays: Sequence[str]) -> Iterator[str]:
+    """The lines of a module with these `functions`, which need these `arrays`."""
+    yield '"""' + "\n".join(module_comment(arrays, "[]")) + '\n"""'
     yield _HELPERS
     for function, diagram in functions.items():
-        yield f"\n\ndef {function}({arguments(ranks)}):"
+        yield f"\n\ndef {function}({arguments(arrays)}):"
         yield from (f"    # {line}" for line in diagram_comment(diagram))
         yield from (f"    {line}" for line in _body(diagram.term))
     yield "\n\nDIAGRAMS = {"
     yield from (f'    "{diagram.name}": {function},' for function, diagram in functions.items())
     yield "}"
-    yield f"\n\ndef energy({arguments(ranks)}):"
-    yield f"    return sum(diagram({arguments(ranks)}) for diagram in DIAGRAMS.values())"
+    yield f"\n\ndef {sum_name(arrays)}({arguments(arrays)}):"
+    yield f"    return sum(diagram({arguments(arrays)}) for diagram in DIAGRAMS.values())"
 
 
 def _body(term: Term) -> Iterator[str]:
@@ -47,8 +48,9 @@ def _body(term: Term) -> Iterator[str]:
 
     yield "h, p = slice(holes), slice(holes, None)"
     before = ""
-    for (bra, ket), (holes, particles) in zip(term.elements, (*term.denominators, ((), ()))):
-        value = f"v{len(bra)}[{', '.join('h' if name in term.holes else 'p' for name in bra + ket)}]"
+    gaps = (*term.denominators, ((), ()))
+    for array, (bra, ket), (holes, particles) in zip(vertex_arrays(term), term.elements, gaps):
+        value = f"{array}[{', '.join('h' if name in term.holes else 'p' for name in bra + ket)}]"
         if before:
             value = f'contract("{before},{indices(bra + ket)}->{indices(particles + holes)}", t, {value})'
         before = indices(particles + holes)

@@ -1,6 +1,6 @@
 """An order's exact totals."""
 
-from hugenholtz.counting.prefixes import totals_under
+from hugenholtz.counting.prefixes import Prefix, root
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
 
@@ -12,4 +12,14 @@ def totals(family: Family, n: int) -> Totals:
     Totals(topologies=12, labellings=39)
     """
     family.check_order(n)
-    return totals_under(family, n, "")
+    last = roots(family, n)[-1]
+    return last.before.plus(last.totals)
+
+
+def roots(family: Family, n: int) -> list[Prefix]:
+    """The empty prefix of each sector of a `family`'s order `n`, numbered one after the other."""
+    prefixes, before = [], Totals(0, 0)
+    for sector in family.sectors(n):
+        prefixes.append(root(sector, family.vertex_count(n))._replace(before=before))
+        before = before.plus(prefixes[-1].totals)
+    return prefixes

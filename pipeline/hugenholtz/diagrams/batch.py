@@ -15,11 +15,17 @@ BATCH_ROWS = 65_536
 
 
 class Batch(NamedTuple):
-    n: int
+    n: int  # all the vertices
     labellings: Labellings
     topology: Array  # the number of each topology
     number: Array  # and of each diagram
     conjugate_weight: Array
+    operator: int | None = None  # the vertex that is an operator's
+
+    @property
+    def order(self) -> int:
+        """How many vertices are the interaction's."""
+        return self.n if self.operator is None else self.n - 1
 
     def ups_digits(self) -> Array:
         return arrays.unpack_ups(self.labellings.ups, self.labellings.lines, self.labellings.counts)
@@ -47,12 +53,12 @@ class Batch(NamedTuple):
         lines = arrays.as_unicode(np.repeat(arrays.as_text(self.labellings.lines), counts)).tolist()
         ups = arrays.as_unicode(arrays.as_text(self.ups_digits())).tolist()
         for row in zip(lines, ups, self.number.tolist(), np.repeat(self.topology, counts).tolist()):
-            yield Graph(*row)
+            yield Graph(*row, operator=self.operator)
 
     @property
     def column_names(self) -> tuple[str, ...]:
         """The columns that describe these diagrams."""
-        return COLUMNS
+        return column_names(self.operator is not None)
 
     def rows(self, names: Sequence[str] = ()) -> Iterator[tuple[Any, ...]]:
         """The rows of the view `diagrams`, or only some columns of them by their `names`."""
@@ -68,7 +74,8 @@ class Batch(NamedTuple):
         """The other columns, with a row for each diagram."""
         lines, counts, _, holes, symmetry = self.labellings
         return {
-            "n": np.full(len(self.number), self.n),
+            **({} if self.operator is None else {"operator": np.full(len(self.number), self.operator)}),
+            "n": np.full(len(self.number), self.order),
             "number": self.number,
             "ups": arrays.as_text(self.ups_digits()),
             "holes": holes,
@@ -91,11 +98,20 @@ COLUMNS = (
 TEXT_COLUMNS = ("lines", "ups", "excitations")
 
 
-def numbered_batch(n: int, found: Labellings, before: Totals) -> Batch:
-    """Consecutive diagrams of order `n`, which has some totals `before` them."""
+def column_names(has_operator: bool) -> tuple[str, ...]:
+    """The columns that describe diagrams with or without an operator."""
+    return (*COLUMNS, "operator") if has_operator else COLUMNS
+
+
+def numbered_batch(n: int, found: Labellings, before: Totals, operator: int | None = None) -> Batch:
+    """Consecutive diagrams with `n` vertices, of which one may be an `operator`'s, after the totals `before`."""
     topologies = np.arange(before.topologies + 1, before.topologies + len(found.counts) + 1)
     numbers = np.arange(before.labellings + 1, before.labellings + len(found.ups) + 1)
-    return Batch(n, found, topologies, numbers, arrays.conjugate_weights(found.lines, found.counts, found.ups, n))
+    if operator is None or 2 * operator == n - 1:
+        weights = arrays.conjugate_weights(found.lines, found.counts, found.ups, n)
+    else:  # the conjugates have the operator at another vertex
+        weights = np.full(len(numbers), 2 if 2 * operator < n - 1 else 0, np.int8)
+    return Batch(n, found, topologies, numbers, weights, operator)
 
 
 def joined(batches: Iterable[Batch], rows: int) -> Iterator[Batch]:
@@ -103,7 +119,7 @@ def joined(batches: Iterable[Batch], rows: int) -> Iterator[Batch]:
     waiting: list[Batch] = []
     count = 0
     for batch in batches:
-        if waiting and batch.n != waiting[0].n:
+        if waiting and (batch.n, batch.operator) != (waiting[0].n, waiting[0].operator):
             yield _concatenated(waiting)
             waiting, count = [], 0
         if len(batch.number):

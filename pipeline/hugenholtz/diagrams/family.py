@@ -1,6 +1,6 @@
 """The rules of one catalogue."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hugenholtz.errors import UsageError
 
@@ -17,12 +17,17 @@ MOST_LINES = 27
 class Family:
     """The vertex ranks allowed, and an optional cap on the excitation level.
 
+    With an `operator_rank`, one more vertex than the order counts is an operator's. A *sector* of such a family has it
+    at one `operator_vertex`. Counting and the search work on sectors, and their `n` is the number of all vertices.
+
     >>> print(Family((2, 1), 3))
     vertices 1,2 up to excitation 3
     """
 
     vertices: tuple[int, ...] = (2,)
     max_excitation: int | None = None
+    operator_rank: int | None = None
+    operator_vertex: int | None = None
 
     def __post_init__(self) -> None:
         if not self.vertices or not set(self.vertices) <= set(RANKS):
@@ -33,7 +38,8 @@ class Family:
 
     def __str__(self) -> str:
         cap = "" if self.max_excitation is None else f" up to excitation {self.max_excitation}"
-        return f"vertices {self.ranks_text}{cap}"
+        operator = f" with an operator of rank {self.operator_rank}" if self.operator_rank else ""
+        return f"vertices {self.ranks_text}{cap}{operator}"
 
     @property
     def ranks_text(self) -> str:
@@ -41,17 +47,27 @@ class Family:
 
     @property
     def top_rank(self) -> int:
-        return self.vertices[-1]
+        return max(self.vertices[-1], self.operator_rank or 0)
 
     @property
     def highest_order(self) -> int:
-        return HIGHEST_THREE_BODY_ORDER if self.top_rank == 3 else HIGHEST_ORDER
+        most_vertices = HIGHEST_THREE_BODY_ORDER if self.top_rank == 3 else HIGHEST_ORDER
+        return most_vertices - 1 if self.operator_rank else most_vertices
+
+    def vertex_count(self, order: int) -> int:
+        """How many vertices the diagrams of an `order` have."""
+        return order + 1 if self.operator_rank else order
+
+    def sectors(self, order: int) -> list["Family"]:
+        """The families that make up an `order`, in the sequence of their numbers."""
+        return [replace(self, operator_vertex=vertex) for vertex in range(order + 1)] if self.operator_rank else [self]
 
     def ranks_at(self, vertex: int) -> tuple[int, ...]:
         """The ranks that a vertex may have. Vertices count from 0 at the bottom."""
-        return self.vertices
+        return (self.operator_rank,) if self.operator_rank and vertex == self.operator_vertex else self.vertices
 
     def check_order(self, n: int) -> None:
+        """Raise UsageError unless the family has an order `n`."""
         if not 1 <= n <= self.highest_order:
             raise UsageError(f"order {n} is out of range: {self} has orders 1 to {self.highest_order}")
 

@@ -21,10 +21,17 @@ class Graph:
     ups: str
     number: int | None = field(default=None, compare=False)
     topology: int | None = field(default=None, compare=False)
+    operator: int | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def vertex_count(self) -> int:
+        """How many vertices it has, an operator's included."""
+        return order_with(len(self.lines)) or 0
 
     @property
     def n(self) -> int:
-        return order_with(len(self.lines)) or 0
+        """Its order: how many vertices are the interaction's."""
+        return self.vertex_count if self.operator is None else self.vertex_count - 1
 
     @property
     def name(self) -> str:
@@ -33,23 +40,27 @@ class Graph:
 
     @property
     def particles(self) -> int:
+        """How many lines point up."""
         return sum(map(int, self.ups))
 
     @property
     def holes(self) -> int:
+        """How many lines point down."""
         return sum(map(int, self.lines)) - self.particles
 
     @property
     def symmetry(self) -> int:
+        """The product of k! over all bundles of k parallel lines. The term's factor is one over this."""
         return prod(factorial(count) for row in self.adjacency for count in row if count > 1)
 
     @property
     def excitations(self) -> tuple[int, ...]:
         """The level of each gap, from the bottom."""
-        return tuple(sum(sum(row[above:]) for row in self.adjacency[:above]) for above in range(1, self.n))
+        return tuple(sum(sum(row[above:]) for row in self.adjacency[:above]) for above in range(1, self.vertex_count))
 
     @property
     def max_excitation(self) -> int:
+        """The highest level of any gap."""
         return max(self.excitations)
 
     @property
@@ -60,12 +71,14 @@ class Graph:
     @property
     def conjugate(self) -> "Graph":
         """The diagram with time and arrows both reversed. Its value is the complex conjugate."""
-        return Graph(*self._mirrored())
+        mirror = mirrored_pairs(self.vertex_count)
+        lines, ups = ("".join([digits[pair] for pair in mirror]) for digits in (self.lines, self.ups))
+        return Graph(lines, ups, operator=None if self.operator is None else self.n - self.operator)
 
     @property
     def conjugate_weight(self) -> int:
         """1 if it is its own conjugate, 2 for the lower-numbered of a conjugate pair, 0 for the other."""
-        own, mirrored = (self.lines, self.ups), self._mirrored()
+        own, mirrored = ((each.operator or 0, each.lines, each.ups) for each in (self, self.conjugate))
         if own == mirrored:
             return 1
         return 2 if own < mirrored else 0
@@ -73,7 +86,7 @@ class Graph:
     @cached_property
     def adjacency(self) -> tuple[tuple[int, ...], ...]:
         """`adjacency[u][v]` is how many lines go from vertex u to vertex v, counted from 0 at the bottom."""
-        n = self.n
+        n = self.vertex_count
         matrix = [[0] * n for _ in range(n)]
         for (lower, upper), lines, ups in zip(pairs(n), self.lines, self.ups):
             if lines != "0":
@@ -82,7 +95,8 @@ class Graph:
 
     @property
     def term(self) -> Term:
-        return build_term(self.n, named_lines(self), self.symmetry)
+        """Its value as structured data."""
+        return build_term(self.vertex_count, named_lines(self), self.symmetry, self.operator)
 
     @property
     def expression(self) -> str:
@@ -94,10 +108,6 @@ class Graph:
         """The term for LaTeX's mathematics mode."""
         return notation.as_latex(self.term)
 
-    def _mirrored(self) -> tuple[str, str]:
-        mirror = mirrored_pairs(self.n)
-        return "".join([self.lines[pair] for pair in mirror]), "".join([self.ups[pair] for pair in mirror])
-
 
 def properties(diagram: Graph) -> dict[str, object]:
     """The columns of the view `diagrams` that describe a diagram, for people to read."""
@@ -106,6 +116,7 @@ def properties(diagram: Graph) -> dict[str, object]:
         "excitations": ",".join(map(str, diagram.excitations)),
         "excitation_class": f"{diagram.excitation_class} ({notation.class_name(diagram.excitation_class)})",
         "conjugate_weight": diagram.conjugate_weight,
+        "operator": diagram.operator,
     }
     return {name: value for name, value in described.items() if value is not None}
 
@@ -114,7 +125,7 @@ def named_lines(diagram: Graph) -> list[Line]:
     """The lines pair by pair, each pair's particles before its holes, with the indices that the term gives them."""
     lines: list[Line] = []
     particles = holes = 0
-    for lower, upper in pairs(diagram.n):
+    for lower, upper in pairs(diagram.vertex_count):
         for _ in range(diagram.adjacency[lower][upper]):
             lines.append(Line(index_name(PARTICLE_LETTERS, particles), lower, upper))
             particles += 1

@@ -14,6 +14,8 @@ i, j, k, ... are holes and a, b, c, ... particles; each is summed over its whole
 <pq||rs> is the antisymmetrised element of a vertex with lines p, q out and r, s in, listed from the bottom vertex up.
 D(ij,ab) = e_i + e_j - e_a - e_b, where e is an orbital energy."""
 
+OPERATOR_LEGEND = "<p|O|q> and <pq|O|rs> are the operator's elements, in normal order and antisymmetrised."
+
 _CLASS_NAMES = ("singles", "doubles", "triples", "quadruples", "quintuples", "sextuples", "septuples", "octuples")
 _WIDEST_LATEX_ROW = 30  # in letters; about 11 cm at 10 points
 
@@ -26,13 +28,20 @@ class LatexRow(NamedTuple):
     below: list[str]
 
 
+def legend(has_operator: bool) -> str:
+    """What the letters and brackets of a term mean, for terms with or without an operator."""
+    return f"{LEGEND}\n{OPERATOR_LEGEND}" if has_operator else LEGEND
+
+
 def class_name(excitation_class: int) -> str:
+    """Singles, doubles, triples and so on."""
     return _CLASS_NAMES[excitation_class - 1] if excitation_class <= len(_CLASS_NAMES) else f"level {excitation_class}"
 
 
 def as_text(term: Term) -> str:
     """The formula as plain text."""
-    elements, denominators = " ".join(map(element_text, term.elements)), " ".join(map(gap_text, term.denominators))
+    elements = " ".join(element_text(each, place == term.operator) for place, each in enumerate(term.elements))
+    denominators = " ".join(map(gap_text, term.denominators))
     return f"{front_text(term.sign, term.factor)} {elements} / [{denominators}]"
 
 
@@ -41,9 +50,9 @@ def front_text(sign: int, factor: Fraction) -> str:
     return f"{'+' if sign > 0 else '-'}{factor} sum"
 
 
-def element_text(element: Element) -> str:
+def element_text(element: Element, of_operator: bool) -> str:
     """One vertex, as plain text."""
-    return f"<{''.join(element.bra)}||{''.join(element.ket)}>"
+    return f"<{''.join(element.bra)}{'|O|' if of_operator else '||'}{''.join(element.ket)}>"
 
 
 def gap_text(gap: Denominator) -> str:
@@ -57,9 +66,10 @@ def front_latex(sign: int, factor: Fraction) -> str:
     return rf"{'+' if sign > 0 else '-'}{fraction}\sum"
 
 
-def element_latex(element: Element) -> str:
+def element_latex(element: Element, of_operator: bool) -> str:
     """One vertex, in LaTeX."""
-    return rf"\langle {latex_indices(element.bra)}\Vert {latex_indices(element.ket)}\rangle"
+    middle = r"\vert O\vert" if of_operator else r"\Vert"
+    return rf"\langle {latex_indices(element.bra)}{middle} {latex_indices(element.ket)}\rangle"
 
 
 def gap_latex(gap: Denominator) -> str:
@@ -114,7 +124,8 @@ def _mathml_indices(names: Sequence[str]) -> str:
 
 
 def _rows(term: Term, count: int) -> list[LatexRow]:
-    above, below = list(map(element_latex, term.elements)), list(map(gap_latex, term.denominators))
+    above = [element_latex(element, place == term.operator) for place, element in enumerate(term.elements)]
+    below = list(map(gap_latex, term.denominators))
     front = front_latex(term.sign, term.factor)
     bounds = [len(above) * row // count for row in range(count + 1)]
     return [

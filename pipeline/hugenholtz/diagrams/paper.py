@@ -1,8 +1,13 @@
-"""The paper's format: a line `+ lines` for each topology, then a line `* ups` for each of its labellings."""
+"""The paper's format: a line `+ lines` for each topology, then a line `* ups` for each of its labellings.
+
+For an operator's diagrams, a line `o vertex` says where the topologies that follow have it.
+"""
 
 import logging
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,12 +26,21 @@ _BATCH_ROWS = 50_000
 
 # The paper's program leaves its prompt in front of its first line. A terminal's log also has the order that was typed.
 _PROMPT = re.compile(r"input order of diagrams:\s*[0-9]*\s*", re.IGNORECASE)
-_ROW = re.compile(r"([+*])\s*([0-9]+)")
+_ROW = re.compile(r"([+*o])\s*([0-9]+)")
 
 log = logging.getLogger(__name__)
 
 _Row = tuple[int, str]  # a line's number in the file, and its digits
-_Entry = tuple[_Row, list[_Row]]  # a topology and its labellings
+
+
+class _Entry(NamedTuple):
+    topology: _Row
+    labellings: list[_Row]
+    operator: int | None
+
+    @property
+    def kind(self) -> tuple[int, int | None]:
+        return len(self.topology[1]), self.operator
 
 
 def format_labellings(found: Labellings) -> Array:
@@ -43,12 +57,15 @@ def format_labellings(found: Labellings) -> Array:
     return text
 
 
-def join_texts(texts: Iterable[tuple[Labellings, Array]]) -> Iterator[memoryview]:
-    """The pieces of a file, from labellings with their text. A topology that is split gets its line only once."""
-    last_topology = None
-    for found, text in texts:
-        start = 1 if found.lines[0].tobytes() == last_topology else 0
-        last_topology = found.lines[-1].tobytes()
+def join_texts(texts: Iterable[tuple[Batch, Array]]) -> Iterator[bytes | memoryview]:
+    """The pieces of a file, from batches with their text. A topology that is split gets its line only once."""
+    last_topology = last_operator = None
+    for batch, text in texts:
+        if batch.operator != last_operator:
+            yield f"o {batch.operator}\n".encode()
+            last_topology, last_operator = None, batch.operator
+        start = 1 if batch.labellings.lines[0].tobytes() == last_topology else 0
+        last_topology = batch.labellings.lines[-1].tobytes()
         yield text[start:].reshape(-1).data
 
 
@@ -61,12 +78,12 @@ def parse(text: Iterable[str], family: Family, source: str) -> list[Batch]:
     entries: list[_Entry] = []
     rows = total = 0
     for entry in _entries(text, source):
-        if entries and (rows >= _BATCH_ROWS or len(entry[0][1]) != len(entries[0][0][1])):
+        if entries and (rows >= _BATCH_ROWS or entry.kind != entries[0].kind):
             batches += _checked_batch(entries, family, source)
             entries, rows = [], 0
         entries.append(entry)
-        rows += 1 + len(entry[1])
-        total += len(entry[1])
+        rows += 1 + len(entry.labellings)
+        total += len(entry.labellings)
         if total > MOST_DIAGRAMS:
             raise HugenholtzError(f"{source} has over {MOST_DIAGRAMS:,} diagrams; choose so many from a catalogue")
     return batches + _checked_batch(entries, family, source) if entries else []
@@ -74,6 +91,7 @@ def parse(text: Iterable[str], family: Family, source: str) -> list[Batch]:
 
 def _entries(text: Iterable[str], source: str) -> Iterator[_Entry]:
     entry: _Entry | None = None
+    operator = None
     for place, line in enumerate(text, 1):
         content = line.partition("#")[0].strip()
         if prompt := _PROMPT.match(content):
@@ -84,32 +102,40 @@ def _entries(text: Iterable[str], source: str) -> Iterator[_Entry]:
         if not row:
             raise _error(source, place, f"expected + or * and then digits, not {content[:60]!r}")
         mark, digits = row.groups()
-        if mark == "+":
+        if mark == "o":
+            operator = int(digits[:9])
+        elif mark == "+":
             if entry:
                 yield entry
-            entry = (place, digits), []
+            entry = _Entry((place, digits), [], operator)
         elif entry is None:
             raise _error(source, place, "a labelling (*) must follow a topology (+)")
-        elif len(digits) != len(entry[0][1]):
-            raise _error(source, place, f"a labelling must have its topology's {len(entry[0][1])} digits")
+        elif len(digits) != len(entry.topology[1]):
+            raise _error(source, place, f"a labelling must have its topology's {len(entry.topology[1])} digits")
         else:
-            entry[1].append((place, digits))
+            entry.labellings.append((place, digits))
     if entry:
         yield entry
 
 
 def _checked_batch(entries: list[_Entry], family: Family, source: str) -> list[Batch]:
-    topologies = [topology for topology, _ in entries]
-    labellings = [labelling for _, run in entries for labelling in run]
+    topologies = [entry.topology for entry in entries]
+    labellings = [labelling for entry in entries for labelling in entry.labellings]
     place, first = topologies[0]
     n = order_with(len(first))
     if n is None:
         raise _error(source, place, f"there must be a digit for each pair (1, 3, 6, 10, ...), not {len(first)} digits")
-    if n > family.highest_order:
+    if n > family.vertex_count(family.highest_order):
         raise _error(source, place, f"order {n} is past the highest for {family}, {family.highest_order}")
+    operator = entries[0].operator
+    if operator is not None and not family.operator_rank:
+        raise _error(source, place, "this is a diagram of an operator, so it needs --operator-rank")
+    if family.operator_rank and operator not in range(n):
+        raise _error(source, place, f"a line `o 0` to `o {n - 1}` must first say which vertex is the operator's")
+    family = replace(family, operator_vertex=operator)
 
     lines, ups = (arrays.as_digits("".join(digits for _, digits in rows), n) for rows in (topologies, labellings))
-    counts = np.array([len(run) for _, run in entries])
+    counts = np.array([len(entry.labellings) for entry in entries])
     own_lines = np.repeat(lines, counts, axis=0)
     breaches = _placed(topology_breach(lines, n, family), topologies, f" (the family is {family})")
     breaches += _placed(labelling_breach(own_lines, ups, n), labellings)
@@ -120,7 +146,9 @@ def _checked_batch(entries: list[_Entry], family: Family, source: str) -> list[B
     if not labellings:
         return []
 
-    return [numbered_batch(n, labellings_from_digits(lines[counts > 0], counts[counts > 0], ups), Totals(0, 0))]
+    return [
+        numbered_batch(n, labellings_from_digits(lines[counts > 0], counts[counts > 0], ups), Totals(0, 0), operator)
+    ]
 
 
 def _placed(breach: Breach | None, rows: list[_Row], note: str = "") -> list[tuple[int, str]]:

@@ -13,12 +13,17 @@ Breach = tuple[int, str]  # the first row that breaks a rule, and the rule
 
 
 def topology_breach(lines: Array, n: int, family: Family) -> Breach | None:
+    """The first row of `lines` that is not a topology on `n` vertices of a `family`, or of an operator's sector."""
     lower, upper = _ends(n)
-    degrees = [2 * rank for rank in family.vertices]
-    allowed = " or ".join(map(str, degrees))
+    degrees = sum_digits(lines, lower + upper)
+    is_wrong = ~np.isin(degrees, [2 * rank for rank in family.vertices])
+    allowed = " or ".join(str(2 * rank) for rank in family.vertices) + " lines"
+    if family.operator_rank:
+        is_wrong[:, family.operator_vertex] = degrees[:, family.operator_vertex] != 2 * family.operator_rank
+        allowed += f", and the operator's {2 * family.operator_rank}"
     return first_breach(
         {
-            f"every vertex must have {allowed} lines": ~np.isin(sum_digits(lines, lower + upper), degrees).all(axis=1),
+            f"every vertex must have {allowed}": is_wrong.any(axis=1),
             "a diagram must be connected": ~_connected(lines, n),
             f"no excitation level may be above {family.max_excitation}": (
                 excitations(lines, n).max(axis=1) > family.highest_level(n)

@@ -37,17 +37,40 @@ class Denominator(NamedTuple):
 
 @dataclass(frozen=True)
 class Term:
-    """sign * factor * the sum, over all indices without restriction, of the elements over the denominators."""
+    """A diagram's value: sign * factor * the sum, over all indices, of the elements over the denominators.
+
+    Attributes:
+        sign: 1 or -1.
+        factor: One over the diagram's symmetry.
+        holes: The indices that run over the occupied orbitals.
+        particles: Those that run over the others.
+        elements: For each vertex from the bottom, its antisymmetrised element: the indices of its `bra` and its `ket`.
+        denominators: For each gap, the `holes` whose energies are added and the `particles` whose are taken away.
+        operator: Which of the elements is an operator's, from 0, or None.
+
+    >>> from hugenholtz import Diagram
+    >>> Diagram("4", "2").term.elements[0]
+    Element(bra=('a', 'b'), ket=('i', 'j'))
+    """
 
     sign: int
     factor: Fraction
     holes: tuple[str, ...]
     particles: tuple[str, ...]
-    elements: tuple[Element, ...]  # from the bottom, as are the denominators
+    elements: tuple[Element, ...]
     denominators: tuple[Denominator, ...]
+    operator: int | None = None
 
     def as_dict(self) -> dict[str, Any]:
-        """Plain data, ready for JSON."""
+        """Get the term as plain data, ready for JSON.
+
+        Returns:
+            The attributes by name, with the factor as a numerator and a denominator, and `operator` only if it is set.
+
+        >>> from hugenholtz import Diagram
+        >>> Diagram("4", "2").term.as_dict()["factor"]
+        [1, 4]
+        """
         return {
             "sign": self.sign,
             "factor": [self.factor.numerator, self.factor.denominator],
@@ -57,6 +80,7 @@ class Term:
             "denominators": [
                 {"holes": list(each.holes), "particles": list(each.particles)} for each in self.denominators
             ],
+            **({} if self.operator is None else {"operator": self.operator}),
         }
 
 
@@ -70,7 +94,8 @@ def index_name(letters: str, place: int) -> str:
     return f"{letters[letter]}{turn or ''}"
 
 
-def build_term(n: int, lines: Sequence[Line], symmetry: int) -> Term:
+def build_term(n: int, lines: Sequence[Line], symmetry: int, operator: int | None) -> Term:
+    """The term of a diagram with `n` vertices, these `lines` and that `symmetry`, and perhaps an `operator` vertex."""
     holes = [line for line in lines if line.is_hole]
     particles = [line for line in lines if not line.is_hole]
     bras: list[list[str]] = [[] for _ in range(n)]
@@ -93,6 +118,7 @@ def build_term(n: int, lines: Sequence[Line], symmetry: int) -> Term:
         particles=tuple(line.name for line in particles),
         elements=elements,
         denominators=denominators,
+        operator=operator,
     )
 
 

@@ -16,26 +16,26 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Transform
 
-from hugenholtz.drawing.layout import LINE_WIDTH, VERTEX_RADIUS
+from hugenholtz.drawing.layout import LINE_WIDTH, OPERATOR_SIDE, VERTEX_RADIUS
 from hugenholtz.drawing.sheet import Page, Text
 
 _DPI = 300
 _MOST_PIXELS = 40e6
-_BLACK = (0, 0, 0)
-_STYLE: list[Any] = ["default", {"pdf.fonttype": 42, "path.snap": False}]  # journals turn down Type 3 fonts
+_BLACK, _WHITE = (0, 0, 0), (1, 1, 1)
+STYLE: list[Any] = ["default", {"pdf.fonttype": 42, "path.snap": False}]  # journals turn down Type 3 fonts
 _CURVE = [Path.MOVETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]
 _ARROWHEAD = [Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY]
 
 
 def write_pdf(pages: Iterable[Page], stream: BinaryIO) -> None:
-    with matplotlib.style.context(_STYLE), PdfPages(stream, metadata={"CreationDate": None}) as pdf:
+    with matplotlib.style.context(STYLE), PdfPages(stream, metadata={"CreationDate": None}) as pdf:
         for page in pages:
             pdf.savefig(_figure(page))
 
 
 def write_png(page: Page, stream: BinaryIO) -> None:
     dpi = min(_DPI, 72 * math.sqrt(_MOST_PIXELS / math.prod(page.size)))
-    with matplotlib.style.context(_STYLE):
+    with matplotlib.style.context(STYLE):
         _figure(page).savefig(stream, format="png", dpi=dpi)
 
 
@@ -66,6 +66,9 @@ class _PageArtist(Artist):
             renderer.draw_path(pen, curves, to_device)
             renderer.draw_path(brush, heads, to_device, _BLACK)
             renderer.draw_path(brush, dots, to_device, _BLACK)
+            if picture.operator:
+                place = Affine2D().translate(-0.5, -0.5).scale(OPERATOR_SIDE).translate(x, y + picture.operator[1])
+                renderer.draw_path(pen, Path.unit_rectangle().transformed(place), to_device, _WHITE)
         for outline in page.outlines:
             renderer.draw_path(brush, outline, to_device, _BLACK)
         for text in page.texts:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.notation import as_broken_latex, latex_indices
-from hugenholtz.drawing.layout import ARROW_LENGTH, LINE_WIDTH, VERTEX_RADIUS, Picture, Point, picture
+from hugenholtz.drawing.layout import ARROW_LENGTH, LINE_WIDTH, OPERATOR_SIDE, VERTEX_RADIUS, Picture, Point, picture
 from hugenholtz.drawing.sections import Section, caption
 
 PACKAGES = {"feynmf": "feynmp-auto", "tikz": "tikz"}
@@ -71,6 +71,9 @@ def _tikz(drawn: Picture, half_width: float) -> Iterator[str]:
         if stroke.letter:
             yield rf"\node at {_point(stroke.letter_at)} {{{_letter(stroke.letter)}}};"
     yield from (rf"\fill {_point(vertex)} circle ({VERTEX_RADIUS}pt);" for vertex in drawn.vertices)
+    if drawn.operator:
+        (x, y), half = drawn.operator, OPERATOR_SIDE / 2
+        yield rf"\draw[fill=white] {_point((x - half, y - half))} rectangle {_point((x + half, y + half))};"
     yield r"\end{tikzpicture}%"
 
 
@@ -97,6 +100,9 @@ def _feynmf(drawn: Picture, half_width: float) -> Iterator[str]:
             yield rf"\fmfiv{{label={_letter(stroke.letter)},label.dist=0}}{{{at(stroke.letter_at)}}}"
     dot = f"decor.shape=circle,decor.filled=full,decor.size={2 * VERTEX_RADIUS - LINE_WIDTH:.1f}pt"
     yield from (rf"\fmfiv{{{dot}}}{{{at(vertex)}}}" for vertex in drawn.vertices)
+    if drawn.operator:
+        square = f"decor.shape=square,decor.filled=empty,decor.size={OPERATOR_SIDE}pt"
+        yield rf"\fmfiv{{{square}}}{{{at(drawn.operator)}}}"
     yield r"\end{fmfgraph*}%"
 
 

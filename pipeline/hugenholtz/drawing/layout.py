@@ -12,6 +12,7 @@ from hugenholtz.drawing.arcs import SAMPLES, arcs_of
 Point = tuple[float, float]
 
 VERTEX_RADIUS = 2.3
+OPERATOR_SIDE = 6.4  # of the open square that marks an operator's vertex
 LINE_WIDTH = 0.7
 LETTER_SIZE = 8
 ARROW_LENGTH = 5.4
@@ -37,20 +38,22 @@ class Stroke(NamedTuple):
 
 
 class Picture(NamedTuple):
-    vertices: list[Point]
+    vertices: list[Point]  # the interaction's
+    operator: Point | None
+    height: float
     strokes: list[Stroke]
     left: float
     right: float
 
-    @property
-    def height(self) -> float:
-        return self.vertices[-1][1]
-
 
 def picture(diagram: Graph, letters: bool) -> Picture:
+    """The layout of a `diagram`, with or without `letters` beside its lines."""
     strokes, left, right = _topology_layout(diagram.lines, letters)
+    points: list[Point] = [(0, vertex * _SPACING[letters]) for vertex in range(diagram.vertex_count)]
     return Picture(
-        [(0, vertex * _SPACING[letters]) for vertex in range(diagram.n)],
+        [point for vertex, point in enumerate(points) if vertex != diagram.operator],
+        None if diagram.operator is None else points[diagram.operator],
+        points[-1][1],
         [
             (down if line.is_hole else up)._replace(letter=line.name if letters else "")
             for (up, down), line in zip(strokes, named_lines(diagram))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from typing import TYPE_CHECKING
 
-from hugenholtz.drawing.layout import LINE_WIDTH, VERTEX_RADIUS, Picture, Point
+from hugenholtz.drawing.layout import LINE_WIDTH, OPERATOR_SIDE, VERTEX_RADIUS, Picture, Point
 from hugenholtz.drawing.sheet import Page, Text
 
 if TYPE_CHECKING:
@@ -36,6 +36,10 @@ def _picture(picture: Picture) -> Iterator[str]:
         yield f'<polygon points="{_points(stroke.arrowhead)}"/>\n'
     for x, y in picture.vertices:
         yield f'<circle cx="{x:g}" cy="{-y:g}" r="{VERTEX_RADIUS}"/>'
+    if picture.operator:
+        (x, y), side = picture.operator, OPERATOR_SIDE
+        box = f'x="{x - side / 2:g}" y="{-y - side / 2:g}" width="{side}" height="{side}"'
+        yield f'<rect class="operator" {box} fill="white" stroke="black" stroke-width="{LINE_WIDTH}"/>'
 
 
 def _text(text: Text) -> str:

@@ -1,82 +1,107 @@
-"""Cutting a term's sum into blocks: by spin, where most blocks vanish, and further until each fits in memory."""
+"""Tensors that hold only the elements that their labels allow.
 
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import product
-from math import comb, prod
+A tensor is a matrix, whose rows run over its first axes and whose columns run over the rest. With both sorted by their
+total label it is block diagonal, and only the blocks are stored, one after the other.
+"""
 
-from hugenholtz.diagrams.term import Term
-from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from typing import NamedTuple
 
-Ranges = dict[str, range]  # the orbitals that each index runs over
+import numpy as np
 
-SPIN_BLOCKS_PAY_FROM = 500_000  # elements in the largest tensor; below that, Python's overhead outweighs the saving
-
-
-def blocks(term: Term, hamiltonian: NormalOrdered, most_elements: int) -> Iterator[tuple[int, Ranges]]:
-    """Blocks whose sums, each taken the given number of times, make the whole sum."""
-    tensors = [first + second for first, second in (*term.denominators, *term.elements)]
-    whole = dict.fromkeys(term.holes, hamiltonian.index_range(True))
-    whole |= dict.fromkeys(term.particles, hamiltonian.index_range(False))
-    largest = max(_size(tensor, whole) for tensor in tensors)
-    by_spin = hamiltonian.is_beta is not None and largest > min(SPIN_BLOCKS_PAY_FROM, most_elements)
-    for times, ranges in _spin_blocks(term, hamiltonian) if by_spin else [(1, whole)]:
-        if all(ranges.values()):
-            for piece in _slices(tensors, ranges, most_elements) if largest > most_elements else [ranges]:
-                yield times, piece
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.evaluation.orbitals import Axes, Orbitals, fused, opposite
 
 
-def _spin_blocks(term: Term, hamiltonian: NormalOrdered) -> Iterator[tuple[int, Ranges]]:
-    """Parallel lines are interchangeable, so it only matters how many of each bundle are beta."""
-    sources = {name: vertex for vertex, (bra, _) in enumerate(term.elements) for name in bra}
-    bundles = defaultdict(list)
-    for target, (_, ket) in enumerate(term.elements):
-        for name in ket:
-            bundles[sources[name], target].append(name)
-    # A base-8 digit for each vertex counts its beta lines out minus in. Spin is conserved when all are zero.
-    flows = [8**source - 8**target for source, target in bundles]
-    sizes = [len(names) for names in bundles.values()]
-    spans = {(hole, beta): hamiltonian.index_range(hole, beta) for hole in (False, True) for beta in (False, True)}
+class Side(NamedTuple):
+    """The rows, or the columns. Their *plain* sequence is the one in which the last axis varies fastest."""
 
-    for betas in _balanced(flows, sizes):
-        times = prod(map(comb, sizes, betas))
-        if hamiltonian.spins_are_alike:
-            turned = tuple(size - count for size, count in zip(sizes, betas))
-            if turned < betas:
-                continue
-            times *= 1 if turned == betas else 2
-        ranges = {
-            name: spans[target < source, place < count]
-            for ((source, target), names), count in zip(bundles.items(), betas)
-            for place, name in enumerate(names)
-        }
-        yield times, ranges
+    coordinates: Array  # of each, along every axis
+    places: Array  # in plain sequence: which it is among those with its label
+    runs: Array  # likewise: which run it is in
+    labels: Array  # of each run
+    bounds: Array  # where each run starts, and where the last ends
+    strides: list[int]  # of the axes, in plain sequence
+
+    @property
+    def nbytes(self) -> int:
+        return self.coordinates.nbytes + self.places.nbytes + self.runs.nbytes
 
 
-def _balanced(flows: list[int], sizes: list[int]) -> Iterator[tuple[int, ...]]:
-    """The counts, each from 0 to its size, whose flows cancel. The two halves of the list are matched by their sums."""
+class Layout(NamedTuple):
+    rows: Side
+    columns: Side
+    blocks: Array  # for each: its first row, last row + 1, first column, last column + 1, and first element
+    by_label: dict[int, tuple[int, int, int]]  # by its rows' label: a block's first element, height and width
+    row_starts: Array  # each row's first element, in plain sequence
+    size: int
 
-    def choices(part: slice) -> Iterator[tuple[int, tuple[int, ...]]]:
-        for counts in product(*(range(size + 1) for size in sizes[part])):
-            yield sum(map(int.__mul__, flows[part], counts)), counts
-
-    middle = len(sizes) // 2
-    endings = defaultdict(list)
-    for flow, counts in choices(slice(middle, None)):
-        endings[flow].append(counts)
-    return (counts + ending for flow, counts in choices(slice(middle)) for ending in endings[-flow])
-
-
-def _slices(tensors: list[tuple[str, ...]], ranges: Ranges, most_elements: int) -> Iterator[Ranges]:
-    largest = max(tensors, key=lambda tensor: _size(tensor, ranges))
-    if _size(largest, ranges) <= most_elements:
-        yield ranges
-        return
-    name = max(largest, key=lambda name: len(ranges[name]))
-    middle = len(ranges[name]) // 2
-    for half in (ranges[name][:middle], ranges[name][middle:]):
-        yield from _slices(tensors, ranges | {name: half}, most_elements)
+    @property
+    def nbytes(self) -> int:
+        return self.rows.nbytes + self.columns.nbytes + self.row_starts.nbytes + 200 * len(self.blocks)
 
 
-def _size(tensor: tuple[str, ...], ranges: Ranges) -> int:
-    return prod(len(ranges[name]) for name in tensor)
+class Tensor(NamedTuple):
+    layout: Layout
+    data: Array
+
+    @property
+    def nbytes(self) -> int:
+        return self.data.nbytes
+
+
+def side_of(orbitals: Orbitals, axes: Axes) -> Side:
+    """The rows or columns that run over some `axes`."""
+    totals = np.zeros(1, np.int64)
+    for axis in axes:
+        totals = fused(totals, orbitals.labels_of(axis))
+    sequence = totals.argsort(kind="stable")
+    labels, starts = np.unique(totals[sequence], return_index=True)
+    bounds = np.append(starts, len(totals))
+    runs, places = np.empty((2, len(totals)), np.uint32)
+    runs[sequence] = np.repeat(np.arange(len(labels)), np.diff(bounds))
+    places[sequence] = np.arange(len(totals)) - np.repeat(starts, np.diff(bounds))
+
+    coordinates, strides, stride = np.empty((len(totals), len(axes)), np.uint16), [], len(totals)
+    for place, axis in enumerate(axes):
+        stride //= axis.stop - axis.start
+        coordinates[:, place], sequence = np.divmod(sequence, stride)
+        strides.append(stride)
+    return Side(coordinates, places, runs, labels, bounds, strides)
+
+
+def layout_of(rows: Side, columns: Side) -> Layout:
+    """Where the blocks of a matrix with these `rows` and `columns` lie."""
+    labels, row_runs, column_runs = np.intersect1d(rows.labels, opposite(columns.labels), return_indices=True)
+    heights, widths = np.diff(rows.bounds)[row_runs], np.diff(columns.bounds)[column_runs]
+    ends = (heights * widths).cumsum()
+    starts = ends - heights * widths
+    first_rows, first_columns = rows.bounds[row_runs], columns.bounds[column_runs]
+    blocks = np.column_stack((first_rows, first_rows + heights, first_columns, first_columns + widths, starts))
+
+    start_of_run, width_of_run = np.zeros((2, len(rows.labels)), np.uint32)
+    start_of_run[row_runs], width_of_run[row_runs] = starts, widths
+    row_starts = start_of_run[rows.runs] + rows.places * width_of_run[rows.runs]
+    by_label = dict(zip(labels.tolist(), zip(starts.tolist(), heights.tolist(), widths.tolist())))
+    return Layout(rows, columns, blocks.astype(np.uint64), by_label, row_starts, int(ends[-1]) if len(ends) else 0)
+
+
+def multiply(left: Tensor, right: Tensor, layout: Layout) -> Tensor:
+    """The matrix product, which has the `layout` of the `left` one's rows and the `right` one's columns."""
+    data = np.empty(layout.size, left.data.dtype)
+    left_blocks, right_blocks = left.layout.by_label, right.layout.by_label
+    for label, (start, height, width) in layout.by_label.items():
+        block = data[start : start + height * width]
+        if label not in left_blocks:
+            block[:] = 0
+            continue
+        (left_start, _, inner), (right_start, _, _) = left_blocks[label], right_blocks[label]
+        first = left.data[left_start : left_start + height * inner].reshape(height, inner)
+        second = right.data[right_start : right_start + inner * width].reshape(inner, width)
+        np.dot(first, second, out=block.reshape(height, width))
+    return Tensor(layout, data)
+
+
+def steps_in(source: Layout, order: tuple[int, ...]) -> Array:
+    """For the axes of a `source` in another `order`: how far a step along each goes, as the kernels take it."""
+    steps = [stride << 32 for stride in source.rows.strides] + source.columns.strides
+    return np.array([steps[axis] for axis in order], np.uint64)

@@ -14,6 +14,7 @@ from hugenholtz.support.output import output_stream
 
 
 def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
+    """Write `diagrams` into a `folder`. Raises UsageError unless they are of one order, and have no operator."""
     with _folder(folder), ExitStack() as stack:
         matrices, configs, pairs = (
             stack.enter_context(output_stream(folder / name))
@@ -22,6 +23,8 @@ def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
         unpaired: dict[tuple[str, str], int] = {}
         conjugates, order = [], None
         for diagram in diagrams:
+            if diagram.operator is not None:
+                raise UsageError("ADG's files cannot mark an operator's vertex; export another format")
             if order not in (None, diagram.n):
                 raise UsageError("ADG's files hold one order; export each order to a folder of its own")
             order, number = diagram.n, diagram.number or 0

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -44,15 +44,18 @@ def _pieces(batch: Batch) -> list[Piece]:
     terms = terms_of(batch)
     all_lines = terms.bras.sum(axis=0)
     front = _spelled(_front, terms.signs, batch.labellings.symmetry, all_lines)
-    elements = [_spelled(_element, bras, kets) for bras, kets in zip(terms.bras, terms.kets)]
+    elements = [
+        _spelled(partial(_element, vertex == batch.operator), terms.bras[vertex], terms.kets[vertex])
+        for vertex in range(batch.n)
+    ]
     gaps = [_spelled(_gap, lines) for lines in terms.gaps]
     pieces += [', "expression": "', front[_TEXT], " ", *_joined(elements, _TEXT, " ")]
     pieces += [" / [", *_joined(gaps, _TEXT, " "), ']"']
     pieces += [', "latex": "', front[_LATEX], r" \\frac{", *_joined(elements, _LATEX, " ")]
     pieces += ["}{", *_joined(gaps, _LATEX, r"\\,"), '}"']
     pieces += [', "term": {', front[_JSON], ', "elements": [', *_joined(elements, _JSON, ", ")]
-    pieces += ['], "denominators": [', *_joined(gaps, _JSON, ", "), "]}}\n"]
-    return pieces
+    pieces += ['], "denominators": [', *_joined(gaps, _JSON, ", "), "]"]
+    return [*pieces, "}}\n" if batch.operator is None else f', "operator": {batch.operator}}}}}\n']
 
 
 def _spelled(spell: Callable[..., Spellings], *arguments: Array) -> Array:
@@ -79,9 +82,10 @@ def _front(sign: int, symmetry: int, lines: int) -> Spellings:
 
 
 @lru_cache(2**17)
-def _element(bra: int, ket: int) -> Spellings:
+def _element(of_operator: bool, bra: int, ket: int) -> Spellings:
     element = Element(names_in(bra), names_in(ket))
-    return notation.element_text(element), _inside(notation.element_latex(element)), json.dumps(element._asdict())
+    latex = _inside(notation.element_latex(element, of_operator))
+    return notation.element_text(element, of_operator), latex, json.dumps(element._asdict())
 
 
 @lru_cache(2**17)

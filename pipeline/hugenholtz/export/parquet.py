@@ -1,6 +1,6 @@
 """Parquet, with the columns of the view `diagrams`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
 import numpy as np
@@ -20,23 +20,24 @@ _TYPES = (
     | dict.fromkeys(_NUMBERS, pa.int64())
     | dict.fromkeys(_SHARED, pa.dictionary(pa.int32(), pa.string()))
 )
-_SCHEMA = pa.schema([pa.field(name, _TYPES.get(name, pa.int32()), nullable=name in _NUMBERS) for name in COLUMNS])
 
 
-def write_parquet(batches: Iterable[Batch], stream: BinaryIO) -> None:
+def write_parquet(batches: Iterable[Batch], columns: Sequence[str], stream: BinaryIO) -> None:
+    """Write some `columns` of the `batches` to a `stream`."""
+    schema = pa.schema([pa.field(name, _TYPES.get(name, pa.int32()), nullable=name in _NUMBERS) for name in columns])
     with ParquetWriter(
         stream,
-        _SCHEMA,
+        schema,
         store_schema=False,
         use_dictionary=list(_SHARED),
         column_encoding=dict.fromkeys(_INTEGERS, "DELTA_BINARY_PACKED"),
         write_statistics=_INTEGERS,
     ) as writer:
-        for _ in in_threads(lambda batch: writer.write_batch(_record_batch(batch)), batches, 1):
+        for _ in in_threads(lambda batch: writer.write_batch(_record_batch(batch, schema)), batches, 1):
             pass  # the next batch is read while this one is written
 
 
-def _record_batch(batch: Batch) -> pa.RecordBatch:
+def _record_batch(batch: Batch, schema: pa.Schema) -> pa.RecordBatch:
     counts = batch.labellings.counts
     columns = {name: _column(name, values) for name, values in batch.labelling_columns().items()}
     for name, values in batch.topology_columns().items():
@@ -46,7 +47,7 @@ def _record_batch(batch: Batch) -> pa.RecordBatch:
             columns[name] = pa.DictionaryArray.from_arrays(indices, strings(distinct), safe=False)
         else:
             columns[name] = _column(name, np.repeat(values, counts))
-    return pa.RecordBatch.from_arrays([columns[name] for name in COLUMNS], schema=_SCHEMA)
+    return pa.RecordBatch.from_arrays([columns[name] for name in schema.names], schema=schema)
 
 
 def _column(name: str, values: Array) -> pa.Array:

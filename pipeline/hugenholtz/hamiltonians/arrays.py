@@ -2,15 +2,15 @@
 
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.normal_order import Dense, NormalOrdered, check_fits
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits
 from hugenholtz.support.wording import suggestion
 
 _KEYS = ("energies", "holes", "v1", "v2", "v3", "reference")
@@ -18,14 +18,20 @@ _TOLERANCE = 1e-8  # of the largest element
 
 
 def read_npz(path: Path, max_memory: int) -> NormalOrdered:
+    """The Hamiltonian in the file at `path`. Raises HugenholtzError if it is unsound or too large."""
+    return from_arrays(path.name, load_arrays(path, _KEYS, max_memory))
+
+
+def load_arrays(path: Path, keys: Sequence[str], max_memory: int) -> dict[str, Array]:
+    """The arrays of an `.npz` file. Raises HugenholtzError if it is unsound, too large, or has any not in `keys`."""
     try:
         with zipfile.ZipFile(path) as archive:
             check_fits(str(path), "its arrays", sum(member.file_size for member in archive.infolist()), max_memory)
         with np.load(path, allow_pickle=False) as arrays:
             for key in arrays:
-                if key not in _KEYS:
-                    raise HugenholtzError(f"{path} has an unknown array {key}; {suggestion(key, _KEYS)}")
-            return from_arrays(path.name, dict(arrays))
+                if key not in keys:
+                    raise HugenholtzError(f"{path} has an unknown array {key}; {suggestion(key, keys)}")
+            return dict(arrays)
     except OSError as error:
         raise HugenholtzError(f"cannot read {path}: {error.strerror or error}") from None
     except (ValueError, EOFError, zipfile.BadZipFile, zlib.error) as error:
@@ -33,21 +39,20 @@ def read_npz(path: Path, max_memory: int) -> NormalOrdered:
 
 
 def from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> NormalOrdered:
-    arrays = {key: _numbers(name, key, value) for key, value in given.items() if value is not None}
+    """The Hamiltonian `name`, from the arrays of an `.npz` file. Raises UsageError if they are unsound."""
+    arrays = {key: as_numbers(name, key, value) for key, value in given.items() if value is not None}
     elements = {rank: arrays[f"v{rank}"] for rank in (1, 2, 3) if f"v{rank}" in arrays}
     if not ({"energies", "holes"} <= set(arrays) and elements):
-        raise HugenholtzError(f"{name} must have energies, holes, and at least one of v1, v2 and v3")
+        raise UsageError(f"{name} must have energies, holes, and at least one of v1, v2 and v3")
     energies, holes, reference = arrays["energies"], arrays["holes"], arrays.get("reference", np.zeros(1))
     if energies.ndim != 1 or np.iscomplexobj(energies) or not len(energies):
-        raise HugenholtzError(f"{name}: energies must be a list of real numbers, one for each spin orbital")
+        raise UsageError(f"{name}: energies must be a list of real numbers, one for each spin orbital")
     if holes.size != 1 or holes.item() not in range(len(energies) + 1):
-        raise HugenholtzError(
-            f"{name}: holes must be how many of the first orbitals are occupied, 0 to {len(energies)}"
-        )
+        raise UsageError(f"{name}: holes must be how many of the first orbitals are occupied, 0 to {len(energies)}")
     if reference.size != 1 or np.iscomplexobj(reference):
-        raise HugenholtzError(f"{name}: reference must be one real number")
+        raise UsageError(f"{name}: reference must be one real number")
     for rank, array in elements.items():
-        _check_elements(f"{name}: v{rank}", array, (len(energies),) * 2 * rank)
+        check_elements(f"{name}: v{rank}", array, (len(energies),) * 2 * rank)
     return NormalOrdered(
         name=name,
         reference=reference.item(),
@@ -58,21 +63,27 @@ def from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> NormalOrder
         vertices=tuple(rank for rank, array in elements.items() if array.any()) or (max(elements),),
         data=(energies, *elements.values()),
         occupied={"orbitals": list(range(1, int(holes.item()) + 1))},
+        labels=Labels.of_species(np.zeros(len(energies), int)),
     )
 
 
-def _numbers(name: str, key: str, value: ArrayLike) -> Array:
-    array = np.asarray(value)
+def as_numbers(name: str, key: str, value: ArrayLike) -> Array:
+    """The `value` of `key` in `name` as real or complex numbers. Raises UsageError for anything else."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise UsageError(f"{name}: {key} must have rows of one length") from None
     if array.dtype.kind not in "iufc" or not np.isfinite(array).all():
-        raise HugenholtzError(f"{name}: {key} must hold finite numbers")
+        raise UsageError(f"{name}: {key} must hold finite numbers")
     if array.dtype.kind == "c" and np.abs(array.imag).max(initial=0) > 1e-14 * np.abs(array.real).max(initial=0):
         return array.astype(np.complex128)
     return array.real.astype(np.float64)
 
 
-def _check_elements(name: str, elements: Array, shape: tuple[int, ...]) -> None:
+def check_elements(name: str, elements: Array, shape: tuple[int, ...]) -> None:
+    """Raise UsageError unless some `elements` have that `shape`, and are antisymmetrised and Hermitian."""
     if elements.shape != shape:
-        raise HugenholtzError(f"{name} must have the shape {shape}, not {elements.shape}")
+        raise UsageError(f"{name} must have the shape {shape}, not {elements.shape}")
     rank, tolerance = len(shape) // 2, _TOLERANCE * max(np.abs(row).max() for row in elements)
 
     def differs(other: Array, sign: int) -> bool:  # a row at a time, to spare memory
@@ -82,8 +93,8 @@ def _check_elements(name: str, elements: Array, shape: tuple[int, ...]) -> None:
         )
 
     if any(differs(elements.swapaxes(axis, axis + 1), -1) for axis in range(rank - 1)):
-        raise HugenholtzError(
+        raise UsageError(
             f"{name} is not antisymmetrised: it must hold <pq||rs> = <pq|rs> - <pq|sr>, over spin orbitals"
         )
     if differs(elements.transpose(*range(rank, 2 * rank), *range(rank)), 1):
-        raise HugenholtzError(f"{name} is not Hermitian: its axes must be the bra's orbitals, and then the ket's")
+        raise UsageError(f"{name} is not Hermitian: its axes must be the bra's orbitals, and then the ket's")

@@ -27,9 +27,8 @@ class Integrals(NamedTuple):
     def antisymmetrised(self, orbitals: Sequence[Array]) -> Array:
         """<pq||rs> = (pr|qs) - (ps|qr)"""
         p, q, r, s = orbitals
-        block: Array = np.subtract(
-            self._coulomb(p, r, q, s).transpose(0, 2, 1, 3), self._coulomb(p, s, q, r).transpose(0, 2, 3, 1), order="C"
-        )
+        pair = self.pair
+        block: Array = self.two_body[pair[p, r], pair[q, s]] - self.two_body[pair[p, s], pair[q, r]]
         return block
 
     def field_of(self, orbital: int) -> Array:
@@ -52,11 +51,6 @@ class Integrals(NamedTuple):
         """The expectation value in a determinant, given as flags by spin and orbital."""
         flags, (one_body, two_body) = occupied.ravel(), self.diagonal()
         return self.constant + float(one_body[flags].sum() + two_body[np.ix_(flags, flags)].sum() / 2)
-
-    def _coulomb(self, p: Array, q: Array, r: Array, s: Array) -> Array:
-        left, right = self.pair[np.ix_(p, q)], self.pair[np.ix_(r, s)]
-        block: Array = self.two_body[np.ix_(left.ravel(), right.ravel())].reshape(left.shape + right.shape)
-        return block
 
 
 def pair_places(count: int, spins: int, restricted: bool, fourfold: bool) -> Array:

@@ -3,15 +3,34 @@
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.support.wording import size_text
 
 Occupied = Mapping[str, Sequence[int | str]]  # the filled orbitals as the input names them, by their kind
-Interaction = Callable[[Sequence[Array]], Array]  # from the orbitals on each axis, bra then ket, to their elements
+# From the orbitals at each place, bra then ket, to their antisymmetrised elements. The arrays broadcast together.
+Interaction = Callable[[Sequence[Array]], Array]
+
+PARITY_BITS = 8
+_OWN_ORBITALS = Basis()
+
+
+class Labels(NamedTuple):
+    """What every vertex conserves, for each of the interactions' orbitals."""
+
+    species: Array  # such as alpha and beta, or protons and neutrons: the number of each is conserved
+    projection: Array  # a further whole number that adds up, such as 2m
+    parities: Array  # up to PARITY_BITS bits that each add up modulo 2, such as an irreducible representation
+
+    @classmethod
+    def of_species(cls, species: Array) -> "Labels":
+        """Labels that tell only the `species` apart."""
+        return cls(species, np.zeros_like(species), np.zeros_like(species))
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +40,13 @@ class Dense:
     elements: Array
 
     def __call__(self, orbitals: Sequence[Array]) -> Array:
-        block: Array = self.elements[np.ix_(*orbitals)]
+        block: Array = self.elements[tuple(orbitals)]
         return block
 
 
 @dataclass(frozen=True, eq=False)
 class NormalOrdered:
-    """The active orbitals are the holes and then the particles. Where spin is known, each has alpha before beta."""
+    """The active orbitals are the holes and then the particles. A frozen core is occupied, but not active."""
 
     name: str
     reference: float
@@ -38,8 +57,12 @@ class NormalOrdered:
     vertices: tuple[int, ...]  # the ranks that matter
     data: tuple[Array, ...]  # the numbers that it was made from
     occupied: Occupied
-    is_beta: Array | None = None
-    spins_are_alike: bool = False  # whether turning every spin leaves it as it is
+    labels: Labels
+    basis: Basis = _OWN_ORBITALS
+    unit: str = ""
+    shells: Array | None = None  # a number for each of the interactions' orbitals, shared by those that freeze together
+    core: tuple[int, ...] = ()
+    derived_bytes: int = 0  # what the interactions hold beside the `data`
 
     @property
     def particles(self) -> int:
@@ -51,18 +74,16 @@ class NormalOrdered:
 
     @property
     def size(self) -> int:
-        return sum(array.nbytes for array in self.data)
+        return sum(array.nbytes for array in self.data) + self.derived_bytes
 
-    def block(self, ranges: Sequence[range]) -> Array:
-        return self.interactions[len(ranges) // 2]([self.orbitals[each.start : each.stop] for each in ranges])
-
-    def index_range(self, is_hole: bool, beta: bool | None = None) -> range:
-        """The holes or the particles, of one spin or of both."""
-        whole = range(self.holes) if is_hole else range(self.holes, len(self.energies))
-        if beta is None or self.is_beta is None:
-            return whole
-        alphas = len(whole) - int(self.is_beta[whole.start : whole.stop].sum())
-        return whole[alphas:] if beta else whole[:alphas]
+    @property
+    def has_inverted_levels(self) -> bool:
+        """Whether a hole lies above a particle of its own species."""
+        species, is_hole = self.labels.species[self.orbitals], np.arange(len(self.energies)) < self.holes
+        return any(
+            self.energies[own & is_hole].max(initial=-np.inf) > self.energies[own & ~is_hole].min(initial=np.inf)
+            for own in (species == each for each in np.unique(species))
+        )
 
     def fingerprint(self) -> str:
         """Changes with anything that changes a diagram's value, and not with the file's name or spelling."""
@@ -72,29 +93,44 @@ class NormalOrdered:
         return digest.hexdigest()[:32]
 
     def without_core(self, count: int) -> "NormalOrdered":
-        """Leave out the lowest holes: `count` of each spin, or `count` in all where spin is not known."""
-        spins = [None] if self.is_beta is None else [False, True]
-        groups = [np.array(self.index_range(True, beta), np.int64) for beta in spins]
-        if not 0 <= count <= min(map(len, groups)):
-            raise UsageError(f"cannot freeze {count} orbitals: {self.name} has {min(map(len, groups))} to freeze")
-        core = np.concatenate([group[self.energies[group].argsort(kind="stable")[:count]] for group in groups])
+        """Leave out the `count` lowest occupied shells of each species. Raises UsageError if there are fewer."""
+        rising = self.orbitals[self.energies[: self.holes].argsort(kind="stable")]
+        shells = rising if self.shells is None else self.shells[rising]
+        by_species = [
+            list(dict.fromkeys(shells[self.labels.species[rising] == species].tolist()))
+            for species in np.unique(self.labels.species)
+        ]
+        if count > (most := min(map(len, by_species))):
+            raise UsageError(f"cannot freeze {count} orbitals: {self.name} has {most} to freeze")
+        core = rising[np.isin(shells, [shell for own in by_species for shell in own[:count]])]
+        is_active = ~np.isin(self.orbitals, core)
         return replace(
             self,
-            energies=np.delete(self.energies, core),
+            energies=self.energies[is_active],
             holes=self.holes - len(core),
-            orbitals=np.delete(self.orbitals, core),
-            is_beta=None if self.is_beta is None else np.delete(self.is_beta, core),
+            orbitals=self.orbitals[is_active],
+            core=(*self.core, *core.tolist()),
         )
 
 
-def spin_sorted(occupied: Array) -> tuple[Array, Array]:
-    """From flags by spin and orbital: the spin orbitals in NormalOrdered's sequence, and which are beta."""
-    orbitals = np.argsort(~occupied.ravel(), kind="stable")
-    return orbitals, orbitals >= occupied.shape[1]
+def whole_array(interactions: Mapping[int, Interaction], rank: int, orbitals: Array) -> Array:
+    """All elements of one `rank` between some `orbitals`. Raises HugenholtzError if memory cannot hold them."""
+    try:
+        if rank not in interactions:
+            return np.zeros((len(orbitals),) * 2 * rank)
+        others = np.ix_(*[orbitals] * (2 * rank - 1))
+        return np.array([interactions[rank]([first, *others]) for first in orbitals])
+    except (MemoryError, ValueError):
+        raise HugenholtzError(f"the elements of rank {rank} between {len(orbitals)} orbitals are too many") from None
+
+
+def holes_first(occupied: Array) -> Array:
+    """From flags for the occupied orbitals: those orbitals, and then the others."""
+    return np.argsort(~occupied.ravel(), kind="stable")
 
 
 def check_fits(name: str, what: str, size: int, max_memory: int) -> None:
-    """A Hamiltonian may take half of the memory."""
+    """Raise HugenholtzError if the `size` of `what` the input `name` needs is over half of `max_memory`."""
     if 2 * size > max_memory:
         raise HugenholtzError(
             f"{name}: {what} would take {size_text(size)}, over half of the {size_text(max_memory)} allowed;"

@@ -9,7 +9,8 @@ import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.normal_order import NormalOrdered, spin_sorted
+from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
 
 MOST_LEVELS = 500
 
@@ -21,12 +22,12 @@ class _PairMoves:
 
     def __call__(self, orbitals: Sequence[Array]) -> Array:
         p, q, r, s = orbitals
-        block: Array = -self.g / 2 * np.multiply.outer(self._pairs(p, q), self._pairs(r, s))
+        block: Array = -self.g / 2 * self._pairs(p, q) * self._pairs(r, s)
         return block
 
     def _pairs(self, first: Array, second: Array) -> Array:
         """1 for the alpha and beta orbitals of one level, and -1 for them the other way round."""
-        distance = second - first[:, None]
+        distance = second - first
         return np.where(abs(distance) == self.levels, np.sign(distance), 0)
 
 
@@ -38,7 +39,7 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
             " and an even number of particles that fits them"
         )
     occupied = np.tile(np.arange(levels) < particles // 2, (2, 1))
-    orbitals, is_beta = spin_sorted(occupied)
+    orbitals = holes_first(occupied)
     level = orbitals % levels
     return NormalOrdered(
         name=f"pairing:g={g:g},levels={levels},particles={particles}",
@@ -50,8 +51,9 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         vertices=(2,),
         data=(np.array([g, levels], float),),
         occupied={spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")},
-        is_beta=is_beta,
-        spins_are_alike=True,
+        labels=Labels.of_species(np.repeat([0, 1], levels)),
+        basis=Basis(of_each_spin=levels, restricted=True),
+        unit="level spacings",
     )
 
 

@@ -11,7 +11,7 @@ from itertools import count
 
 import distributed
 
-from hugenholtz.errors import HugenholtzError
+from hugenholtz.errors import HugenholtzError, with_flags
 from hugenholtz.pools.pool import TRIES, Result, Task, repeated_failure
 from hugenholtz.support.logs import demote_logs_of
 
@@ -84,7 +84,7 @@ def _work(task: Task[Result]) -> Result:
         return task()
     except HugenholtzError as error:
         worker = distributed.get_worker()
-        raise HugenholtzError(f"the Dask worker {worker.name} on {socket.gethostname()}: {error}") from None
+        raise HugenholtzError(f"the Dask worker {worker.name} on {socket.gethostname()}: {with_flags(error)}") from None
 
 
 @contextmanager

@@ -93,7 +93,8 @@ def _numbered(source: Source, batch: Batch) -> Batch:
     lines, counts, ups, *_ = batch.labellings
     texts = arrays.as_unicode(arrays.as_text(lines)).tolist()
     distinct = sorted(set(texts))
-    known = dict(zip(distinct, source.store(batch.n).find_numbers(batch.n, distinct), strict=True))
+    numbers_of_each = source.store(batch.order).find_numbers(batch.order, distinct, batch.operator)
+    known = dict(zip(distinct, numbers_of_each, strict=True))
     runs = np.split(ups, counts.cumsum()[:-1])
     numbers = [known[text].by_ups[packed] for text, run in zip(texts, runs) for packed in run.tolist()]
     return batch._replace(topology=np.array([known[text].topology for text in texts]), number=np.array(numbers))

@@ -71,7 +71,7 @@ def _by_rejection(
         places = set(_draw(total, min(total, max(lacking, len(drawn) // 4)), generator)) - drawn
         drawn |= places
         matches += [batch.take(matching_rows(batch, where)) for batch in _at_places(source, spans, list(places))]
-    names = [(batch.n, number) for batch in matches for number in batch.number.tolist()]
+    names = [(batch.order, number) for batch in matches for number in batch.number.tolist()]
     return ListedChoice(list(_at_names(source, sorted(generator.sample(names, size)))))
 
 

@@ -52,6 +52,12 @@ class Source:
             self._file.close()
         self._file, self._in_memory = None, {}
 
+    def with_operator(self, rank: int | None) -> "Source":
+        """The source of the same family's diagrams for an operator of some `rank`, or this one for None."""
+        if rank is None:
+            return self
+        return Source(None, replace(self.contents.family, operator_rank=rank), self._max_memory)
+
     def required_path(self) -> Path:
         """The file's path. Raises HugenholtzError if there is no file."""
         if self.path is None:
@@ -81,7 +87,8 @@ class Source:
             from hugenholtz.catalogue.parquet.store import ParquetStore
 
             return ParquetStore(self.required_path(), self._connection(), self._max_memory)
-        if for_sql and self.total(n) <= MOST_IN_MEMORY:  # so that the condition may ask the other tables too
+        # A small order gets a whole catalogue in memory, so that a condition may ask the other tables too.
+        if for_sql and self.total(n) <= MOST_IN_MEMORY and not self.contents.family.operator_rank:
             from hugenholtz.selection.in_memory import order_in_memory
 
             if n not in self._in_memory:

@@ -10,6 +10,7 @@ from hugenholtz.diagrams.family import HIGHEST_ORDER
 from hugenholtz.errors import UsageError
 from hugenholtz.settings import values
 from hugenholtz.settings.settings import Settings
+from hugenholtz.support.machine import memory_to_use
 from hugenholtz.support.wording import suggestion
 
 MOST_WORKERS = 1024
@@ -58,6 +59,11 @@ def parse_named(name: str, parse: Callable[..., Value], value: object, *limits: 
         return parse(value, *limits)
     except UsageError as error:
         raise UsageError(f"{name}: {error.args[0]}") from None
+
+
+def parse_memory(value: object) -> int:
+    """The bytes that a `max_memory` allows, within what the job is granted. Raises UsageError."""
+    return memory_to_use(parse_setting("max_memory", Settings.max_memory if value is None else value))
 
 
 def check_is_setting(key: str) -> None:

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -29,6 +29,16 @@ def format_by_ending(path: Path | None, formats: Mapping[str, str], default: str
         endings = ", ".join(f".{each}" for each in formats)
         raise UsageError(f"cannot write a .{ending} file; end the name in one of {endings}, or name the format")
     return formats.get(ending, default)
+
+
+def check_can_write(path: Path, inputs: Iterable[Path]) -> None:
+    """Raise HugenholtzError if `path` is one of the `inputs`, or a file could not be written there."""
+    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        raise UsageError(f"{path} is an input; write to another file")
+    folder = path.resolve().parent
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        reason = "it is a folder" if path.is_dir() else "its folder does not exist, or is read-only"
+        raise HugenholtzError(f"cannot write {path}: {reason}")
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import duckdb
 
 from hugenholtz.catalogue.parquet.files import folder_of
-from hugenholtz.catalogue.parquet.views import define_views
+from hugenholtz.catalogue.parquet.views import define_views, without_wildcards
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.query import Parameters
@@ -47,8 +47,9 @@ class Duck:
             limits: dict[str, Any] = {"memory_limit": memory, "threads": usable_cores(), "temp_directory": spill}
             self._database = stack.enter_context(duckdb.connect(config={**_SETTINGS, **limits}))
             self._thread = stack.enter_context(ThreadPoolExecutor(1))
+            folder = folder_of(path)
             define_views(self._database, connection, path)
-            self._database.execute("SET allowed_directories = ?", [[str(folder_of(path))]])
+            self._database.execute("SET allowed_directories = ?", [[str(folder), without_wildcards(folder)]])
             self._database.execute(
                 "SET enable_progress_bar = true; SET enable_progress_bar_print = false; SET progress_bar_time = 0;"
                 " SET enable_external_access = false; SET lock_configuration = true"

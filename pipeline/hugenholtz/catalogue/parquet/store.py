@@ -59,7 +59,7 @@ class ParquetStore:
             duck.execute(f"SELECT count(*) FROM {matching(span, where)}")
             return int(duck.fetch(1)[0][0])
 
-    def find_numbers(self, n: int, topologies: Sequence[str]) -> Iterator[Numbers]:
+    def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
         # Counting is quicker than a search of the files.
         return CountedStore(read_contents(self._connection).family).find_numbers(n, topologies)
 

@@ -71,14 +71,15 @@ def define_views(database: duckdb.DuckDBPyConnection, connection: sqlite3.Connec
 
 
 def _scan(folder: Path, n: int, files: Sequence[File], kind: str, most_lines: int) -> str:
-    paths = ", ".join(_literal(_without_wildcards(folder / file.name)) for file in files if file.kind == kind)
+    paths = ", ".join(_literal(without_wildcards(folder / file.name)) for file in files if file.kind == kind)
     digits = ", ".join(f"(packed_ups >> {2 * slot}) & 3" for slot in range(most_lines))
     ups = f"printf(regexp_replace(lines, '[1-6]', '%d', 'g'), {digits})"
     derived = f", {ups} AS ups, line_count - holes AS particles" if kind == "diagrams" else ""
     return f"SELECT {n} AS n, *{derived} FROM read_parquet([{paths}], hive_partitioning = false)"
 
 
-def _without_wildcards(path: Path) -> str:
+def without_wildcards(path: Path) -> str:
+    """A pattern that matches only this `path`."""
     return "".join(f"[{character}]" if character in "*?[" else character for character in str(path))
 
 

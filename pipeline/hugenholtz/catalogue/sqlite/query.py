@@ -90,7 +90,7 @@ def _authorize(action: int, first: str | None, second: str | None, *_: object) -
 def _blaming_the_sql() -> Iterator[None]:
     try:
         yield
-    except (sqlite3.Error, UnicodeEncodeError) as error:
+    except (sqlite3.Error, UnicodeEncodeError, OverflowError) as error:
         code = error_code(error)
         if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH) or "cannot modify" in str(error):
             raise HugenholtzError(f"SQL here can only read ({error}); change a copy with the sqlite3 shell") from None

@@ -44,7 +44,7 @@ class SqliteStore:
         with explained(self._name):
             return query.count_matching(self._connection, span, where)
 
-    def find_numbers(self, n: int, topologies: Sequence[str]) -> Iterator[Numbers]:
+    def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
         with explained(self._name):
             for lines in topologies:
                 yield reader.find_numbers(self._connection, n, lines)

@@ -39,6 +39,16 @@ def read_fcidump(path: Path, max_memory: int) -> Integrals:
     return integrals
 
 
+def read_operator_fcidump(path: Path, max_memory: int) -> Integrals:
+    """An operator's integrals, of which any kind may be absent. Raises HugenholtzError if they are not Hermitian."""
+    header, rows = _read(path, max_memory)
+    if not len(rows.values):
+        raise HugenholtzError(f"{rows.name} is cut short: it has no rows")
+    if not rows.having(0).any() and header.core is None:
+        log.warning("%s has no constant, so that is taken as 0; check that it is not cut short", rows.name)
+    return _assemble(rows, header, max_memory)
+
+
 def _read(path: Path, max_memory: int) -> tuple[Header, Rows]:
     name = source_name(path)
     with closing(text_lines(path)) as text:

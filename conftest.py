@@ -1,0 +1,8 @@
+"""For the tests, and for the examples in docstrings."""
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,133 @@
+"""Evaluating many diagrams: one of each conjugate pair, on several threads, and none that is known already."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import chain
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from hugenholtz.catalogue.sqlite.values import KeptValues
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.evaluation.evaluator import Evaluator
+from hugenholtz.evaluation.exponentials import TIGHTEST_TOLERANCE
+from hugenholtz.support.progress import progress
+from hugenholtz.support.sequence import in_sequence
+
+ACCURACY = 1e-9  # of each order, by default
+
+_AHEAD_PER_WORKER = 32
+_THREADS_PAY_FROM = 1e-3  # seconds for a diagram; shorter ones spend their time in Python, and wait for one another
+_SAFETY = 3
+_PENDING = np.array(np.nan), 0.0  # results are taken in sequence, so this is replaced before it is read
+
+log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
+Work = Sequence[tuple[Batch, Array]]  # diagrams, and about how many seconds each takes
+
+
+class Value(NamedTuple):
+    diagram: Graph
+    value: Array
+    tolerance: float  # 0 if it is exact
+
+
+def default_tolerance(size: float) -> float:
+    """The tolerance that keeps a sum within ACCURACY, if its diagrams' absolute values add up to about `size`."""
+    return max(TIGHTEST_TOLERANCE, min(1e-7, ACCURACY / (_SAFETY * size))) if size else 1e-7
+
+
+def elapsed(work: Work, cores: int) -> float:
+    """About how long some `work` takes on that many `cores`."""
+    seconds = np.concatenate([np.zeros(1), *(each for _, each in work)])
+    is_short = seconds < _THREADS_PAY_FROM
+    return float(seconds[is_short].sum() + max(seconds[~is_short].sum() / cores, seconds.max()))
+
+
+def evaluate_order(
+    label: str,
+    evaluator: Evaluator,
+    work: Work,
+    collect: Callable[[Iterator[Value]], Result],
+    workers: int,
+    kept: KeptValues | None,
+    tighten: bool,
+) -> Result:
+    """`collect` the values of some `work`, in sequence. Those that are `kept` are used, and new ones are added.
+
+    If it may `tighten` the tolerance, it does so until the order is within ACCURACY.
+    """
+    errors: list[float] = []
+
+    def values() -> Iterator[Value]:
+        for result in _values(label, evaluator, work, workers, kept):
+            if result.tolerance:
+                errors.append(result.tolerance * float(abs(result.value).max()))
+            yield result
+
+    result = collect(values())
+    if tighten and sum(errors) > ACCURACY and evaluator.tolerance > TIGHTEST_TOLERANCE:
+        evaluator.use_tolerance(default_tolerance(sum(errors) / evaluator.tolerance))
+        log.info("%s is larger than expected; doing it again with the tolerance %.1e", label, evaluator.tolerance)
+        return evaluate_order(label, evaluator, work, collect, workers, kept, tighten)
+    return result
+
+
+def _values(label: str, evaluator: Evaluator, work: Work, workers: int, kept: KeptValues | None) -> Iterator[Value]:
+    known: Mapping[int | None, tuple[complex, float]] = {}
+    if kept and work:
+        known = kept.read(work[0][0].n, evaluator.tolerance)
+    costs = [np.where(np.isin(batch.number, np.array(list(known))), 0, seconds) for batch, seconds in work]
+    tasks = zip(chain.from_iterable(batch.diagrams() for batch, _ in work), chain.from_iterable(costs))
+    unpaired: dict[Graph, tuple[Array, float]] = {}  # by the conjugate that has yet to come
+
+    def submit(task: tuple[Graph, float]) -> Callable[[], Value]:
+        diagram, seconds = task
+        if diagram.number in known:
+            value, tolerance = known[diagram.number]
+            return lambda: Value(diagram, np.array(value), tolerance)
+        if diagram in unpaired:
+            return lambda: Value(diagram, *unpaired.pop(diagram))
+        if diagram.conjugate_weight == 2:
+            unpaired[diagram.conjugate] = _PENDING
+        if seconds < _THREADS_PAY_FROM:
+            return lambda: _evaluate(evaluator, diagram)
+        return threads.submit(_evaluate, evaluator, diagram).result
+
+    with _threads(evaluator, workers) as threads, progress(label, sum(map(np.sum, costs)), unit=None) as advance:
+        results = in_sequence(submit, tasks, lambda: _AHEAD_PER_WORKER * workers)
+        for result, seconds in zip(results, chain.from_iterable(costs)):
+            diagram = result.diagram
+            if diagram.number not in known:
+                if diagram.conjugate_weight == 2:
+                    unpaired[diagram.conjugate] = result.value.conj().T, result.tolerance
+                if kept:
+                    kept.add(diagram, complex(result.value), result.tolerance)
+                advance(seconds)
+            yield result
+
+
+@contextmanager
+def _threads(evaluator: Evaluator, workers: int) -> Iterator[ThreadPoolExecutor]:
+    # NumPy and the kernels release the GIL, and threads share the cache. One BLAS thread each keeps them to `workers`.
+    with threadpool_limits(1), ThreadPoolExecutor(workers) as threads:
+        try:
+            yield threads
+        except BaseException:
+            evaluator.cancel()
+            raise
+
+
+def _evaluate(evaluator: Evaluator, diagram: Graph) -> Value:
+    with np.errstate(over="ignore", invalid="ignore"):
+        value, tolerance = evaluator.value(diagram.term)
+    if not np.isfinite(value).all():
+        raise HugenholtzError(f"the value of diagram {diagram.name} overflows; scale the Hamiltonian down")
+    return Value(diagram, value.real if diagram.conjugate_weight == 1 and not value.ndim else value, tolerance)

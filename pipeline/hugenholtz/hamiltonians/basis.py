@@ -1,0 +1,20 @@
+"""How a Hamiltonian's spin orbitals are made from its input's own. Operators and densities are in the latter."""
+
+from typing import NamedTuple
+
+from hugenholtz.diagrams.arrays import Array
+
+
+class Spherical(NamedTuple):
+    """A nucleus's orbits, the Hartree-Fock ones as columns over them, and its mass number."""
+
+    orbits: tuple[tuple[int, int, int, int], ...]
+    coefficients: Array
+    mass: int
+
+
+class Basis(NamedTuple):
+    coefficients: Array | None = None  # a column over the input's spin orbitals for each of ours, unless they are ours
+    of_each_spin: int | None = None  # how many orbitals, where there are alpha and then beta ones
+    restricted: bool = False  # whether both spins have the same
+    nucleus: Spherical | None = None

@@ -1,0 +1,1 @@
+"""Nuclei: KSHELL's format, spherical Hartree-Fock, and the m-scheme."""

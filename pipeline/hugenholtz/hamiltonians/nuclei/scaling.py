@@ -1,0 +1,105 @@
+"""From the lines of an `.snt` file to its operator in one nucleus, on whose mass number the elements depend."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.hamiltonians.nuclei.coupled import Channel, Coupled, Pairs
+from hugenholtz.hamiltonians.nuclei.kinetic import kinetic_energy
+from hugenholtz.hamiltonians.nuclei.snt import Block, SntFile
+
+_ROUND_OFF = 1e-4
+
+log = logging.getLogger(__name__)
+
+
+def hamiltonian_for(file: SntFile, mass: int, hw: float | None) -> Coupled:
+    """A `file`'s Hamiltonian for a `mass` number. If it lacks the kinetic energy, that is added for `hw`.
+
+    Raises UsageError if `hw` is needed and not known, or is given and not needed.
+    """
+    has_kinetic_column = file.two_body.values.shape[1] > 1
+    is_interaction_alone = file.constant is not None and file.core == (0, 0) and not has_kinetic_column
+    stated = [block.parameters[0] for block in (file.one_body, file.two_body) if block.method == 10]
+    if len({*stated, *([hw] if hw else [])}) > 1:
+        raise HugenholtzError(f"{file.name}: hw is given as both {stated[0]:g} and {hw or stated[1]:g}")
+    if not is_interaction_alone:
+        if hw and not stated:
+            raise UsageError(f"--hw is for a file that lacks the kinetic energy, and {file.name} has all that it needs")
+        if file.two_body.method == 10 and len(file.two_body.values) and not has_kinetic_column:
+            raise HugenholtzError(f"{file.name}: method 10 needs the column T after each V")
+        return operator_for(file, mass)
+
+    if not (hw := hw or next(iter(stated), None)):
+        raise UsageError(
+            f"{file.name} has a zero-body line, as in files that leave out the kinetic energy; give --hw to add it,"
+            " or remove that line if the file has it already"
+        )
+    log.warning("%s has a zero-body line, so the kinetic energy for hw = %g replaces its one-body part", file.name, hw)
+    interaction, kinetic = operator_for(file, mass), kinetic_energy(file.pairs, hw, mass)
+    two_body = {channel: elements + kinetic.two_body[channel] for channel, elements in interaction.two_body.items()}
+    return interaction._replace(one_body=kinetic.one_body, two_body=two_body)
+
+
+def check_is_hermitian(file: SntFile) -> None:
+    """Raise HugenholtzError if a `file` lists an element and its adjoint with different values."""
+    for block, rank in ((file.one_body, 1), (file.two_body, 2)):
+        listed = {tuple(line): values for line, values in zip(block.orbits.tolist(), block.values.tolist())}
+        for line, values in listed.items():
+            adjoint = listed.get((*line[rank : 2 * rank], *line[:rank], *line[2 * rank :]), values)
+            if abs(adjoint[0] - values[0]) > _ROUND_OFF:
+                orbits = " ".join(str(orbit + 1) for orbit in line[: 2 * rank])
+                raise HugenholtzError(f"{file.name} is not Hermitian: the element {orbits} differs from its adjoint")
+
+
+def operator_for(file: SntFile, mass: int) -> Coupled:
+    """Just what a `file` lists, for a `mass` number."""
+    one, two = file.one_body, file.two_body
+    one_body = np.zeros((len(file.pairs.orbits),) * 2)
+    scale = one.parameters[0] * (mass - 1) / mass if one.method == 10 else 1
+    for (a, b), (value,) in zip(one.orbits, one.values):
+        one_body[a, b] = one_body[b, a] = scale * value
+    return Coupled(file.pairs, file.constant or 0, one_body, _by_channel(file.pairs, two.orbits, _scaled(two, mass)))
+
+
+def _scaled(block: Block, mass: int) -> Array:
+    values: Any = block.values[:, 0]
+    if block.method == 1:
+        values = values * (mass / block.parameters[0]) ** block.parameters[1]
+    elif block.values.shape[1] > 1:  # V T, or NuclearToolkit's V V_2n3n T
+        values = block.values[:, :-1].sum(axis=1) + block.values[:, -1] * block.parameters[0] / mass
+    return np.asarray(values)
+
+
+def _by_channel(pairs: Pairs, lines: Array, values: Array) -> dict[Channel, Array]:
+    """Each line gives eight elements: either pair may be turned round, and the two may change places."""
+    _, orbital, j, tz = np.array(pairs.orbits).T
+    parities, charges = (orbital[lines[:, 0]] + orbital[lines[:, 1]]) % 2, tz[lines[:, 0]] + tz[lines[:, 1]]
+    matrices = {}
+    for channel, (members, _) in pairs.members.items():
+        total, places = channel.total, pairs.places[channel.total]
+        own = (lines[:, 4] == total) & (parities == channel.parity) & (charges == channel.tz)
+        a, b, c, d = lines[own, :4].T
+        # A line that breaks a symmetry has the value zero, and has no place.
+        fits = (places[a, b] >= 0) & (places[c, d] >= 0) & (tz[c] + tz[d] == channel.tz)
+        fits &= (orbital[c] + orbital[d]) % 2 == channel.parity
+        a, b, c, d, own_values = a[fits], b[fits], c[fits], d[fits], values[own][fits]
+
+        bras, kets = (np.column_stack((places[p, q], places[q, p])) for p, q in ((a, b), (c, d)))
+        bra_factors, ket_factors = (_pair_factors(p, q, j, total) for p, q in ((a, b), (c, d)))
+        elements = own_values[:, None, None] * bra_factors[:, :, None] * ket_factors[:, None, :]
+        rows, columns = np.broadcast_arrays(bras[:, :, None], kets[:, None, :])
+        lower = np.zeros((len(members),) * 2)
+        lower[np.maximum(rows, columns).ravel(), np.minimum(rows, columns).ravel()] = elements.ravel()  # the last wins
+        matrices[channel] = lower + np.tril(lower, -1).T
+    return matrices
+
+
+def _pair_factors(a: Array, b: Array, j: Array, total: int) -> Array:
+    """What takes a normalised pair to |ab> and to |ba>."""
+    turned = -((-1.0) ** ((j[a] + j[b]) // 2 - total))
+    norm = np.where(a == b, np.sqrt(1 + turned), 1)
+    return np.column_stack((norm, norm * turned))
