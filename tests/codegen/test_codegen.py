@@ -35,18 +35,29 @@ def test_python_agrees_with_evaluate(ranks, orders, where, complex_elements):
 
 @pytest.mark.parametrize(("ranks", "orders", "where", "complex_elements"), CASES)
 def test_fortran_compiles_cleanly_and_agrees_with_evaluate(ranks, orders, where, complex_elements):
-    need("gfortran")
     system, expected = prepare("mbpt.f90", ranks, orders, where, complex_elements)
+    assert run_fortran("energy", system, complex_elements) == pytest.approx(expected.total, rel=1e-10)
+
+
+def test_fortran_for_an_operator():
+    system, o1 = rayleigh.random_system(4, 2, 3, (2,)), rayleigh.random_system(5, 2, 3, (1,))["v1"]
+    Catalogue.in_memory(operator_rank=1).select("2-3").codegen("mbpt.f90")
+    expected = sum(evaluate(Hamiltonian(**system), 3, operator=o1).orders.values())
+    assert run_fortran("expectation_value", system | {"o1": o1}, False) == pytest.approx(expected, rel=1e-10)
+
+
+def run_fortran(function, system, complex_elements):
+    need("gfortran")
     size, kind = len(system["energies"]), "complex" if complex_elements else "real"
-    names = ["energies", *(f"v{rank}" for rank in ranks)]
+    names = [name for name in system if name != "holes"]
     Path("input").write_bytes(b"".join(np.asarray(system[name]).tobytes("F") for name in names))
     Path("main.f90").write_text(f"""
         use hugenholtz_diagrams
         real(8) :: energies({size})
-        {kind}(8) :: {", ".join(f"v{rank}({','.join([str(size)] * 2 * rank)})" for rank in ranks)}
+        {kind}(8) :: {", ".join(f"{name}({','.join(map(str, system[name].shape))})" for name in names[1:])}
         open(10, file="input", access="stream")
         read(10) {", ".join(names)}
-        print "(2es25.16)", energy({", ".join(names)}, {system["holes"]})
+        print "(2es25.16)", {function}({", ".join(names)}, {system["holes"]})
         end
     """)
     compiler = subprocess.run(
@@ -54,7 +65,7 @@ def test_fortran_compiles_cleanly_and_agrees_with_evaluate(ranks, orders, where,
     )
     assert (compiler.returncode, compiler.stderr) == (0, "")
     printed = subprocess.run(["./main"], capture_output=True, text=True, check=True).stdout
-    assert complex(*map(float, printed.split())) == pytest.approx(expected.total, rel=1e-10)
+    return complex(*map(float, printed.split()))
 
 
 def test_the_command(db):

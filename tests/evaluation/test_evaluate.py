@@ -140,7 +140,7 @@ def test_a_full_or_empty_shell_has_no_corrections():
 
 def test_what_is_hopeless_is_refused_with_the_way_out():
     assert "too many to evaluate" in fail("evaluate pairing --orders 2-8")
-    message = fail("evaluate --orders 6", BH)
+    message = fail("evaluate --orders 6 --tolerance 0", BH)
     assert "would take roughly" in message
     assert "--max-excitation" in message
 
@@ -153,7 +153,7 @@ def test_a_condition_that_leaves_too_many_is_refused():
 
 
 def test_values_are_kept_and_an_interrupted_evaluation_goes_on(db):
-    command = "evaluate --keep --json --orders 6 --where 'number % 4 = 0' --name"
+    command = "evaluate --keep --json --orders 6 --where 'number % 4 = 0' --workers 1 --name"
     name = "He2'); DROP TABLE orders; --"
     with started(command, name, HE2) as process:
         wait_for_rows(process, query="SELECT count(*) FROM evaluations")

@@ -14,6 +14,7 @@ class Ink(NamedTuple):
     curves: list  # each an array of points along it
     dots: list  # their centres
     arrowheads: list  # each an array of corners
+    squares: list  # their centres
 
 
 def bezier(*controls):
@@ -27,7 +28,7 @@ def svg_ink(text):
     def points(numbers):
         return np.array(re.findall(r"-?[\d.]+", numbers), float).view(complex).conj()
 
-    ink = Ink([], [], [])
+    ink = Ink([], [], [], [])
     for group in ElementTree.fromstring(text).iter(f"{SVG}g"):
         (origin,) = points(group.get("transform"))
         ink.curves.extend(bezier(*origin + points(path.get("d"))) for path in group.iter(f"{SVG}path"))
@@ -39,7 +40,7 @@ def svg_ink(text):
 def pdf_ink(path):
     """The ink of each page."""
     for page in PdfReader(path).pages:
-        ink, matrices, pieces = Ink([], [], []), [np.eye(3)], []
+        ink, matrices, pieces = Ink([], [], [], []), [np.eye(3)], []
         for operands, operator in page.get_contents().operations:
             if operator in (b"m", b"l", b"c"):
                 x, y, _ = (
@@ -68,7 +69,10 @@ def pdf_ink(path):
 def _sort_ink(points, is_stroked, ink):
     centre = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
     radii = abs(points - centre)
-    if is_stroked and abs((points[0] - points[-1]).imag) > 10:  # not the bar of a fraction
+    if abs(radii.max() - 4.53) < 0.1 and abs(radii.min() - 3.2) < 0.1:
+        if all(abs(centre - other) > 1 for other in ink.squares):  # it may be filled, and then stroked
+            ink.squares.append(centre)
+    elif is_stroked and abs((points[0] - points[-1]).imag) > 10:  # not the bar of a fraction
         ink.curves.append(points)
     elif not is_stroked and 1 < radii.max() < 6:
         if radii.min() > 0.9 * radii.max():

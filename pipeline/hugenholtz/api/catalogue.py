@@ -77,7 +77,7 @@ class Catalogue:
             HugenholtzError: If an argument is out of range.
 
         >>> Catalogue.in_memory().diagram("12:6022506668013000").excitations
-        (2, 3, 5, 7, 8, 8, 7, 6, 5, 4, 2)
+        (2, 3, 4, 5, 5, 6, 6, 6, 4, 4, 2)
         """
         given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
         family = Family(**given, operator_rank=parse_operator_rank(operator_rank))

@@ -48,7 +48,7 @@ class Selection:
 
         >>> from hugenholtz import Catalogue
         >>> sum(int((batch["symmetry"] == 1).sum()) for batch in Catalogue.in_memory().select(4).batches())
-        6
+        9
         """
         for batch in self._choice.batches():
             yield {

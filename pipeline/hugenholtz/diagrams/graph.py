@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from math import factorial, prod
 
 from hugenholtz.diagrams import notation
 from hugenholtz.diagrams.pairs import mirrored_pairs, order_with, pairs
-from hugenholtz.diagrams.term import HOLE_LETTERS, PARTICLE_LETTERS, Line, Term, build_term, index_name
+from hugenholtz.diagrams.term import HOLE_NAMES, PARTICLE_NAMES, Line, Term, build_term
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,11 @@ class Graph:
     @property
     def excitations(self) -> tuple[int, ...]:
         """The level of each gap, from the bottom."""
-        return tuple(sum(sum(row[above:]) for row in self.adjacency[:above]) for above in range(1, self.vertex_count))
+        changes = [0] * self.vertex_count  # in the lines that cross, from the gap below a vertex to the one above
+        for (lower, upper), lines in zip(pairs(self.vertex_count), map(int, self.lines)):
+            changes[lower] += lines
+            changes[upper] -= lines
+        return tuple(crossing // 2 for crossing in accumulate(changes[:-1]))
 
     @property
     def max_excitation(self) -> int:
@@ -124,12 +129,9 @@ def properties(diagram: Graph) -> dict[str, object]:
 def named_lines(diagram: Graph) -> list[Line]:
     """The lines pair by pair, each pair's particles before its holes, with the indices that the term gives them."""
     lines: list[Line] = []
-    particles = holes = 0
-    for lower, upper in pairs(diagram.vertex_count):
-        for _ in range(diagram.adjacency[lower][upper]):
-            lines.append(Line(index_name(PARTICLE_LETTERS, particles), lower, upper))
-            particles += 1
-        for _ in range(diagram.adjacency[upper][lower]):
-            lines.append(Line(index_name(HOLE_LETTERS, holes), upper, lower))
-            holes += 1
+    particles, holes = iter(PARTICLE_NAMES), iter(HOLE_NAMES)
+    for (lower, upper), count, ups in zip(pairs(diagram.vertex_count), diagram.lines, diagram.ups):
+        if count != "0":
+            lines += [Line(next(particles), lower, upper) for _ in range(int(ups))]
+            lines += [Line(next(holes), upper, lower) for _ in range(int(count) - int(ups))]
     return lines

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-HOLE_LETTERS = "ijklmn"
-PARTICLE_LETTERS = "abcdefgh"
-
 
 class Line(NamedTuple):
     """A line and its index. Vertices count from 0 at the bottom."""
@@ -92,6 +89,10 @@ def index_name(letters: str, place: int) -> str:
     """
     turn, letter = divmod(place, len(letters))
     return f"{letters[letter]}{turn or ''}"
+
+
+# Enough for three-body vertices at any order.
+HOLE_NAMES, PARTICLE_NAMES = ([index_name(letters, place) for place in range(36)] for letters in ("ijklmn", "abcdefgh"))
 
 
 def build_term(n: int, lines: Sequence[Line], symmetry: int, operator: int | None) -> Term:

@@ -9,7 +9,7 @@ from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.family import MOST_LINES
 from hugenholtz.diagrams.pairs import pairs
-from hugenholtz.diagrams.term import HOLE_LETTERS, PARTICLE_LETTERS, index_name
+from hugenholtz.diagrams.term import HOLE_NAMES, PARTICLE_NAMES
 
 PARTICLES = 2**MOST_LINES - 1
 HOLES = PARTICLES << MOST_LINES
@@ -52,7 +52,7 @@ def names_in(lines: int) -> tuple[str, ...]:
     ('a', 'c', 'i')
     """
     bits = [bit for bit in range(lines.bit_length()) if (lines >> bit) & 1]
-    return tuple(index_name(PARTICLE_LETTERS if bit < MOST_LINES else HOLE_LETTERS, bit % MOST_LINES) for bit in bits)
+    return tuple(PARTICLE_NAMES[bit] if bit < MOST_LINES else HOLE_NAMES[bit - MOST_LINES] for bit in bits)
 
 
 def _swaps_to_sort(sets: Array) -> Array:

@@ -11,17 +11,17 @@ from hugenholtz.evaluation.trees import Node
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
 
 # Seconds on one core, for real numbers.
-_PER_OPERATION = 8e-6
-_PER_BLOCK = 2.5e-6
-_PER_MULTIPLICATION = 5e-11
-_PER_ROW = 4e-9
+_PER_OPERATION = 1.2e-5
+_PER_BLOCK = 5e-6
+_PER_MULTIPLICATION = 1e-10
+_PER_ROW = 8e-9
 _PER_ELEMENT = {
-    trees.Elements: 15e-9,
-    trees.Arranged: 2.5e-9,
-    trees.Product: 1e-9,
-    trees.Overlap: 2.5e-9,
-    trees.Divided: 1e-9,
-    trees.Damped: 0.7e-9,
+    trees.Elements: 40e-9,
+    trees.Arranged: 5e-9,
+    trees.Product: 2e-9,
+    trees.Overlap: 4e-9,
+    trees.Divided: 2e-9,
+    trees.Damped: 1.5e-9,
 }
 
 _BYTES_PER_DIAGRAM = 400

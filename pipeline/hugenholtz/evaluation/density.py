@@ -28,7 +28,7 @@ class Density:
 
     >>> from hugenholtz import evaluate
     >>> evaluate("pairing", 2, density=True).density.occupations.round(3).tolist()
-    [1.988, 1.975, 0.025, 0.012]
+    [1.991, 1.974, 0.026, 0.009]
     """
 
     orders: dict[int, Array]

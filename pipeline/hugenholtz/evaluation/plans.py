@@ -16,7 +16,7 @@ from hugenholtz.evaluation.orbitals import Axis, Orbitals
 from hugenholtz.evaluation.sweeps import Names, Path, Tree, Wired, build_tree
 
 _WHOLE = range(0)
-_SPLITTING_MAY_PAY_FROM = 0.02  # seconds; below that, looking for a better way takes longer than it saves
+_SPLITTING_MAY_PAY_FROM = 0.04  # seconds; below that, looking for a better way takes longer than it saves
 _SMALL_TENSOR = 500_000
 _SECONDS_PER_SLICE = 1e-3
 

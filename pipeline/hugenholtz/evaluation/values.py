@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache, partial
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -24,8 +25,8 @@ ACCURACY = 1e-9  # of each order, by default
 
 _AHEAD_PER_WORKER = 32
 _THREADS_PAY_FROM = 1e-3  # seconds for a diagram; shorter ones spend their time in Python, and wait for one another
+_SECONDS_TO_START = 0.05
 _SAFETY = 3
-_PENDING = np.array(np.nan), 0.0  # results are taken in sequence, so this is replaced before it is read
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +49,7 @@ def elapsed(work: Work, cores: int) -> float:
     """About how long some `work` takes on that many `cores`."""
     seconds = np.concatenate([np.zeros(1), *(each for _, each in work)])
     is_short = seconds < _THREADS_PAY_FROM
-    return float(seconds[is_short].sum() + max(seconds[~is_short].sum() / cores, seconds.max()))
+    return _SECONDS_TO_START + float(seconds[is_short].sum() + max(seconds[~is_short].sum() / cores, seconds.max()))
 
 
 def evaluate_order(
@@ -85,31 +86,31 @@ def _values(label: str, evaluator: Evaluator, work: Work, workers: int, kept: Ke
     if kept and work:
         known = kept.read(work[0][0].n, evaluator.tolerance)
     costs = [np.where(np.isin(batch.number, np.array(list(known))), 0, seconds) for batch, seconds in work]
-    tasks = zip(chain.from_iterable(batch.diagrams() for batch, _ in work), chain.from_iterable(costs))
-    unpaired: dict[Graph, tuple[Array, float]] = {}  # by the conjugate that has yet to come
+    diagrams = chain.from_iterable(batch.diagrams() for batch, _ in work)
+    weights = chain.from_iterable(batch.conjugate_weight for batch, _ in work)
+    tasks = zip(diagrams, chain.from_iterable(costs), weights)
+    unpaired: dict[Graph, Callable[[], Value]] = {}  # by the conjugate that has yet to come
 
-    def submit(task: tuple[Graph, float]) -> Callable[[], Value]:
-        diagram, seconds = task
+    def submit(task: tuple[Graph, float, int]) -> Callable[[], Value]:
+        diagram, seconds, weight = task
         if diagram.number in known:
             value, tolerance = known[diagram.number]
             return lambda: Value(diagram, np.array(value), tolerance)
         if diagram in unpaired:
-            return lambda: Value(diagram, *unpaired.pop(diagram))
-        if diagram.conjugate_weight == 2:
-            unpaired[diagram.conjugate] = _PENDING
-        if seconds < _THREADS_PAY_FROM:
-            return lambda: _evaluate(evaluator, diagram)
-        return threads.submit(_evaluate, evaluator, diagram).result
+            return partial(_conjugate, unpaired.pop(diagram), diagram)
+        result: Callable[[], Value] = partial(_evaluate, evaluator, diagram, weight == 1)
+        if seconds >= _THREADS_PAY_FROM:
+            result = threads.submit(result).result
+        if weight == 2:
+            result = unpaired[diagram.conjugate] = cache(result)
+        return result
 
     with _threads(evaluator, workers) as threads, progress(label, sum(map(np.sum, costs)), unit=None) as advance:
         results = in_sequence(submit, tasks, lambda: _AHEAD_PER_WORKER * workers)
         for result, seconds in zip(results, chain.from_iterable(costs)):
-            diagram = result.diagram
-            if diagram.number not in known:
-                if diagram.conjugate_weight == 2:
-                    unpaired[diagram.conjugate] = result.value.conj().T, result.tolerance
+            if result.diagram.number not in known:
                 if kept:
-                    kept.add(diagram, complex(result.value), result.tolerance)
+                    kept.add(result.diagram, complex(result.value), result.tolerance)
                 advance(seconds)
             yield result
 
@@ -125,9 +126,14 @@ def _threads(evaluator: Evaluator, workers: int) -> Iterator[ThreadPoolExecutor]
             raise
 
 
-def _evaluate(evaluator: Evaluator, diagram: Graph) -> Value:
+def _evaluate(evaluator: Evaluator, diagram: Graph, is_own_conjugate: bool) -> Value:
     with np.errstate(over="ignore", invalid="ignore"):
         value, tolerance = evaluator.value(diagram.term)
     if not np.isfinite(value).all():
         raise HugenholtzError(f"the value of diagram {diagram.name} overflows; scale the Hamiltonian down")
-    return Value(diagram, value.real if diagram.conjugate_weight == 1 and not value.ndim else value, tolerance)
+    return Value(diagram, value.real if is_own_conjugate and not value.ndim else value, tolerance)
+
+
+def _conjugate(earlier: Callable[[], Value], diagram: Graph) -> Value:
+    _, value, tolerance = earlier()
+    return Value(diagram, value.conj().T, tolerance)

@@ -1,0 +1,102 @@
+"""Made-up nuclear Hamiltonians, their `.snt` files, and the same in the m-scheme with no formula of Racah's."""
+
+from functools import cache
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+from opt_einsum import contract
+
+PROTONS, NEUTRONS = -1, 1
+
+
+class Nucleus(NamedTuple):
+    orbits: list  # (n, l, 2j, 2tz)
+    one_body: dict  # by (a, b), from 0
+    two_body: dict  # by (a, b, c, d, J)
+
+    def states(self):
+        return [(a, m) for a, (_, _, j, _) in enumerate(self.orbits) for m in range(-j, j + 1, 2)]
+
+    def m_scheme(self):
+        states = self.states()
+        h, v = np.zeros((len(states),) * 2), np.zeros((len(states),) * 4)
+        for (a, b), value in self.one_body.items():
+            for m in range(-self.orbits[a][2], self.orbits[a][2] + 1, 2):
+                h[states.index((a, m)), states.index((b, m))] = h[states.index((b, m)), states.index((a, m))] = value
+        for (a, b, c, d, total), value in self.two_body.items():
+            part = value * np.tensordot(self._pair(a, b, total), self._pair(c, d, total), (0, 0))
+            v += part if (a, b) == (c, d) else part + part.transpose(2, 3, 0, 1)
+        return h, v
+
+    def _pair(self, a, b, total):
+        """For each M, the antisymmetric matrix of the pair's amplitudes."""
+        orbit = np.array(self.states())[:, 0]
+        amplitudes = np.zeros((2 * total + 1, len(orbit), len(orbit)))
+        own = np.ix_(range(2 * total + 1), np.flatnonzero(orbit == a), np.flatnonzero(orbit == b))
+        amplitudes[own] = multiplet(self.orbits[a][2], self.orbits[b][2], total)
+        return (amplitudes - amplitudes.swapaxes(1, 2)) / np.sqrt(1 + (a == b))
+
+
+def lowering(j):
+    m = np.arange(-j, j + 1, 2)[1:]
+    return np.diag(np.sqrt(j * (j + 2) - m * (m - 2)) / 2, 1)
+
+
+@cache
+def multiplet(first, second, total):
+    """The state of highest M is the one that cannot be raised, and the others come by lowering it."""
+    lower = np.kron(lowering(first), np.eye(second + 1)) + np.kron(np.eye(first + 1), lowering(second))
+    m = np.add.outer(np.arange(-first, first + 1, 2), np.arange(-second, second + 1, 2)).ravel()
+    state = np.zeros(len(m))
+    state[m == 2 * total] = np.linalg.svd(lower.T[:, m == 2 * total])[2][-1]
+    states = [state * np.sign(state[m == 2 * total][-1])]
+    for _ in range(2 * total):
+        states.append(lower @ states[-1] / np.linalg.norm(lower @ states[-1]))
+    return np.reshape(states, (-1, first + 1, second + 1))
+
+
+def random_nucleus(seed, orbits, levels, strength=0.3):
+    generator, one_body, channels = np.random.default_rng(seed), {}, {}
+    for a, b in combinations_with_replacement(range(len(orbits)), 2):
+        (_, la, ja, ta), (_, lb, jb, tb) = orbits[a], orbits[b]
+        if (la, ja, ta) == (lb, jb, tb):
+            one_body[a, b] = levels[a] if a == b else generator.normal()
+        for total in range(abs(ja - jb) // 2, (ja + jb) // 2 + 1):
+            if a != b or total % 2 == 0:
+                channels.setdefault((total, (la + lb) % 2, ta + tb), []).append((a, b))
+    two_body = {
+        (*bra, *ket, total): strength * generator.normal()
+        for (total, *_), pairs in channels.items()
+        for bra, ket in combinations_with_replacement(pairs, 2)
+    }
+    return Nucleus(orbits, one_body, two_body)
+
+
+def snt_file(nucleus, core=(0, 0), one=("0", 1), two=("0", lambda value: [value]), after_orbits=""):
+    """`one` is the rest of its heading and what divides its values; `two` likewise has what gives its columns."""
+    protons = sum(tz == PROTONS for *_, tz in nucleus.orbits)
+    lines = ["! made up", f"{protons} {len(nucleus.orbits) - protons} {core[0]} {core[1]}"]
+    lines += [f"{index} {' '.join(map(str, orbit))} ! an orbit" for index, orbit in enumerate(nucleus.orbits, 1)]
+    lines += [after_orbits, f"{len(nucleus.one_body)} {one[0]}"]
+    lines += [f"{a + 1} {b + 1} {value / one[1]}" for (a, b), value in nucleus.one_body.items()]
+    lines += ["# two bodies", f"{len(nucleus.two_body)} {two[0]}"]
+    for (*orbits, total), value in nucleus.two_body.items():
+        lines.append(" ".join(map(str, [*(orbit + 1 for orbit in orbits), total, *two[1](value)])))
+    return "\n".join(lines) + "\n"
+
+
+def hartree_fock(h, v, count):
+    """With no symmetry imposed: the energy, the levels, and the orbitals as columns."""
+    orbitals = np.linalg.eigh(h)[1]
+    for _ in range(300):
+        density = orbitals[:, :count] @ orbitals[:, :count].T
+        fock = h + np.einsum("piqj,ij->pq", v, density)
+        levels, orbitals = np.linalg.eigh(fock)
+    return np.sum((h + fock) * density) / 2, levels, orbitals
+
+
+def rotated(elements, orbitals):
+    if elements.ndim == 2:
+        return orbitals.T @ elements @ orbitals
+    return contract("abcd,ap,bq,cr,ds", elements, *[orbitals] * 4)
