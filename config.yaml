@@ -12,10 +12,11 @@ vertices: 2
 # Keep only diagrams with no excitation level above this: 3 is "up to triples".
 max_excitation: none
 
-# What to keep: labellings (every diagram), topologies (with their numbers of labellings) or census (sums only).
+# What to keep: labellings (every diagram, in SQLite), parquet (every diagram, in files beside the catalogue),
+# topologies (with their numbers of labellings) or census (sums only).
 store: labellings
 
-# Worker processes. With auto, as many as the cores that the batch system or container allows.
+# Worker processes. With auto, as many as the cores and the memory that the batch system or container allows.
 workers: auto
 
 # Split the search by the values of this many pairs. With auto, each shard is as deep as an even size needs.
@@ -33,7 +34,7 @@ network_file_system: auto
 # How workers start: fork, spawn or forkserver. With auto, fork on Linux and spawn elsewhere.
 start_method: auto
 
-# The memory that `evaluate` may use, over all its workers.
+# The memory that `evaluate` may use over all its workers, and so may a query on Parquet files.
 max_memory: 2GB
 
 # What reaches the terminal: debug, info, warning or error. The log file gets everything.

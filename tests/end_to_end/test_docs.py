@@ -1,11 +1,8 @@
-"""The manual's examples run, and it misses nothing.
+"""The manual's examples run and print what it says, and it misses nothing."""
 
-A page's `sh` and `python` blocks run in sequence in one folder, beside a small catalogue. `console` blocks
-install or benchmark, which test_install.py, `.ci/run` and the last test here cover.
-"""
-
-import os
+import inspect
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -14,53 +11,36 @@ from pathlib import Path
 import pytest
 
 import hugenholtz
-from helpers import DATA, PATIENCE, ROOT, need, started, succeed
+from helpers import DATA, ROOT, need, succeed
 from hugenholtz.cli.main import commands
+from manual import PAGES, blocks, environment_with, follow
 
-PAGES = {page.name: page.read_text() for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-WITH_PROGRAM = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-NEEDS = {"pictures.md": ["pdflatex"], "energies.md": ["pyscf", "gfortran"], "high-order.md": ["dask_jobqueue"]}
-
-# A test has no cluster, so these make the same steps small and local.
-SMALLER = {
-    "ORDER=10": "ORDER=6 SLURM_ARRAY_TASK_COUNT=2 SLURM_ARRAY_TASK_ID=1",
-    "sbatch order.sh": "bash order.sh && sed s/TASK_ID=1/TASK_ID=2/ order.sh | bash",
-    "hugenholtz run 9": "hugenholtz run 7",
-    "import SLURMCluster": "import local",
-    "SLURMCluster(": "local.LocalCluster(scheduler_options={'host': '127.0.0.1', 'dashboard_address': '127.0.0.1:0'}, ",
-    "cores=32, processes=32": "cores=1, processes=1",
-    "jobs=8": "jobs=1",
-    "hugenholtz.run(10,": "hugenholtz.run(6,",
-    "hugenholtz browse": "hugenholtz browse --port 0 > address & until [ -s address ]; do sleep 0.1; done; kill $!",
+PROGRAMS = Path(sys.executable).parent
+GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+PUBLIC = dict(GENERATOR["public_things"]())
+NEEDS = {
+    "energies.md": ["pyscf", "gfortran"],
+    "exports.md": ["amc"],
+    "high-order.md": ["dask_jobqueue"],
+    "pictures.md": ["pdflatex"],
 }
 
 
-def blocks(page, *languages):
-    return [
-        block
-        for block in re.findall(r"^```(\w+)(?: (\S+))?\n(.*?)^```", PAGES[page], re.S | re.M)
-        if block[0] in languages
-    ]
+def quick_or_long(page):
+    return pytest.param(page, marks=pytest.mark.long) if page in NEEDS else page
 
 
+# test_install.py follows the tutorial, in fresh installs.
 @pytest.mark.parametrize(
-    "page",
-    [pytest.param(page, marks=[pytest.mark.long] * (page in NEEDS)) for page in PAGES if blocks(page, "sh", "python")],
+    "page", [quick_or_long(page) for page in PAGES if blocks(page, "sh", "python") and page != "tutorial.md"]
 )
 def test_examples_run(db, page):
     need("sqlite3", *NEEDS.get(page, ()))
     shutil.copy(DATA / "h2o_sto3g.fcidump", "water.fcidump")
+    for name in ("lih.fcidump", "lih.dipole.fcidump"):
+        shutil.copy(DATA / name, name)
     Path("docs").mkdir()
-    for language, file, code in blocks(page, "sh", "python"):
-        for large, small in SMALLER.items():
-            code = code.replace(large, small)
-        if file:
-            Path(file).write_text(code)
-        else:
-            program = ["bash", "-euo", "pipefail"] if language == "sh" else [sys.executable]
-            with started("-c", code, program=program, env=WITH_PROGRAM, stderr=subprocess.STDOUT) as process:
-                output, _ = process.communicate(timeout=PATIENCE)
-            assert process.returncode == 0, code + output
+    follow(page, PROGRAMS)
 
 
 @pytest.mark.parametrize("query", [code for *_, code in blocks("sql.md", "sql")], ids=lambda code: code[3:40])
@@ -87,14 +67,36 @@ def test_the_example_in_each_commands_help_runs(db):
         example = command.epilog.partition("Example: ")[2]
         assert example.startswith(f"hugenholtz {name}")
         if name != "browse":  # it never ends; test_browse.py runs it
-            subprocess.run(example, shell=True, env=WITH_PROGRAM, check=True, capture_output=True)
+            subprocess.run(example, shell=True, env=environment_with(PROGRAMS), check=True, capture_output=True)
 
 
-def test_every_command_flag_name_and_column_is_in_the_manual(small_catalogue):
-    for name, command in commands.commands.items():
-        assert f"`{name}" in PAGES["commands.md"]
-        for flag in (parameter.opts[-1] for parameter in command.params if parameter.opts[-1].startswith("--")):
-            assert re.search(rf"{flag}\b", PAGES["commands.md"]), flag
+def test_the_references_are_current():
+    for page, text in GENERATOR["pages"]().items():
+        assert PAGES[page] == text, "run `python docs/generate.py`"
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_explains_every_argument_field_result_and_error(name):
+    thing = PUBLIC[name]
+    text = inspect.getdoc(thing)
+    assert text
+    if not callable(thing):
+        return
+    assert ">>> " in text
+    if name in ("Selection", "HugenholtzError"):  # users do not make these
+        return
+    signature = inspect.signature(thing)
+    arguments = [argument for argument in signature.parameters if argument != "self"]
+    assert sorted(set(re.findall(r"^    ([a-z]\w*): ", text, re.M))) == sorted(arguments)
+    if inspect.isroutine(thing):
+        assert ("Returns:" in text) == (signature.return_annotation is not None)
+    if arguments and "Attributes:" not in text:
+        assert "Raises:" in text
+
+
+def test_every_command_name_and_column_is_in_the_manual(small_catalogue):
+    for name in commands.commands:
+        assert f"`{name}`" in PAGES["commands.md"]
     for name in hugenholtz.__all__:
         assert f"`{name}" in PAGES["python.md"]
     for name, table in hugenholtz.Catalogue(small_catalogue).tables.items():
@@ -103,8 +105,10 @@ def test_every_command_flag_name_and_column_is_in_the_manual(small_catalogue):
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
     for page, text in PAGES.items():
-        for target in re.findall(r"\]\(([^)#]+)", text):
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)", text):
             assert (ROOT / ("" if page == "README.md" else "docs") / target).exists(), target
+            headings = re.findall(r"^#+ (.*)", PAGES.get(Path(target).name, ""), re.M)
+            assert not anchor or anchor in [re.sub("[`']", "", each).lower().replace(" ", "-") for each in headings]
     assert set(re.findall(r"\(docs/([\w-]+\.md)", PAGES["README.md"])) == set(PAGES) - {"README.md"}
 
 

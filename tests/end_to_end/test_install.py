@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from helpers import DEFAULT_DB, ROOT, need, sql
+from manual import follow
 
 pytestmark = pytest.mark.long
 
@@ -32,7 +33,7 @@ def clone(tmp_path):
         shell("git", *step.split(), cwd="clone")
     yield tmp_path / "clone"
     for folder in ("clone", "environment"):
-        shutil.rmtree(folder, ignore_errors=True)
+        shutil.rmtree(tmp_path / folder, ignore_errors=True)
 
 
 def install(requirement, python=sys.executable):
@@ -46,12 +47,13 @@ def check_main_job(db=DEFAULT_DB):
 
 
 @pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
-def test_an_install_runs_the_main_job_in_any_folder(clone, dead_port, kind):
+def test_an_install_runs_the_main_job_and_the_tutorial_in_any_folder(clone, dead_port, kind, monkeypatch):
     if kind != "git":
         need("build")
         shell(sys.executable, "-m", "build", f"--{kind}", "--outdir", "dist", clone)
-    program = install(f"git+{clone.as_uri()}" if kind == "git" else str(next(Path("dist").iterdir())))
-    shutil.rmtree(clone)
+    source = f"git+{clone.as_uri()}" if kind == "git" else next(Path("dist").iterdir()).absolute().as_uri()
+    program = install(source)
+    clone.rename("elsewhere")
     shell(program, "run")
     check_main_job()
     shell(program, "draw", "4", "-o", "x.svg")
@@ -61,12 +63,23 @@ def test_an_install_runs_the_main_job_in_any_folder(clone, dead_port, kind):
         ("draw 4 -o x.pdf", "draw"),
         ("draw 4 -o x.png", "draw"),
         ("draw 4 -o y.svg --expressions", "draw"),
+        ("evaluate pairing --plot x.svg", "draw"),
         ("export 4 -o x.parquet", "parquet"),
+        ("run 8 --store parquet", "parquet"),
         ("browse", "browse"),
         (f"run 8 --scheduler tcp://127.0.0.1:{dead_port}", "dask"),
     ]:
         refusal = subprocess.run([program, *command.split()], capture_output=True, text=True)
         assert (refusal.returncode, refusal.stderr.partition("run: ")[2]) == (1, f'pip install ".[{extra}]"\n')
+
+    if kind != "sdist":
+        programs = Path("environment/bin").absolute()
+        Path("elsewhere").rename(clone)
+        shell(programs / "pip", "install", "--quiet", f"hugenholtz[draw,parquet] @ {source}", "pyscf")
+        shutil.rmtree(clone)
+        Path("first-hour").mkdir()
+        monkeypatch.chdir("first-hour")
+        follow("tutorial.md", programs)
 
 
 def test_the_readmes_first_command(clone):

@@ -1,0 +1,58 @@
+"""The scripts in `examples` run, and print what is known from elsewhere."""
+
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from helpers import ROOT, need
+from hugenholtz import Catalogue
+from manual import PAGES, run
+
+
+def printed_by(number):
+    (script,) = (ROOT / "examples").glob(f"{number}_*.py")
+    assert script.name in PAGES["python.md"]
+    return run([sys.executable], script.read_text(), Path(sys.executable).parent)
+
+
+def decimals(text):
+    return [float(each) for each in re.findall(r"-?\d+\.\d+", text)]
+
+
+def test_the_series_of_hydrogen_nears_full_ci_only_near_equilibrium():
+    need("pyscf")
+    curve = np.reshape(decimals(printed_by(1)), (-1, 6))
+    errors = abs(curve[:, 1:5] - curve[:, 5:])
+    assert (np.diff(errors[:4]) < 0).all()
+    assert errors[1, 3] < 1e-3 < 1e-2 < errors[-1, 3]
+
+
+def test_the_largest_diagrams_are_listed_and_drawn():
+    printed = printed_by(2)
+    sizes = np.abs(decimals(printed)).tolist()
+    assert (len(sizes), sizes) == (6, sorted(sizes, reverse=True))
+    assert all(name in Path("largest.svg").read_text() for name in re.findall(r"5:\d+", printed))
+
+
+def test_the_occupations_of_water_and_its_dipole():
+    need("pyscf")
+    *occupations, electrons, reference, first, second, _ = decimals(printed_by(3))
+    assert (len(occupations), electrons) == (13, 10)
+    assert reference == first == pytest.approx(-1.03512)  # PySCF's Hartree-Fock dipole
+    assert reference < second < 0.9 * reference
+
+
+def test_the_sample_of_order_12():
+    printed = printed_by(4)
+    names = re.findall(r"^12:\d+", printed, re.M)
+    assert len(set(names)) == 8
+    assert f"levels {Catalogue.in_memory().diagram(names[0]).excitations}" in printed
+
+
+def test_the_hubbard_ring():
+    second, third, fourth = decimals(printed_by(5))
+    assert second == third == pytest.approx(-5 - 29 / 72, abs=1e-6)  # odd orders vanish at half filling
+    assert fourth == pytest.approx(-5.409457, abs=2e-3)  # the exact energy
