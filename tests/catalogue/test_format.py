@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import tarfile
 from contextlib import closing
 from pathlib import Path
 
@@ -92,6 +93,21 @@ def test_values_kept_by_format_1_are_used():
         query = "SELECT n || ':' || number, value FROM diagram_values WHERE fingerprint = ?"
         kept = dict(sql(db, query, hamiltonian.fingerprint))
         assert evaluate(hamiltonian, db=db).diagrams == kept == pytest.approx(evaluate(hamiltonian).diagrams, abs=1e-11)
+
+
+def test_a_format_2_catalogue_opens_whole_and_can_be_finished(small_catalogue):
+    with tarfile.open(DATA / "format_2.tar.gz") as archive:
+        archive.extractall(filter="data")
+    catalogue = Catalogue()
+    assert catalogue.verify(deep=True) == []
+    stores = [(order.store, order.finished) for order in catalogue.orders.values()]
+    assert stores == [("labellings", True)] * 2 + [("parquet", True)] * 2 + [("parquet", False)]
+    assert list(catalogue.query("SELECT count(*), max(tolerance) FROM tolerances")) == [(7, 1e-3)]
+    ((value,),) = catalogue.query("SELECT sum(value) FROM diagram_values WHERE n = 4")
+    assert value == pytest.approx(-0.006244167, rel=1e-3)
+    succeed("run 6 --store parquet")
+    query = "SELECT * FROM diagrams ORDER BY n, number"
+    assert list(catalogue.query(query)) == sql(small_catalogue, query)
 
 
 def test_parts_are_dealt_as_format_1_dealt_them():

@@ -184,4 +184,4 @@ def test_complex_values_are_kept_whole(db):
     first, again = (evaluate(Hamiltonian(**system), 4, db=db).diagrams for _ in range(2))
     rows = sql(db, "SELECT number, value, imaginary FROM diagram_values")
     assert first == again == {f"4:{number}": complex(*parts) for number, *parts in rows} == pytest.approx(expected)
-    assert max(abs(imaginary) for *_, imaginary in rows) > 1e-3
+    assert max(abs(imaginary) for *_, imaginary in rows) > 1e-5

@@ -48,7 +48,7 @@ def factor(node, levels):
     """A factor's indices, and its value as a function of theirs."""
     kind = type(node).__name__
     if kind == "HatPhaseFactor":
-        return [node.index], lambda x: node.sign * (x[1] + 1) ** (node.hatpower / 2) * 1j ** (node.jphase * x[1])
+        return [node.index], lambda x: (x[1] + 1) ** (node.hatpower / 2) * 1j ** (node.jphase * x[1])
     if kind == "DeltaJ":
         return [node.a, node.b], lambda x, y: x[1] == y[1]
     if kind in ("SixJ", "ThreeJ"):
@@ -62,7 +62,7 @@ def factor(node, levels):
 def factors(node):
     kind = type(node).__name__
     if kind == "Sum":
-        return factors(node.expression)
+        return factors(node[0])
     return [each for part in node for each in factors(part)] if kind == "Mul" else [node]
 
 
