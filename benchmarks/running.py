@@ -121,12 +121,12 @@ def _executemany(folder: Path, count: int = 5_000_000) -> Cost:
 
 def _writer_alone(folder: Path) -> Cost:
     family, path = Family(), folder / "writer.sqlite"
-    parcels = [ShardTask(family, 8, prefix, STORES)() for prefix in Plan(family, 8).shards(400_000)]
+    shards = [ShardTask(family, 8, prefix, STORES)() for prefix in Plan(family, 8).shards(400_000)]
     with open_for_writing(path, Contents(family), {}, None) as connection:
         begin_order(connection, 8, "labellings", totals(family, 8))
         started = time.perf_counter()
-        for parcel in parcels:
-            commit_shard(connection, 8, parcel)
+        for shard in shards:
+            commit_shard(connection, 8, shard)
     seconds = time.perf_counter() - started
     path.unlink()
     return Cost(seconds, 0)

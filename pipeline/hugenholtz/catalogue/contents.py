@@ -23,6 +23,7 @@ class Damage(HugenholtzError):
 
 
 def tables_of(store: str | None) -> tuple[str, ...]:
+    """The tables that a `store` fills, which are none for None."""
     return STORES[: STORES.index(store) + 1] if store else ()
 
 

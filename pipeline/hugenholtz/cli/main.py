@@ -68,6 +68,7 @@ click.version_option(__version__)(commands)
 
 
 def main() -> None:
+    """Run the command line, and exit with its status."""
     take_over_process()
     try:
         sys.exit(commands.main(prog_name="hugenholtz", standalone_mode=False))

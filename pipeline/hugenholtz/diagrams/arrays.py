@@ -43,6 +43,7 @@ def unpack_ups(packed: Array, lines: Array, counts: Array) -> Array:
 
 
 def pack_ups(ups: Array, lines: Array) -> Array:
+    """Each row of `ups` as one word, with two bits for each pair that has `lines`."""
     packed: Array = (ups.astype(np.int64) << ups_shifts(lines)).sum(axis=1)
     return packed
 
@@ -72,6 +73,7 @@ def distinct_excitations(levels: Array) -> tuple[Array, Array]:
 
 
 def symmetries(lines: Array, ups: Array) -> Array:
+    """The symmetry of each diagram, from its rows of `lines` and `ups`."""
     product: Array = (_FACTORIALS[ups] * _FACTORIALS[lines - ups]).prod(axis=1, dtype=np.int64)
     return product
 

@@ -28,6 +28,7 @@ class Batch(NamedTuple):
         return self.n if self.operator is None else self.n - 1
 
     def ups_digits(self) -> Array:
+        """A row for each diagram, with a digit for each pair."""
         return arrays.unpack_ups(self.labellings.ups, self.labellings.lines, self.labellings.counts)
 
     def take(self, keep: Array) -> "Batch":
@@ -49,6 +50,7 @@ class Batch(NamedTuple):
         return self.take((first <= self.number) & (self.number <= last))
 
     def diagrams(self) -> Iterator[Graph]:
+        """The diagrams one by one, each with its numbers."""
         counts = self.labellings.counts
         lines = arrays.as_unicode(np.repeat(arrays.as_text(self.labellings.lines), counts)).tolist()
         ups = arrays.as_unicode(arrays.as_text(self.ups_digits())).tolist()
@@ -144,6 +146,7 @@ def _concatenated(batches: list[Batch]) -> Batch:
 
 
 def topology_properties(lines: Array, n: int) -> dict[str, Array]:
+    """The columns that depend on the topology alone, for rows of `lines` with `n` vertices."""
     levels = arrays.excitations(lines, n)
     return {
         "lines": arrays.as_text(lines),

@@ -60,6 +60,7 @@ def parse_spans(text: str) -> list[Span]:
 
 
 def parse_ranges(text: str, usage: str) -> list[tuple[int, int]]:
+    """The first and last of each range in a `text` such as `1-3,7`. Raises UsageError, with the hint `usage`."""
     ranges = []
     for word in _DASH.sub("-", text).strip().strip("[]").replace(",", " ").split() or [""]:
         match = _RANGE.fullmatch(word)

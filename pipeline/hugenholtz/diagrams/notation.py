@@ -104,6 +104,7 @@ def as_mathml(term: Term) -> str:
 
 
 def latex_rows(term: Term) -> list[LatexRow]:
+    """A `term` as a product of fractions, each narrow enough for a line."""
     width = sum(len("".join(bra + ket)) + 3 for bra, ket in term.elements)
     return _rows(term, ceil(width / _WIDEST_LATEX_ROW))
 

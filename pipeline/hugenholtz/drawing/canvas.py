@@ -28,12 +28,14 @@ _ARROWHEAD = [Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY
 
 
 def write_pdf(pages: Iterable[Page], stream: BinaryIO) -> None:
+    """Write `pages` to a `stream` as one PDF."""
     with matplotlib.style.context(STYLE), PdfPages(stream, metadata={"CreationDate": None}) as pdf:
         for page in pages:
             pdf.savefig(_figure(page))
 
 
 def write_png(page: Page, stream: BinaryIO) -> None:
+    """Write a `page` to a `stream`, at a lower resolution if it is very large."""
     dpi = min(_DPI, 72 * math.sqrt(_MOST_PIXELS / math.prod(page.size)))
     with matplotlib.style.context(STYLE):
         _figure(page).savefig(stream, format="png", dpi=dpi)

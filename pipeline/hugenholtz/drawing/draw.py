@@ -25,6 +25,7 @@ class Options(NamedTuple):
 
 
 def draw(diagrams: Iterable[Graph], count: int, path: Path, options: Options) -> None:
+    """Draw `count` `diagrams` in the format of `path`. Raises HugenholtzError if they or the `options` do not suit."""
     format = path.suffix.lower()
     _check(count, format, options)
     grouped, letters = sections(diagrams, options.group), options.letters or options.expressions

@@ -18,6 +18,7 @@ _MARGIN = 4
 def latex_lines(
     sections: Sequence[Section], name: str, engine: str, letters: bool, expressions: bool, fragment: bool
 ) -> Iterator[str]:
+    """A document, or a `fragment` of one, in which the `engine` draws these `sections`. `name` is the file's."""
     yield f"% Written by `hugenholtz draw`. It needs the packages amsmath and {PACKAGES[engine]}."
     if engine == "feynmf":
         yield "% Compile twice, with `pdflatex -shell-escape`: MetaPost draws the pictures in between."

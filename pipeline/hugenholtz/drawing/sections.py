@@ -14,6 +14,7 @@ class Section(NamedTuple):
 
 
 def sections(diagrams: Iterable[Graph], by_class: bool) -> list[Section]:
+    """`diagrams` under a heading for each order, or `by_class` for each excitation class too."""
     groups = defaultdict(list)
     for diagram in diagrams:
         groups[diagram.n, diagram.excitation_class if by_class else 0].append(diagram)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 
 def svg_lines(page: Page) -> Iterator[str]:
+    """The text of a `page` as SVG."""
     width, height = page.size
     box = f'x="{-page.margin}" y="{-page.margin}" width="{width:.2f}" height="{height:.2f}"'
     yield (

@@ -15,6 +15,7 @@ _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
 
 def format_rows(names: Sequence[str], rows: Iterable[Row], format: str) -> Iterator[str]:
+    """The lines of `rows` with these column `names`, in one of the `FORMATS`."""
     return FORMATS[format](names, iter(rows))
 
 

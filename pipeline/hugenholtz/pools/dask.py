@@ -89,6 +89,7 @@ def _work(task: Task[Result]) -> Result:
 
 @contextmanager
 def dask_pool(address: str) -> Iterator[DaskPool]:
+    """The workers of the scheduler at `address`. Raises HugenholtzError if it cannot be reached."""
     demote_logs_of("distributed", "tornado", "asyncio")  # each failure is reported here, in one line
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

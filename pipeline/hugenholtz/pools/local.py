@@ -35,10 +35,12 @@ class LocalPool:
         return self._threads.submit(self._run, task).result
 
     def dismiss(self) -> None:
+        """Let the workers end in good order."""
         for _ in self._threads.map(Worker.dismiss, self._workers):
             pass
 
     def stop(self) -> None:
+        """Kill the workers, and drop the tasks that are waiting."""
         with self._starting:
             self._stopped = True
             for worker in self._workers:

@@ -54,6 +54,7 @@ class Worker:
             self._process.start()
 
     def run(self, task: Task[Result]) -> Result:
+        """The result of a `task`. Raises WorkerFailure if the worker dies or fails."""
         try:
             self._pipe.send(task)
             while isinstance(answer := self._pipe.recv(), logging.LogRecord):
@@ -81,6 +82,7 @@ class Worker:
         self.kill()
 
     def kill(self) -> None:
+        """End the process at once."""
         self._process.kill()
         self._process.join()
         if self._log_handler:  # closing may wait seconds for a record that a killed worker half wrote

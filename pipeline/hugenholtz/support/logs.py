@@ -40,6 +40,7 @@ def logging_to(level: str, file: Path | None = None) -> Iterator[None]:
 
 
 def terminal_shows_progress() -> bool:
+    """Whether the log on standard error is detailed enough for progress to belong there."""
     return any(handler.name == "terminal" and handler.level <= logging.INFO for handler in PACKAGE_LOG.handlers)
 
 

@@ -122,6 +122,7 @@ def lacks_file_locks(file: Path) -> bool:
 
 
 def is_on_network(path: Path) -> bool:
+    """Whether an absolute `path` is on NFS, Lustre, a Windows share or the like."""
     import psutil
 
     mounts = psutil.disk_partitions(all=True)

@@ -32,6 +32,7 @@ _SIGNATURES = {  # where each stands in a file
 
 
 def source_name(path: Path) -> str:
+    """What messages call the input at `path`."""
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 

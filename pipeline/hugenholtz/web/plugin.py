@@ -29,6 +29,7 @@ class Plugin:
 
     @hookimpl  # type: ignore[untyped-decorator]
     def register_routes(self) -> list[tuple[str, Callable[..., Awaitable[Any]]]]:
+        """Datasette's hook for pages of our own."""
         return [(r"^/$", self._front_page), (r"^/diagram/(?P<name>\d+:\d+)$", self._diagram_page)]
 
     @hookimpl  # type: ignore[untyped-decorator]

@@ -37,6 +37,7 @@ class _Catalogue(Database):  # type: ignore[misc]
 
 
 def serve(path: Path, port: int | None, announce: Callable[[str], None]) -> None:
+    """Serve the catalogue at `path` on a loopback `port` until interrupted. `announce` gets the address."""
     datasette = Datasette(
         settings=_SETTINGS, template_dir=str(Path(__file__).with_name("templates")), metadata={"title": path.name}
     )

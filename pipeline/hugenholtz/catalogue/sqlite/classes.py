@@ -17,15 +17,18 @@ BYTES_PER_DIAGRAM = 17
 
 
 def classified_so_far(connection: apsw.Connection, n: int) -> int:
+    """The number of the last diagram of order `n` that has its class, or 0."""
     return int(one_row(connection, "SELECT ifnull(max(number), 0) FROM class_members WHERE n = ?", n)[0])
 
 
 def representatives(connection: apsw.Connection, n: int) -> Array:
+    """The number of each class's first member in order `n`, class by class."""
     rows = connection.execute("SELECT representative FROM classes WHERE n = ? ORDER BY class", (n,))
     return np.array([number for (number,) in rows], np.int64)
 
 
 def commit_classes(connection: apsw.Connection, batch: Batch, classifier: Classifier) -> None:
+    """Store the classes that a `classifier` finds for the next `batch`, in one transaction."""
     of_topologies, of_diagrams = classifier.classify(batch)
     n = batch.n
     with connection:
@@ -40,6 +43,7 @@ def commit_classes(connection: apsw.Connection, batch: Batch, classifier: Classi
 
 
 def mark_classified(connection: apsw.Connection, n: int) -> None:
+    """Record that every diagram of order `n` has its class."""
     connection.execute("UPDATE orders SET classified = 1 WHERE n = ?", (n,))
 
 

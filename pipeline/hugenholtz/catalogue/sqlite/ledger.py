@@ -37,6 +37,7 @@ def begin_order(connection: apsw.Connection, n: int, store: str, totals: Totals)
 
 
 def commit_shard(connection: apsw.Connection, n: int, shard: PackedShard) -> None:
+    """Store the next `shard` of order `n` and its ledger entry, in one transaction."""
     with connection:
         order = read_orders(connection)[n]
         insert_blocks(connection, "topologies", n, order.topologies, shard.topologies, order.labellings)

@@ -18,11 +18,13 @@ _PATIENCE_SECONDS = 0.3  # enough to outwait a `status` that is looking at the l
 
 
 def lock_file(path: Path) -> Path:
+    """The file whose lock guards the catalogue at `path`."""
     return sidecar(path, "-lock")
 
 
 @contextmanager
 def writer_lock(path: Path) -> Iterator[None]:
+    """Be the only writer of the catalogue at `path`. Raises HugenholtzError if it has another, or cannot have one."""
     _check_writable(path)
     file = lock_file(path)
     deadline = time.monotonic() + _PATIENCE_SECONDS

@@ -6,6 +6,7 @@ from hugenholtz.diagrams.family import Family
 
 
 def read_contents(connection: Connection) -> Contents:
+    """The family and the part that a catalogue holds. Raises Damage if it does not say."""
     if (row := one_row(connection, "SELECT vertices, max_excitation, part, parts FROM family")) is None:
         raise Damage("it does not say which family it holds")
     vertices, cap, part, parts = row
@@ -13,6 +14,7 @@ def read_contents(connection: Connection) -> Contents:
 
 
 def read_orders(connection: Connection) -> dict[int, Order]:
+    """The rows of the table `orders`, by `n`."""
     rows = connection.execute(
         "SELECT n, store, finished, topologies, labellings, total_topologies, total_labellings, complete_store,"
         " classified FROM main.orders ORDER BY n"

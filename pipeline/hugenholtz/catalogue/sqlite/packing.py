@@ -46,15 +46,17 @@ def pack_traits(holes: Array, symmetry: Array, conjugate_weight: Array) -> Array
 
 
 def unpack_traits(traits: Array) -> tuple[Array, Array, Array]:
+    """The holes, symmetries and conjugate weights that `traits` hold."""
     return traits // 3 % 32, traits // 96 + 1, traits % 3
 
 
-def pack_shard(n: int, prefix: str, findings: Shard, tables: Sequence[str]) -> PackedShard:
-    found = findings.labellings if findings.totals.topologies else None
+def pack_shard(n: int, prefix: str, shard: Shard, tables: Sequence[str]) -> PackedShard:
+    """The `shard` of order `n` under a `prefix`, with the rows of these `tables` ready for the writer."""
+    found = shard.labellings if shard.totals.topologies else None
     return PackedShard(
         prefix,
-        findings.totals,
-        json.dumps(findings.census, separators=(",", ":")),
+        shard.totals,
+        json.dumps(shard.census, separators=(",", ":")),
         _topology_blocks(n, found) if found and "topologies" in tables else [],
         _labelling_blocks(n, found) if found and "labellings" in tables else [],
     )

@@ -52,11 +52,13 @@ def run_query(
 
 
 def count_matching(connection: sqlite3.Connection, span: Span, where: str) -> int:
+    """How many diagrams of a `span` meet the condition `where`. Raises HugenholtzError for bad SQL."""
     with _blaming_the_sql():
         return int(one_row(connection, f"SELECT count(*) FROM {matching(span, where)}")[0])
 
 
 def matching_numbers(connection: sqlite3.Connection, span: Span, where: str) -> Iterator[Array]:
+    """The numbers in a `span` that meet the condition `where`, rising. Raises HugenholtzError for bad SQL."""
     # Both sequences are the same. The first lets SQLite pass over a whole topology at once; the second suits a range.
     sequence = "topology, number" if span.last is None else "number"
     with _blaming_the_sql():

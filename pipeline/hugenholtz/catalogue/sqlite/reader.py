@@ -23,10 +23,12 @@ _READING_THREADS = 2  # enough to keep up with whoever takes the batches
 
 
 def chunks(first: int, last: int) -> Iterator[Array]:
+    """The numbers `first` to `last`, a batch at a time."""
     return (np.arange(start, min(start + BATCH_ROWS, last + 1)) for start in range(first, last + 1, BATCH_ROWS))
 
 
 def read_range(connection: Connection, n: int, first: int, last: int) -> Iterator[Batch]:
+    """Diagrams `first` to `last` of order `n`. Raises Damage if any is missing or unreadable."""
     return (_read_chunk(connection, n, numbers) for numbers in chunks(first, last))
 
 
@@ -51,6 +53,7 @@ def read_numbers(connection: Connection, n: int, numbers: Array) -> Batch:
 
 
 def read_lines(connection: Connection, n: int, topologies: Array) -> Array:
+    """A row of digits for each of these `topologies` of order `n`. Raises Damage if any is missing or unreadable."""
     digits = _joined(connection, "topologies", n, topologies, "lines")[0].replace(",", "")
     if 2 * len(digits) != len(topologies) * n * (n - 1) or digits.encode().translate(None, b"0123456"):
         raise Damage(f"a topology of order {n}, from {topologies[0]} to {topologies[-1]}, has not one digit a pair")
@@ -58,6 +61,7 @@ def read_lines(connection: Connection, n: int, topologies: Array) -> Array:
 
 
 def read_integers(connection: Connection, table: str, n: int, numbers: Array, *columns: str) -> list[Array]:
+    """An array for each of a `table`'s `columns`, at these `numbers` of order `n`. Raises Damage for a non-integer."""
     arrays = []
     for text in _joined(connection, table, n, numbers, *columns):
         with suppress(ValueError):
