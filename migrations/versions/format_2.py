@@ -17,7 +17,8 @@ def spelled_ups(most_lines: int, highest_digit: int) -> str:
 
 # The join states the link twice, so that SQLite can start from either table. The likelihoods are not true ones. With
 # them, and with the two terms that always hold, a scan starts from `topologies`, while a look-up starts from the table
-# that has its key, whether or not ANALYZE has been run.
+# that has its key, whether or not ANALYZE has been run. The bounds' likelihoods must stay high: with a low one, SQLite
+# 3.34 and older use only the other bound, and a scan takes quadratic time.
 # The casts give each column an affinity, so that `holes = '4'` and `ups = 111` match, as they would on a table.
 DIAGRAMS = f"""
 CREATE VIEW diagrams AS
@@ -31,8 +32,8 @@ SELECT l.n AS n, l.number AS number, t.number AS topology, t.lines AS lines,
        CAST(l.traits % 3 AS INTEGER) AS conjugate_weight
 FROM topologies AS t
 JOIN labellings AS l ON l.n = t.n AND likelihood(l.topology = t.number, 0.002)
-                    AND likelihood(l.number >= t.first_labelling, 0.06)
-                    AND likelihood(l.number < t.first_labelling + t.labellings, 0.7)
+                    AND likelihood(l.number >= t.first_labelling, 0.9)
+                    AND likelihood(l.number < t.first_labelling + t.labellings, 0.5)
                     AND likelihood(t.labellings > 0, 0.004) AND likelihood(l.traits >= 0, 0.008)
 """
 
