@@ -190,6 +190,7 @@ def test_parts_have_their_final_numbers_and_merge_by_links(small_catalogue):
     assert "is missing" in fail("merge --db again.sqlite", *parts)
 
 
+@pytest.mark.long
 def test_a_file_size_limit_and_then_other_workers():
     succeed("run 2 --store parquet")
     assert "File too large" in fail("run 8 --store parquet", preexec_fn=limit("FSIZE", 2 * 10**6))

@@ -53,6 +53,7 @@ def test_a_terminal_gets_a_bar_and_a_log_does_not():
     assert on_a_terminal("run 5 --quiet") == ""
 
 
+@pytest.mark.long
 def test_a_log_gets_plain_lines_of_progress():
     with started("run 9 --store census --workers 1") as process:
         line = next(line for line in process.stderr if "%" in line)

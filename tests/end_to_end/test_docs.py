@@ -26,15 +26,10 @@ NEEDS = {
 }
 
 
-def quick_or_long(page):
-    return pytest.param(page, marks=pytest.mark.long) if page in NEEDS else page
-
-
-# test_install.py follows the tutorial, in fresh installs.
-@pytest.mark.parametrize(
-    "page", [quick_or_long(page) for page in PAGES if blocks(page, "sh", "python") and page != "tutorial.md"]
-)
+@pytest.mark.long
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh", "python") and page != "tutorial.md"])
 def test_examples_run(db, page):
+    """test_install.py follows the tutorial, in fresh installs."""
     need("sqlite3", *NEEDS.get(page, ()))
     shutil.copy(DATA / "h2o_sto3g.fcidump", "water.fcidump")
     for name in ("lih.fcidump", "lih.dipole.fcidump"):

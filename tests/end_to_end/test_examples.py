@@ -11,6 +11,8 @@ from helpers import ROOT, need
 from hugenholtz import Catalogue
 from manual import PAGES, run
 
+pytestmark = pytest.mark.long
+
 
 def printed_by(number):
     (script,) = (ROOT / "examples").glob(f"{number}_*.py")

@@ -30,6 +30,8 @@ from helpers import (
     workers_of,
 )
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def check_recovery(small_catalogue):
@@ -56,9 +58,7 @@ def test_a_shard_that_always_fails_is_named():
     assert log.count("shard 0 of order 9") == 3
 
 
-@pytest.mark.parametrize(
-    "method", ["fork", *(pytest.param(name, marks=pytest.mark.long) for name in ("spawn", "forkserver"))]
-)
+@pytest.mark.parametrize("method", ["fork", "spawn", "forkserver"])
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_no_busy_worker_outlives_its_parent(method, number):
     with started(f"run 11 --store census --workers 3 --shard-depth 1 --start-method {method}") as process:
@@ -68,7 +68,6 @@ def test_no_busy_worker_outlives_its_parent(method, number):
         assert "Traceback" not in process.stderr.read()
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("seconds", [0.3, 1, 2])
 def test_ctrl_c_while_the_kernel_compiles(tmp_path_factory, seconds):
     with started(
@@ -81,8 +80,8 @@ def test_ctrl_c_while_the_kernel_compiles(tmp_path_factory, seconds):
         assert "Traceback" not in process.stderr.read()
 
 
-@pytest.mark.parametrize("size", [10**5, pytest.param(15 * 10**5, marks=pytest.mark.long), 3 * 10**6])
-@pytest.mark.parametrize("network", ["false", pytest.param("true", marks=pytest.mark.long)])
+@pytest.mark.parametrize("size", [10**5, 15 * 10**5, 3 * 10**6])
+@pytest.mark.parametrize("network", ["false", "true"])
 def test_a_file_size_limit(check_recovery, size, network):
     succeed("count 2")  # lets Python write its own caches first
     size = size if network == "false" else min(size, 2 * 10**6)
@@ -91,7 +90,6 @@ def test_a_file_size_limit(check_recovery, size, network):
     check_recovery()
 
 
-@pytest.mark.long
 def test_a_disk_that_fills_up_during_the_run(check_recovery):
     need("unshare")
     program = " ".join(PROGRAM)
@@ -116,7 +114,6 @@ def test_a_disk_that_fills_up_during_the_run(check_recovery):
     check_recovery()
 
 
-@pytest.mark.long
 def test_a_disk_that_fills_up_under_the_parquet_store():
     need("unshare")
     run = f"{' '.join(PROGRAM)} run 7 --vertices 1,2 --store parquet --workers 1 --db disk/catalogue.sqlite"
@@ -140,7 +137,6 @@ def test_a_disk_that_fills_up_under_the_parquet_store():
     assert succeed("query --format csv 'SELECT count(DISTINCT number) AS c FROM diagrams'").stdout == "c\n7538040\n"
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(
     ("which", "megabytes", "workers", "is_enough"),
     [
@@ -179,7 +175,6 @@ def test_a_reader_that_holds_a_transaction_for_a_whole_run(check_recovery):
     assert sql(DEFAULT_DB, "PRAGMA journal_mode") == [("delete",)]
 
 
-@pytest.mark.long
 def test_a_reader_that_was_there_first(check_recovery):
     succeed("run 2")
     with closing(sqlite3.connect(DEFAULT_DB)) as reader:
@@ -189,7 +184,7 @@ def test_a_reader_that_was_there_first(check_recovery):
     check_recovery()
 
 
-@pytest.mark.parametrize("trial", [0, *(pytest.param(trial, marks=pytest.mark.long) for trial in range(1, 4))])
+@pytest.mark.parametrize("trial", range(4))
 def test_runs_started_at_the_same_instant(check_recovery, trial):
     with ExitStack() as stack:
         runs = [stack.enter_context(started("run 2-6 --shard-depth 8")) for _ in range(2 + trial % 2)]

@@ -51,7 +51,7 @@ def test_an_install_runs_the_main_job_and_the_tutorial_in_any_folder(clone, dead
     if kind != "git":
         need("build")
         shell(sys.executable, "-m", "build", f"--{kind}", "--outdir", "dist", clone)
-    source = f"git+{clone.as_uri()}" if kind == "git" else next(Path("dist").iterdir()).absolute().as_uri()
+    source = f"git+file://localhost{clone}" if kind == "git" else next(Path("dist").iterdir()).absolute().as_uri()
     program = install(source)
     clone.rename("elsewhere")
     shell(program, "run")

@@ -30,6 +30,8 @@ from helpers import (
 from hugenholtz import Catalogue
 from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION
 
+pytestmark = pytest.mark.long
+
 RUN = "run 5-6 --vertices 1,2 --workers 2 --shard-depth 5"
 MERGE = "merge ../1.sqlite ../2.sqlite"
 CLASSIFY = "classify 5-6"
@@ -56,9 +58,8 @@ PHASES = {
     "writing files": (PARQUET_RUN, log_says("order 5 finished"), 0.3, ["parent", "group", "worker"]),
     "linking files": (PARQUET_MERGE, file_appears("catalogue.sqlite-parquet"), 0.05, ["group"]),
 }
-LONG = [pytest.mark.long]
 TRIALS = [
-    pytest.param(phase, victim, seed, marks=[] if (seed, victim, phase[:7]) == (0, "group", "writing") else LONG)
+    (phase, victim, seed)
     for phase, (*_, victims) in PHASES.items()
     for victim in victims
     for seed in range(8 if phase.startswith("writing") else 4)
@@ -130,7 +131,6 @@ def test_kill(unbroken, monkeypatch, phase, victim, seed):
     DEFAULT_DB.unlink()
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_kill_while_an_old_file_is_upgraded(small_catalogue, seed):
     unpack("format_1.sqlite", DEFAULT_DB)

@@ -21,7 +21,7 @@ MOLECULES = {
 }
 
 
-@pytest.mark.parametrize("file", MOLECULES, ids=lambda file: file.name)
+@pytest.mark.parametrize("file", [pytest.param(HE2, marks=pytest.mark.long), WATER, BH], ids=lambda file: file.name)
 def test_real_molecules(file):
     result = succeed(f"evaluate --json --orders 2-{len(MOLECULES[file])}", file)
     energies = json.loads(result.stdout)

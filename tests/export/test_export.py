@@ -68,7 +68,7 @@ def read_adg(folder):
     }
 
 
-@pytest.mark.parametrize("n", [4, 5])
+@pytest.mark.parametrize("n", [4, pytest.param(5, marks=pytest.mark.long)])
 def test_the_adg_files_and_signs_are_adgs_own_diagram_by_diagram(n):
     need("adg")
     adg = shutil.which("adg", path=Path(sys.executable).parent) or "adg"

@@ -58,6 +58,7 @@ def test_a_nucleus_and_an_operator_agree_with_determinants():
     assert np.sum(o1 * energies.density.total) == pytest.approx(evaluate(read(PLAIN), 4, operator=o1).total)
 
 
+@pytest.mark.long
 def test_split_denominators_give_the_textbooks_fourth_order():
     h, v = LARGER.m_scheme()
     reference, levels, orbitals = hartree_fock(h, v, 12)

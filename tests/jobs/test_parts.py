@@ -38,6 +38,7 @@ def test_parts_merge_in_any_sequence_and_a_merge_goes_on(parts, small_catalogue)
         assert rows_digest(db) == rows_digest(small_catalogue)
 
 
+@pytest.mark.long
 def test_wrong_parts_are_named(parts, small_catalogue):
     succeed("run 2-6 --part 3/3 --vertices 1,2 --store census --db family.sqlite")
     succeed("run 2-6 --part 3/3 --store census --db census.sqlite")
@@ -68,6 +69,7 @@ def test_a_part_never_lends_its_own_numbers(parts, small_catalogue):
     assert "merge" in fail("classify 4 --db", parts[1])
 
 
+@pytest.mark.long
 def test_census_parts_add_up(small_catalogue):
     for part in (1, 2):
         succeed(f"run 6 --store census --part {part}/2")

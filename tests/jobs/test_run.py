@@ -113,8 +113,8 @@ def test_orders_with_no_diagrams_finish():
     ("number", "whole_group", "status"),
     [
         (signal.SIGINT, True, 130),
-        (signal.SIGTERM, False, 143),
-        (signal.SIGTERM, True, 143),
+        pytest.param(signal.SIGTERM, False, 143, marks=pytest.mark.long),
+        pytest.param(signal.SIGTERM, True, 143, marks=pytest.mark.long),
         (signal.SIGKILL, False, -9),
     ],
 )
@@ -134,6 +134,7 @@ def test_an_interrupted_run_goes_on_with_other_workers_and_shards(number, whole_
     assert files_here() == ["catalogue.sqlite"]
 
 
+@pytest.mark.long
 def test_people_can_read_during_a_run_but_not_start_another():
     with started(SLOW_RUN) as process:
         wait_for_rows(process)
@@ -147,6 +148,7 @@ def test_people_can_read_during_a_run_but_not_start_another():
         assert process.wait() == 0
 
 
+@pytest.mark.long
 def test_a_store_can_be_raised_and_keeps_what_it_had_meanwhile(small_catalogue):
     succeed("run 2-6 --store census")
     assert sql(DEFAULT_DB, "SELECT (SELECT count(*) FROM topologies), (SELECT count(*) FROM labellings)") == [(0, 0)]

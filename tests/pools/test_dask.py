@@ -12,6 +12,8 @@ import pytest
 from helpers import DEFAULT_DB, PROGRAM, fail, need, rows_digest, sql, started, succeed, wait_for_rows, wait_until
 from hugenholtz import Catalogue
 
+pytestmark = pytest.mark.long
+
 SLOW_RUN = "run 6 --shard-depth 15 --scheduler"
 
 
@@ -51,7 +53,6 @@ def test_dask_workers_write_parquet_files_though_one_is_killed(cluster):
     assert list(Catalogue().query("SELECT count(*), sum(conjugate_weight) FROM diagrams")) == [(7_538_040,) * 2]
 
 
-@pytest.mark.long
 def test_a_worker_that_cannot_see_the_folder_is_named(cluster):
     need("unshare")
     Path("own").mkdir()
@@ -67,7 +68,7 @@ def check_the_rest_runs_locally():
     succeed("verify --deep")
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, pytest.param(signal.SIGTERM, marks=pytest.mark.long)])
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
 def test_a_lost_scheduler_ends_the_run_with_one_line(cluster, number):
     address, scheduler, *_ = cluster
     with started(SLOW_RUN, address) as process:
@@ -80,7 +81,6 @@ def test_a_lost_scheduler_ends_the_run_with_one_line(cluster, number):
     check_the_rest_runs_locally()
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(("number", "word"), [(signal.SIGINT, "interrupted"), (signal.SIGTERM, "terminated")])
 def test_an_interrupted_run_ends_with_one_word(cluster, number, word):
     with started(SLOW_RUN, cluster[0]) as process:
@@ -91,7 +91,7 @@ def test_an_interrupted_run_ends_with_one_word(cluster, number, word):
     check_the_rest_runs_locally()
 
 
-@pytest.mark.parametrize("scheme", [pytest.param("tcp", marks=pytest.mark.long), "tls", "nonsense"])
+@pytest.mark.parametrize("scheme", ["tcp", "tls", "nonsense"])
 def test_a_scheduler_that_cannot_be_reached_is_named(dead_port, scheme):
     address = f"{scheme}://127.0.0.1:{dead_port}"
     assert f"cannot reach a Dask scheduler at {address}" in fail("run 6 --scheduler", address)

@@ -25,7 +25,13 @@ def spelled(family, n, prefixes):
     return b"".join(spell_shard(family, n, prefix) for prefix in prefixes).decode()
 
 
-@pytest.mark.parametrize("order", KNOWN_ORDERS, ids=lambda order: f"{order['n']} {family_flags(order)}")
+def long_if_large(order):
+    return pytest.param(order, marks=pytest.mark.long) if order["totals"][1] > 10**7 else order
+
+
+@pytest.mark.parametrize(
+    "order", [*map(long_if_large, KNOWN_ORDERS)], ids=lambda order: f"{order['n']} {family_flags(order)}"
+)
 def test_listing_census_and_count_are_the_known_ones(order):
     family, n = Family(tuple(map(int, order["vertices"].split(","))), order["cap"]), order["n"]
     digest = hashlib.sha256()
