@@ -49,8 +49,8 @@ def log_says(words):
 
 # The command; what marks the start of the phase; about how many seconds it lasts; and who is killed.
 PHASES = {
-    "creating": (RUN, file_appears("catalogue.sqlite-lock"), 0.6, ["parent", "group"]),
-    "migrating": (RUN, file_appears("catalogue.sqlite-new"), 0.5, ["parent", "group"]),
+    "creating": (RUN, file_appears("catalogue.sqlite-lock"), 0.03, ["parent", "group"]),
+    "starting": (RUN, file_appears("catalogue.sqlite"), 0.5, ["parent", "group"]),
     "writing": (RUN, log_says("order 5 finished"), 0.6, ["parent", "group", "worker"]),
     "finishing": (RUN, log_says("order 6 finished"), 0.03, ["parent", "group"]),
     "merging": (MERGE, file_appears("catalogue.sqlite"), 0.6, ["parent", "group"]),

@@ -15,7 +15,7 @@ from hugenholtz.support.progress import progress
 
 # Diagrams in a window. Its file takes about 2 bytes for each.
 _SMALLEST_WINDOW, _USUAL_WINDOW = 20_000, 8_000_000
-_WINDOWS_PER_WORKER = 8
+_WINDOWS_PER_WORKER = 16
 _MOST_SMALL_WINDOWS, _MOST_WINDOWS = 500, 4000
 _AHEAD_PER_WORKER = 3
 

@@ -14,6 +14,7 @@ import apsw
 from hugenholtz.catalogue.contents import Contents, Order, check_holds
 from hugenholtz.catalogue.space import bytes_to_write, check_room
 from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION, explained, one_row, uri
+from hugenholtz.catalogue.sqlite.creation import create
 from hugenholtz.catalogue.sqlite.journal import journal
 from hugenholtz.catalogue.sqlite.ledger import check_store
 from hugenholtz.catalogue.sqlite.lock import lock_file, writer_lock
@@ -44,13 +45,12 @@ def open_for_writing(
             check_store(contents, orders.get(n), store)
         check_room(path, sum(bytes_to_write(contents, n, store, orders.get(n)) for n, store in stores.items()))
 
-        if existing is None or existing.is_outdated:
-            from hugenholtz.catalogue.sqlite import migrate  # Alembic is slow to import
+        if existing is None:
+            create(path, contents)
+        elif existing.is_outdated:
+            from hugenholtz.catalogue.sqlite.migrate import upgrade  # Alembic is slow to import
 
-            if existing:
-                migrate.upgrade(path)
-            else:
-                migrate.create(path, contents)
+            upgrade(path)
 
         if on_network is None:
             on_network = is_on_network(path.resolve())

@@ -1,0 +1,34 @@
+"""Making a new catalogue, in the present format."""
+
+import sqlite3
+from contextlib import closing
+from importlib.resources import files
+from pathlib import Path
+
+from hugenholtz.catalogue.contents import Contents
+from hugenholtz.catalogue.sqlite.connection import APPLICATION_ID, FORMAT_VERSION, explained, sidecar, uri
+from hugenholtz.catalogue.sqlite.opening import check_sqlite_version
+from hugenholtz.support.output import written_whole
+
+_PAGE_SIZE = 65536  # the fastest for appending
+
+
+def create(path: Path, contents: Contents) -> None:
+    """Make a catalogue for `contents` appear at `path`, whole or not at all. The caller holds the writer's lock."""
+    check_sqlite_version()
+    with written_whole(path, draft=sidecar(path, "-new")) as draft:
+        draft.write_bytes(b"")
+        with explained(path), closing(sqlite3.connect(uri(draft, "rw"), uri=True)) as connection:
+            connection.execute(f"PRAGMA page_size = {_PAGE_SIZE}")
+            connection.execute("PRAGMA journal_mode = MEMORY")
+            connection.execute("PRAGMA synchronous = OFF")
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            schema = files("hugenholtz.migrations").joinpath("schema.sql").read_text()
+            with connection:
+                connection.executescript(f"BEGIN; {schema}")
+                connection.execute("INSERT INTO alembic_version VALUES (?)", (str(FORMAT_VERSION),))
+                row = (contents.family.ranks_text, contents.family.max_excitation, *(contents.part or (None, None)))
+                connection.execute("INSERT INTO family VALUES (?, ?, ?, ?)", row)
+        for leftover in ("-wal", "-shm", "-journal"):  # SQLite would replay a deleted catalogue's log into the new one
+            sidecar(path, leftover).unlink(missing_ok=True)
