@@ -1,69 +1,69 @@
 -- What the migrations make of an empty file: the statements in its sqlite_master. New catalogues start from this, which
 -- spares them the slow import of Alembic. A test compares it with a file that has really been migrated.
 CREATE TABLE alembic_version (
-	version_num VARCHAR(32) NOT NULL,
+	version_num VARCHAR(32) NOT NULL, 
 	CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num)
 );
 CREATE TABLE family (
-	vertices TEXT NOT NULL,
-	max_excitation INTEGER,
-	part INTEGER,
-	parts INTEGER,
+	vertices TEXT NOT NULL, 
+	max_excitation INTEGER, 
+	part INTEGER, 
+	parts INTEGER, 
 	PRIMARY KEY (vertices)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE orders (
-	n INTEGER NOT NULL,
-	store TEXT NOT NULL,
-	finished BOOLEAN NOT NULL,
-	topologies INTEGER NOT NULL,
-	labellings INTEGER NOT NULL,
-	total_topologies INTEGER NOT NULL,
-	total_labellings INTEGER NOT NULL,
-	complete_store TEXT,
-	classified BOOLEAN NOT NULL,
+	n INTEGER NOT NULL, 
+	store TEXT NOT NULL, 
+	finished BOOLEAN NOT NULL, 
+	topologies INTEGER NOT NULL, 
+	labellings INTEGER NOT NULL, 
+	total_topologies INTEGER NOT NULL, 
+	total_labellings INTEGER NOT NULL, 
+	complete_store TEXT, 
+	classified BOOLEAN NOT NULL, 
 	PRIMARY KEY (n)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE shards (
-	n INTEGER NOT NULL,
-	prefix TEXT NOT NULL,
-	topologies INTEGER NOT NULL,
-	labellings INTEGER NOT NULL,
-	census TEXT NOT NULL,
-	PRIMARY KEY (n, prefix),
+	n INTEGER NOT NULL, 
+	prefix TEXT NOT NULL, 
+	topologies INTEGER NOT NULL, 
+	labellings INTEGER NOT NULL, 
+	census TEXT NOT NULL, 
+	PRIMARY KEY (n, prefix), 
 	FOREIGN KEY(n) REFERENCES orders (n)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE census (
-	n INTEGER NOT NULL,
-	max_excitation INTEGER NOT NULL,
-	excitation_class INTEGER NOT NULL,
-	holes INTEGER NOT NULL,
-	symmetry INTEGER NOT NULL,
-	diagrams INTEGER NOT NULL,
+	n INTEGER NOT NULL, 
+	max_excitation INTEGER NOT NULL, 
+	excitation_class INTEGER NOT NULL, 
+	holes INTEGER NOT NULL, 
+	symmetry INTEGER NOT NULL, 
+	diagrams INTEGER NOT NULL, 
 	PRIMARY KEY (n, max_excitation, excitation_class, holes, symmetry)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE topologies (
-	n INTEGER NOT NULL,
-	number INTEGER NOT NULL,
-	first_labelling INTEGER NOT NULL,
-	labellings INTEGER NOT NULL,
-	line_count INTEGER NOT NULL,
-	max_excitation INTEGER NOT NULL,
-	excitation_class INTEGER NOT NULL,
-	lines TEXT NOT NULL,
-	excitations TEXT NOT NULL,
-	PRIMARY KEY (n, number),
+	n INTEGER NOT NULL, 
+	number INTEGER NOT NULL, 
+	first_labelling INTEGER NOT NULL, 
+	labellings INTEGER NOT NULL, 
+	line_count INTEGER NOT NULL, 
+	max_excitation INTEGER NOT NULL, 
+	excitation_class INTEGER NOT NULL, 
+	lines TEXT NOT NULL, 
+	excitations TEXT NOT NULL, 
+	PRIMARY KEY (n, number), 
 	FOREIGN KEY(n) REFERENCES orders (n)
 )
  WITHOUT ROWID
@@ -71,65 +71,65 @@ CREATE TABLE topologies (
 ;
 CREATE UNIQUE INDEX topologies_by_lines ON topologies (n, lines);
 CREATE TABLE labellings (
-	n INTEGER NOT NULL,
-	number INTEGER NOT NULL,
-	topology INTEGER NOT NULL,
-	packed_ups INTEGER NOT NULL,
-	traits INTEGER NOT NULL,
-	PRIMARY KEY (n, number),
+	n INTEGER NOT NULL, 
+	number INTEGER NOT NULL, 
+	topology INTEGER NOT NULL, 
+	packed_ups INTEGER NOT NULL, 
+	traits INTEGER NOT NULL, 
+	PRIMARY KEY (n, number), 
 	FOREIGN KEY(n, topology) REFERENCES topologies (n, number)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE topology_classes (
-	n INTEGER NOT NULL,
-	class INTEGER NOT NULL,
-	representative INTEGER NOT NULL,
-	automorphisms INTEGER NOT NULL,
-	time_orderings INTEGER NOT NULL,
-	members INTEGER NOT NULL,
+	n INTEGER NOT NULL, 
+	class INTEGER NOT NULL, 
+	representative INTEGER NOT NULL, 
+	automorphisms INTEGER NOT NULL, 
+	time_orderings INTEGER NOT NULL, 
+	members INTEGER NOT NULL, 
 	PRIMARY KEY (n, class)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE topology_members (
-	n INTEGER NOT NULL,
-	topology INTEGER NOT NULL,
-	class INTEGER NOT NULL,
+	n INTEGER NOT NULL, 
+	topology INTEGER NOT NULL, 
+	class INTEGER NOT NULL, 
 	PRIMARY KEY (n, topology)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE classes (
-	n INTEGER NOT NULL,
-	class INTEGER NOT NULL,
-	representative INTEGER NOT NULL,
-	automorphisms INTEGER NOT NULL,
-	time_orderings INTEGER NOT NULL,
-	members INTEGER NOT NULL,
-	topology_class INTEGER NOT NULL,
+	n INTEGER NOT NULL, 
+	class INTEGER NOT NULL, 
+	representative INTEGER NOT NULL, 
+	automorphisms INTEGER NOT NULL, 
+	time_orderings INTEGER NOT NULL, 
+	members INTEGER NOT NULL, 
+	topology_class INTEGER NOT NULL, 
 	PRIMARY KEY (n, class)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE class_members (
-	n INTEGER NOT NULL,
-	number INTEGER NOT NULL,
-	class INTEGER NOT NULL,
+	n INTEGER NOT NULL, 
+	number INTEGER NOT NULL, 
+	class INTEGER NOT NULL, 
 	PRIMARY KEY (n, number)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE hamiltonians (
-	id INTEGER NOT NULL,
-	name TEXT NOT NULL,
-	fingerprint TEXT NOT NULL,
-	reference FLOAT NOT NULL,
+	id INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	fingerprint TEXT NOT NULL, 
+	reference FLOAT NOT NULL, 
 	PRIMARY KEY (id)
 )
  WITHOUT ROWID
@@ -137,12 +137,12 @@ CREATE TABLE hamiltonians (
 ;
 CREATE UNIQUE INDEX hamiltonians_by_fingerprint ON hamiltonians (fingerprint);
 CREATE TABLE evaluations (
-	hamiltonian INTEGER NOT NULL,
-	n INTEGER NOT NULL,
-	number INTEGER NOT NULL,
-	value FLOAT NOT NULL,
-	imaginary FLOAT NOT NULL,
-	PRIMARY KEY (hamiltonian, n, number),
+	hamiltonian INTEGER NOT NULL, 
+	n INTEGER NOT NULL, 
+	number INTEGER NOT NULL, 
+	value FLOAT NOT NULL, 
+	imaginary FLOAT NOT NULL, 
+	PRIMARY KEY (hamiltonian, n, number), 
 	FOREIGN KEY(hamiltonian) REFERENCES hamiltonians (id)
 )
  WITHOUT ROWID
@@ -171,25 +171,25 @@ JOIN labellings AS l ON l.n = t.n AND likelihood(l.topology = t.number, 0.002)
                     AND likelihood(l.number < t.first_labelling + t.labellings, 0.5)
                     AND likelihood(t.labellings > 0, 0.004) AND likelihood(l.traits >= 0, 0.008);
 CREATE TABLE files (
-	n INTEGER NOT NULL,
-	first INTEGER NOT NULL,
-	kind TEXT NOT NULL,
-	last INTEGER NOT NULL,
-	bytes INTEGER NOT NULL,
-	footer_crc INTEGER NOT NULL,
-	crc INTEGER NOT NULL,
-	PRIMARY KEY (n, first, kind),
+	n INTEGER NOT NULL, 
+	first INTEGER NOT NULL, 
+	kind TEXT NOT NULL, 
+	last INTEGER NOT NULL, 
+	bytes INTEGER NOT NULL, 
+	footer_crc INTEGER NOT NULL, 
+	crc INTEGER NOT NULL, 
+	PRIMARY KEY (n, first, kind), 
 	FOREIGN KEY(n) REFERENCES orders (n)
 )
  WITHOUT ROWID
 
 ;
 CREATE TABLE tolerances (
-	hamiltonian INTEGER NOT NULL,
-	n INTEGER NOT NULL,
-	number INTEGER NOT NULL,
-	tolerance FLOAT NOT NULL,
-	PRIMARY KEY (hamiltonian, n, number),
+	hamiltonian INTEGER NOT NULL, 
+	n INTEGER NOT NULL, 
+	number INTEGER NOT NULL, 
+	tolerance FLOAT NOT NULL, 
+	PRIMARY KEY (hamiltonian, n, number), 
 	FOREIGN KEY(hamiltonian) REFERENCES hamiltonians (id)
 )
  WITHOUT ROWID

@@ -70,7 +70,7 @@ def test_a_format_1_file_is_read_as_it_is_and_upgraded_by_a_job(small_catalogue,
 
     ((page,),) = sql(DEFAULT_DB, "SELECT rootpage FROM sqlite_master WHERE name = 'labellings'")
     succeed("run 4")
-    statements = "SELECT replace(sql, ' ' || char(10), char(10)) FROM sqlite_master ORDER BY name"
+    statements = "SELECT sql FROM sqlite_master ORDER BY name"
     for query in (statements, "PRAGMA user_version", "SELECT * FROM alembic_version"):
         assert sql(DEFAULT_DB, query) == sql(small_catalogue, query)
     rows = slice((page - 1) * 65536, page * 65536)
