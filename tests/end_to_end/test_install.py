@@ -82,11 +82,20 @@ def test_an_install_runs_the_main_job_and_the_tutorial_in_any_folder(clone, dead
         follow("tutorial.md", programs)
 
 
-def test_the_readmes_first_command(clone):
-    (command,) = re.findall(r"^python3 .*hugenholtz run$", (clone / "README.md").read_text(), re.MULTILINE)
-    shell("bash", "-c", command, cwd=clone)
+def test_the_readmes_commands_leave_nothing_behind_and_survive_what_an_old_version_left(clone):
+    first, second = re.findall(r"^python3 -m venv .*", (clone / "README.md").read_text(), re.MULTILINE)
+    shell("bash", "-c", first, cwd=clone)
     check_main_job(clone / DEFAULT_DB)
     assert shell("git", "status", "--porcelain", cwd=clone) == ""
+    shell(".venv/bin/pip", "uninstall", "--yes", "hugenholtz", cwd=clone)
+    (packages,) = clone.glob(".venv/lib/*/site-packages")
+    assert list(packages.glob("hugenholtz*")) == []
+
+    leftover = packages / "hugenholtz" / "search" / "__pycache__" / "kernel.walk-0.nbc"
+    leftover.parent.mkdir(parents=True)
+    leftover.touch()
+    shell("bash", "-c", f"{second} -n 0 tests/catalogue/test_format.py", cwd=clone)
+    shell("bash", "-c", first, cwd=clone)
 
 
 def pythons():

@@ -63,7 +63,7 @@ class KernelFiles:
         if numba.config.CACHE_DIR:
             yield Path(numba.config.CACHE_DIR, "hugenholtz", name)
         else:
-            yield self._source.with_name("__pycache__") / name
+            # Never beside the source: pip could not remove the file, and its folder would hide the next install.
             with suppress(RuntimeError):  # there is no home folder
                 yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "hugenholtz", name)
         with suppress(OSError, KeyError):

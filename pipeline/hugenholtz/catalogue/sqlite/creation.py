@@ -2,7 +2,6 @@
 
 import sqlite3
 from contextlib import closing
-from importlib.resources import files
 from pathlib import Path
 
 from hugenholtz.catalogue.contents import Contents
@@ -11,6 +10,13 @@ from hugenholtz.catalogue.sqlite.opening import check_sqlite_version
 from hugenholtz.support.output import written_whole
 
 _PAGE_SIZE = 65536  # the fastest for appending
+
+
+def migrations_folder() -> Path:
+    """Inside the package once that is installed, and at the top of a checkout."""
+    package = Path(__file__).parents[2]
+    installed = package / "migrations"
+    return installed if (installed / "schema.sql").exists() else package.parents[1] / "migrations"
 
 
 def create(path: Path, contents: Contents) -> None:
@@ -24,7 +30,7 @@ def create(path: Path, contents: Contents) -> None:
             connection.execute("PRAGMA synchronous = OFF")
             connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            schema = files("hugenholtz.migrations").joinpath("schema.sql").read_text()
+            schema = (migrations_folder() / "schema.sql").read_text()
             with connection:
                 connection.executescript(f"BEGIN; {schema}")
                 connection.execute("INSERT INTO alembic_version VALUES (?)", (str(FORMAT_VERSION),))
