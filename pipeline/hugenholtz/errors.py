@@ -3,7 +3,7 @@
 import re
 
 _NAMES = "db|hw|max-excitation|max-hours|max-memory|nucleus|occupied|operator-rank|orders|output|part|sample|scheduler"
-_MORE_NAMES = "density|fragment|frozen-core|latex|operator|plot|seed|tolerance|vertices|where|workers"
+_MORE_NAMES = "density|fragment|frozen-core|latex|normal-ordered|operator|plot|seed|tolerance|vertices|where|workers"
 _COMMAND_OR_FLAG = re.compile(
     rf"`[^`]*`|(?<!\S)--(?:store (census|topologies|labellings|parquet)|({_NAMES}|{_MORE_NAMES}))(?![\w-]|\.\w)"
 )

@@ -75,7 +75,7 @@ def test_split_denominators_give_the_textbooks_fourth_order():
 def test_two_nucleons_have_j_multiplets():
     orbits = [(0, 2, 5, NEUTRONS), (0, 0, 1, PROTONS)]
     by_total = {(0, 0, 0, 0, total): -total - 1.0 for total in (0, 2, 4)} | {(0, 1, 0, 1, 2): 2.0, (0, 1, 0, 1, 3): 3.0}
-    v = read(snt_file(Nucleus(orbits, {}, by_total)), "2He", occupied=[2]).elements()
+    v = read(snt_file(Nucleus(orbits, {}, by_total), core=(2, 2)), "6Be", occupied=[2]).elements()
     values, counts = np.unique(np.linalg.eigvalsh(v.reshape(64, 64) / 2).round(9), return_counts=True)
     assert {value: count for value, count in zip(values, counts) if value} == {-1: 1, -3: 5, -5: 9, 2: 5, 3: 7}
 

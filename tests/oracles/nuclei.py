@@ -100,3 +100,12 @@ def rotated(elements, orbitals):
     if elements.ndim == 2:
         return orbitals.T @ elements @ orbitals
     return contract("abcd,ap,bq,cr,ds", elements, *[orbitals] * 4)
+
+
+def in_normal_order(nucleus, filled):
+    """The expectation value in the `filled` orbits, and the nucleus with their field as its one-body part."""
+    (h, v), states = nucleus.m_scheme(), nucleus.states()
+    holes = [place for place, (orbit, _) in enumerate(states) if orbit in filled]
+    fock = h + sum(v[:, hole, :, hole] for hole in holes)
+    one_body = {(a, b): fock[states.index((a, 1)), states.index((b, 1))] for a, b in nucleus.one_body}
+    return (h + fock).diagonal()[holes].sum() / 2, nucleus._replace(one_body=one_body)

@@ -1,6 +1,7 @@
 """Hamiltonians, from arrays, files, PySCF and the pairing model."""
 
 import re
+from pathlib import Path
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians import pairing
 from hugenholtz.hamiltonians.arrays import from_arrays, read_npz
 from hugenholtz.hamiltonians.fcidump.reader import read_fcidump
+from hugenholtz.hamiltonians.foreign import naming_foreign_formats
 from hugenholtz.hamiltonians.mean_field import integrals_of
 from hugenholtz.hamiltonians.molecule import choose_reference, normal_ordered
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
@@ -65,6 +67,7 @@ class Hamiltonian:
         occupied: Orbitals | None = None,
         nucleus: str | None = None,
         hw: float | None = None,
+        normal_ordered: bool = False,
         max_memory: int | str = Settings.max_memory,
     ) -> Self:
         """Read a molecule's FCIDUMP, a nucleus's `.snt`, or an `.npz` of the constructor's arrays.
@@ -76,6 +79,7 @@ class Hamiltonian:
                 filled orbits, or names such as `"0s1/2"`, `"p0d5/2"` and `"n1s1/2"`.
             nucleus: For an `.snt`, which nucleus: `"16O"`, `"O16"` or `"O-16"`.
             hw: For an `.snt` that leaves out the kinetic energy, the oscillator energy in MeV.
+            normal_ordered: The `.snt` is in normal order with respect to `nucleus`, though its comments do not say so.
             max_memory: Bytes, or a size such as `"4GB"`. The elements may take half.
 
         Returns:
@@ -89,6 +93,14 @@ class Hamiltonian:
         1.0
         """
         path, memory = parse_named("file", values.file_name, file), parse_memory(max_memory)
+        is_normal_ordered = parse_named("normal_ordered", values.yes_or_no, normal_ordered)
+        with naming_foreign_formats(path):
+            return cls._read(path, occupied, nucleus, hw, is_normal_ordered, memory)
+
+    @classmethod
+    def _read(
+        cls, path: Path, occupied: object, nucleus: object, hw: float | None, is_normal_ordered: bool, memory: int
+    ) -> Self:
         kind = "model" if re.fullmatch("pairing(:.*)?", str(path)) and not path.is_file() else kind_of_file(path)
         if kind == "snt" and nucleus is None:
             raise UsageError(f"{path} does not say which nucleus it is for; name one with --nucleus, such as 16O")
@@ -96,12 +108,14 @@ class Hamiltonian:
             nuclide = parse_named("nucleus", lambda name: parse_nuclide(values.text(name)), nucleus)
             orbits = None if occupied is None else parse_orbits(occupied)
             hw = optional("hw", values.real_number, hw, 1e-3, 1e4)
-            return cls._of(read_nucleus(path, nuclide, orbits, hw, memory))
-        if nucleus is not None or hw is not None:
-            raise UsageError(f"--nucleus and --hw are for an .snt file, which {path} is not")
+            return cls._of(read_nucleus(path, nuclide, orbits, hw, is_normal_ordered, memory))
+        if nucleus is not None or hw is not None or is_normal_ordered:
+            raise UsageError(f"--nucleus, --hw and --normal-ordered are for an .snt file, which {path} is not")
         if kind == "fcidump":
-            named, integrals = None if occupied is None else parse_orbitals(occupied), read_fcidump(path, memory)
-            return cls._of(normal_ordered(path.name, integrals, choose_reference(path.name, integrals, named)))
+            named = None if occupied is None else parse_orbitals(occupied)
+            integrals, header = read_fcidump(path, memory)
+            reference = choose_reference(path.name, integrals, header, named)
+            return cls._of(normal_ordered(path.name, integrals, reference))
         if occupied is not None:
             raise UsageError(f"occupied is for FCIDUMP and .snt files; {path} has its holes first")
         return cls._of(pairing.parse_pairing(str(path)) if kind == "model" else read_npz(path, memory))
@@ -120,7 +134,8 @@ class Hamiltonian:
             The Hamiltonian. H0 is the diagonal of the spin-orbital Fock matrix.
 
         Raises:
-            HugenholtzError: For any other object, or if the integrals are too large.
+            HugenholtzError: For any other object, a periodic one, fractional occupations or complex orbitals; and if
+                the integrals are too large, or PySCF cannot give them.
 
         >>> from pyscf import gto, scf  # doctest: +SKIP
         >>> Hamiltonian.from_pyscf(scf.RHF(gto.M(atom="He", basis="6-31g")).run())  # doctest: +SKIP
@@ -154,7 +169,8 @@ class Hamiltonian:
         """Keep the lowest occupied orbitals filled in every term.
 
         Args:
-            count: How many orbitals of each spin. For a nucleus, orbits of each species; for arrays, spin orbitals.
+            count: For a molecule, how many pairs of electrons. For a nucleus, how many orbits of each species that has
+                nucleons. For arrays, how many spin orbitals.
 
         Returns:
             A Hamiltonian with fewer holes and the same reference.

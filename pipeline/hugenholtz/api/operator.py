@@ -8,6 +8,7 @@ from hugenholtz.api.arguments import FileName, kind_of_file
 from hugenholtz.api.hamiltonian import Hamiltonian
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.foreign import naming_foreign_formats
 from hugenholtz.hamiltonians.normal_order import whole_array
 from hugenholtz.hamiltonians.operators import in_normal_order, operator_from_arrays, read_operator
 from hugenholtz.settings import values
@@ -71,7 +72,8 @@ class Operator:
         <Operator levels.npz>
         """
         path, operator = parse_named("file", values.file_name, file), cls.__new__(cls)
-        operator._bare = read_operator(path, kind_of_file(path), parse_memory(max_memory))
+        with naming_foreign_formats(path):
+            operator._bare = read_operator(path, kind_of_file(path), parse_memory(max_memory))
         return operator
 
     def elements(self, hamiltonian: Hamiltonian, rank: int = 1) -> Array:

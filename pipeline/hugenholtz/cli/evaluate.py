@@ -24,6 +24,9 @@ from hugenholtz.cli.options import (
     click.option("--nucleus", metavar="NAME", help="For an .snt file: which nucleus, such as 16O."),
     click.option("--hw", metavar="MEV", help="For an .snt file with no kinetic energy: the oscillator energy."),
     click.option(
+        "--normal-ordered", is_flag=True, help="The .snt file is in normal order for --nucleus, and does not say so."
+    ),
+    click.option(
         "--occupied", metavar="ORBITALS", help="The reference: 1,2,5; alpha/beta as 1-4/1-2; or orbits, as 0s1/2."
     ),
     click.option("--frozen-core", metavar="K", default="0", help="Leave out the K lowest orbitals."),

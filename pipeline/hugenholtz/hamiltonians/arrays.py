@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits
+from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, rising_holes
 from hugenholtz.support.wording import suggestion
 
 _KEYS = ("energies", "holes", "v1", "v2", "v3", "reference")
@@ -53,6 +53,7 @@ def from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> NormalOrder
         raise UsageError(f"{name}: reference must be one real number")
     for rank, array in elements.items():
         check_elements(f"{name}: v{rank}", array, (len(energies),) * 2 * rank)
+    is_hole = np.arange(len(energies)) < holes.item()
     return NormalOrdered(
         name=name,
         reference=reference.item(),
@@ -64,6 +65,7 @@ def from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> NormalOrder
         data=(energies, *elements.values()),
         occupied={"orbitals": list(range(1, int(holes.item()) + 1))},
         labels=Labels.of_species(np.zeros(len(energies), int)),
+        freezable=tuple((hole,) for hole in rising_holes(energies, is_hole)),
     )
 
 

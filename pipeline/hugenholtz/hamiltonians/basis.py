@@ -6,11 +6,12 @@ from hugenholtz.diagrams.arrays import Array
 
 
 class Spherical(NamedTuple):
-    """A nucleus's orbits, the Hartree-Fock ones as columns over them, and its mass number."""
+    """A nucleus's orbits, and the Hartree-Fock ones as columns over them."""
 
     orbits: tuple[tuple[int, int, int, int], ...]
     coefficients: Array
-    mass: int
+    nuclide: tuple[int, int]  # protons and neutrons
+    files_filling: Array | None  # of the orbits, if the file is in normal order
 
 
 class Basis(NamedTuple):

@@ -1,6 +1,7 @@
 """A Hamiltonian as the evaluator sees it: in spin orbitals, and in normal order with respect to its reference."""
 
 import hashlib
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -18,6 +19,9 @@ Interaction = Callable[[Sequence[Array]], Array]
 
 PARITY_BITS = 8
 _OWN_ORBITALS = Basis()
+_DEGENERATE = 1e-7  # of the range of the levels
+
+log = logging.getLogger(__name__)
 
 
 class Labels(NamedTuple):
@@ -31,6 +35,13 @@ class Labels(NamedTuple):
     def of_species(cls, species: Array) -> "Labels":
         """Labels that tell only the `species` apart."""
         return cls(species, np.zeros_like(species), np.zeros_like(species))
+
+
+class InertCore(NamedTuple):
+    """The nucleus below a valence space, and its energy if the file gives it."""
+
+    name: str
+    energy: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +71,9 @@ class NormalOrdered:
     labels: Labels
     basis: Basis = _OWN_ORBITALS
     unit: str = ""
-    shells: Array | None = None  # a number for each of the interactions' orbitals, shared by those that freeze together
+    freezable: tuple[tuple[int, ...], ...] = ()  # the orbitals that each further step of a frozen core takes
+    inert_core: InertCore | None = None  # energies are relative to it
+    neglected_fock: float = 0  # the largest one-body element that `vertices` leaves out
     core: tuple[int, ...] = ()
     derived_bytes: int = 0  # what the interactions hold beside the `data`
 
@@ -93,24 +106,28 @@ class NormalOrdered:
         return digest.hexdigest()[:32]
 
     def without_core(self, count: int) -> "NormalOrdered":
-        """Leave out the `count` lowest occupied shells of each species. Raises UsageError if there are fewer."""
-        rising = self.orbitals[self.energies[: self.holes].argsort(kind="stable")]
-        shells = rising if self.shells is None else self.shells[rising]
-        by_species = [
-            list(dict.fromkeys(shells[self.labels.species[rising] == species].tolist()))
-            for species in np.unique(self.labels.species)
-        ]
-        if count > (most := min(map(len, by_species))):
-            raise UsageError(f"cannot freeze {count} orbitals: {self.name} has {most} to freeze")
-        core = rising[np.isin(shells, [shell for own in by_species for shell in own[:count]])]
+        """Take `count` more steps of the frozen core. Raises UsageError if there are fewer."""
+        if count > len(self.freezable):
+            raise UsageError(f"cannot freeze {count} orbitals: {self.name} has {len(self.freezable)} to freeze")
+        core = [orbital for step in self.freezable[:count] for orbital in step]
         is_active = ~np.isin(self.orbitals, core)
+        self._warn_of_a_split_level(is_active)
         return replace(
             self,
             energies=self.energies[is_active],
             holes=self.holes - len(core),
             orbitals=self.orbitals[is_active],
-            core=(*self.core, *core.tolist()),
+            core=(*self.core, *core),
+            freezable=self.freezable[count:],
         )
+
+    def _warn_of_a_split_level(self, is_active: Array) -> None:
+        species, energies = self.labels.species[self.orbitals[: self.holes]], self.energies[: self.holes]
+        active, frozen = is_active[: self.holes], ~is_active[: self.holes]
+        is_alike = np.equal.outer(species[frozen], species[active])
+        distances = abs(np.subtract.outer(energies[frozen], energies[active]))[is_alike]
+        if distances.size and distances.min() <= _DEGENERATE * np.ptp(self.energies):
+            log.warning("the frozen core takes only some of the orbitals that have one energy; check its size")
 
 
 def whole_array(interactions: Mapping[int, Interaction], rank: int, orbitals: Array) -> Array:
@@ -122,6 +139,11 @@ def whole_array(interactions: Mapping[int, Interaction], rank: int, orbitals: Ar
         return np.array([interactions[rank]([first, *others]) for first in orbitals])
     except (MemoryError, ValueError):
         raise HugenholtzError(f"the elements of rank {rank} between {len(orbitals)} orbitals are too many") from None
+
+
+def rising_holes(energies: Array, occupied: Array) -> list[int]:
+    """The orbitals that are flagged as `occupied`, with their `energies` rising."""
+    return [orbital for orbital in energies.argsort(kind="stable").tolist() if occupied[orbital]]
 
 
 def holes_first(occupied: Array) -> Array:

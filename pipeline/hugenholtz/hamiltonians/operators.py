@@ -1,5 +1,6 @@
 """An observable's operator: from its input, into a Hamiltonian's orbitals, and into normal order."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -15,10 +16,14 @@ from hugenholtz.hamiltonians.fcidump.reader import read_operator_fcidump
 from hugenholtz.hamiltonians.integrals import Integrals
 from hugenholtz.hamiltonians.normal_order import Dense, Interaction, NormalOrdered
 from hugenholtz.hamiltonians.nuclei.m_scheme import states_of, uncoupled
+from hugenholtz.hamiltonians.nuclei.normal_ordered import check_target, out_of_normal_order
+from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.scaling import check_is_hermitian, operator_for
 from hugenholtz.hamiltonians.nuclei.snt import SntFile, read_snt, with_orbits
 
 _KEYS = ("constant", "v1", "v2", "chemists")
+
+log = logging.getLogger(__name__)
 
 
 class Parts(NamedTuple):
@@ -137,6 +142,10 @@ def _molecular_parts(name: str, integrals: Integrals, hamiltonian: NormalOrdered
         _check_spatial(name, count, hamiltonian)
     if len(pair) != len(hamiltonian.labels.species) or hamiltonian.basis.nucleus:
         raise _other_orbitals(name, count, hamiltonian)
+    if integrals.labels.max() > count and hamiltonian.basis.coefficients is not None:
+        # Both files number spin orbitals. The Hamiltonian's rows show which spin each has, and an operator's need not.
+        places = integrals.labels.ravel().argsort()[hamiltonian.basis.coefficients.argmax(axis=0)]
+        pair = pair[np.ix_(places, places)]
     two_body = integrals._replace(pair=pair).antisymmetrised if integrals.two_body.any() else None
     return Parts(integrals.constant, integrals.one_body[pair], two_body, np.iscomplexobj(integrals.one_body))
 
@@ -145,7 +154,22 @@ def _nuclear_parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -
     nucleus, own = hamiltonian.basis.nucleus, file.pairs.orbits
     if nucleus is None or sorted(own) != sorted(nucleus.orbits):
         raise HugenholtzError(f"the {len(own)} orbits of {file.name} are not those of {hamiltonian.name}")
-    operator = operator_for(with_orbits(file, nucleus.orbits), nucleus.mass).transformed(nucleus.coefficients)
+    nuclide = Nuclide(*nucleus.nuclide)
+    check_target(file, nuclide)
+    operator = operator_for(with_orbits(file, nucleus.orbits), nuclide.mass)
+    if file.remarks.normal_ordered_for:
+        if nucleus.files_filling is None:
+            raise HugenholtzError(
+                f"{file.name} is in normal order, and in Hartree-Fock orbits, but {hamiltonian.name} is not;"
+                " use the Hamiltonian that was written with it"
+            )
+        operator = out_of_normal_order(operator, nucleus.files_filling)
+    elif nucleus.files_filling is not None:
+        log.warning(
+            "%s is in normal order, and %s does not say that it is. It is read as not in normal order, but in the"
+            " Hamiltonian's own orbits, which are seldom the oscillator's", hamiltonian.name, file.name,
+        )  # fmt: skip
+    operator = operator.transformed(nucleus.coefficients)
     has_two_body = any(matrix.any() for matrix in operator.two_body.values())
     two_body = uncoupled(file.name, operator, max_memory) if has_two_body else None
     return Parts(operator.constant, states_of(operator.pairs.orbits).spread(operator.one_body), two_body, False)

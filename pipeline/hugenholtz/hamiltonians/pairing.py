@@ -54,6 +54,7 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         labels=Labels.of_species(np.repeat([0, 1], levels)),
         basis=Basis(of_each_spin=levels, restricted=True),
         unit="level spacings",
+        freezable=tuple((level, level + levels) for level in range(particles // 2)),
     )
 
 

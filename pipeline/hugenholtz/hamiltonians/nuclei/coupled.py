@@ -10,6 +10,7 @@ import numpy as np
 from hugenholtz.diagrams.arrays import Array
 
 PROTON, NEUTRON = -1, 1
+SPECIES = {PROTON: "protons", NEUTRON: "neutrons"}
 _LETTERS = "spdfghijklmnoqrtuvwxyz"
 
 

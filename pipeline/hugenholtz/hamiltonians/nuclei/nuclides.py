@@ -22,7 +22,7 @@ class Nuclide(NamedTuple):
         return self.protons + self.neutrons
 
     def __str__(self) -> str:
-        return f"{self.mass}{_SYMBOLS[self.protons]}"
+        return f"{self.mass}{_SYMBOLS[self.protons]}" if self.protons < len(_SYMBOLS) else f"Z = {self.protons}"
 
 
 def parse_nuclide(text: str) -> Nuclide:

@@ -21,27 +21,47 @@ def hamiltonian_for(file: SntFile, mass: int, hw: float | None) -> Coupled:
 
     Raises UsageError if `hw` is needed and not known, or is given and not needed.
     """
-    has_kinetic_column = file.two_body.values.shape[1] > 1
-    is_interaction_alone = file.constant is not None and file.core == (0, 0) and not has_kinetic_column
     stated = [block.parameters[0] for block in (file.one_body, file.two_body) if block.method == 10]
     if len({*stated, *([hw] if hw else [])}) > 1:
         raise HugenholtzError(f"{file.name}: hw is given as both {stated[0]:g} and {hw or stated[1]:g}")
-    if not is_interaction_alone:
+    sign = _sign_of_a_bare_potential(file, hw)
+    if sign is None:
         if hw and not stated:
             raise UsageError(f"--hw is for a file that lacks the kinetic energy, and {file.name} has all that it needs")
-        if file.two_body.method == 10 and len(file.two_body.values) and not has_kinetic_column:
+        if file.two_body.method == 10 and len(file.two_body.values) and not _has_kinetic_column(file):
             raise HugenholtzError(f"{file.name}: method 10 needs the column T after each V")
         return operator_for(file, mass)
 
     if not (hw := hw or next(iter(stated), None)):
         raise UsageError(
-            f"{file.name} has a zero-body line, as in files that leave out the kinetic energy; give --hw to add it,"
-            " or remove that line if the file has it already"
+            f"{file.name} has no core and {sign}, as in files that leave out the kinetic energy; give --hw to add it"
+            + (", or remove that line if the file has it already" if file.one_body.values.any() else "")
         )
-    log.warning("%s has a zero-body line, so the kinetic energy for hw = %g replaces its one-body part", file.name, hw)
+    if file.remarks.hw not in (None, hw):
+        log.warning("%s says in a comment that hw is %g, but %g is used", file.name, file.remarks.hw, hw)
+    if file.one_body.values.any():
+        log.warning("%s has %s, so the kinetic energy for hw = %g replaces its one-body part", file.name, sign, hw)
     interaction, kinetic = operator_for(file, mass), kinetic_energy(file.pairs, hw, mass)
+    if _has_kinetic_column(file):
+        return interaction._replace(one_body=kinetic.one_body)
     two_body = {channel: elements + kinetic.two_body[channel] for channel, elements in interaction.two_body.items()}
     return interaction._replace(one_body=kinetic.one_body, two_body=two_body)
+
+
+def _sign_of_a_bare_potential(file: SntFile, hw: float | None) -> str | None:
+    if file.core != (0, 0):
+        return None
+    if file.zero_body_line is not None and not _has_kinetic_column(file):
+        return "a zero-body line"
+    if not len(file.one_body.values) or (hw and not file.one_body.values.any()):
+        return "no one-body part"
+    if not file.one_body.values.any():
+        log.warning("%s has no core, and its one-body part is zero; --hw would add the kinetic energy", file.name)
+    return None
+
+
+def _has_kinetic_column(file: SntFile) -> bool:
+    return bool(file.two_body.values.shape[1] > 1)
 
 
 def check_is_hermitian(file: SntFile) -> None:
@@ -56,7 +76,12 @@ def check_is_hermitian(file: SntFile) -> None:
 
 
 def operator_for(file: SntFile, mass: int) -> Coupled:
-    """Just what a `file` lists, for a `mass` number."""
+    """Just what a `file` lists, for a `mass` number. If it was made for another, that is a warning."""
+    if file.remarks.mass not in (None, mass):
+        log.warning(
+            "%s was made for the mass number %d, so its kinetic energy is wrong for %d; write one for this nucleus",
+            file.name, file.remarks.mass, mass,
+        )  # fmt: skip
     one, two = file.one_body, file.two_body
     one_body = np.zeros((len(file.pairs.orbits),) * 2)
     scale = one.parameters[0] * (mass - 1) / mass if one.method == 10 else 1

@@ -1,6 +1,7 @@
 """Reading KSHELL's `.snt` format: orbits, one-body elements and two-body elements, each under a heading."""
 
 import logging
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -13,11 +14,16 @@ from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, PROTON, Orbit, Pairs
+from hugenholtz.hamiltonians.nuclei.remarks import Remarks, read_remarks
 from hugenholtz.support.text_files import fortran_number, source_name, text_lines, without_comment
 
 MOST_ORBITS = 200
 _HIGHEST_L = 30
 _BYTES_PER_LINE = 400  # while the file is read
+_TENSOR = (
+    "a tensor operator; only a scalar one is read, since any other has the expectation value 0 in a closed shell."
+    " For moments and transitions use a shell-model program such as KSHELL"
+)
 
 log = logging.getLogger(__name__)
 
@@ -35,9 +41,14 @@ class SntFile(NamedTuple):
     name: str
     pairs: Pairs
     core: tuple[int, int]  # protons and neutrons
-    constant: float | None  # only Miyagi's dialect has one
+    zero_body_line: float | None  # only the input of Miyagi's HartreeFock has one
+    remarks: Remarks
     one_body: Block
     two_body: Block
+
+    @property
+    def constant(self) -> float | None:
+        return self.zero_body_line or self.remarks.constant or self.zero_body_line
 
 
 class _Line(NamedTuple):
@@ -50,10 +61,12 @@ class _Line(NamedTuple):
 class _Reader:
     def __init__(self, name: str, text: Iterator[str]) -> None:
         self.name, self._text = name, enumerate(text, 1)
+        self.comments: list[str] = []
 
     def __iter__(self) -> Iterator[_Line]:
         for place, line in self._text:
             if not (words := without_comment(line).replace(",", " ").split()):
+                self.comments.append(line)
                 continue
             numbers = []
             for word in words:  # a comment may follow the fields with no mark
@@ -82,6 +95,8 @@ def read_snt(path: Path, max_memory: int) -> SntFile:
     with closing(text_lines(path)) as text:
         reader = _Reader(source_name(path), text)
         orbits, core = _read_orbits(reader)
+        if read_remarks(reader.name, reader.comments).is_tensor:
+            raise HugenholtzError(f"{reader.name} says that it is {_TENSOR}")
         heading, constant = reader.take("the one-body heading", 0, 1), None
         if heading.is_decimal and len(heading.numbers) == 1:
             heading, constant = reader.take("the one-body heading", 0, 1), heading.numbers[0]
@@ -89,7 +104,10 @@ def read_snt(path: Path, max_memory: int) -> SntFile:
         two_body = _read_block(reader, reader.take("the two-body heading", 1, 1), orbits, 2, max_memory)
         if surplus := next(iter(reader), None):
             reader.refuse(surplus.place, "there are more lines than the two-body heading counts")
-    return SntFile(reader.name, Pairs(orbits), core, constant, one_body, two_body)
+    remarks = read_remarks(reader.name, reader.comments)
+    if constant and remarks.constant and not math.isclose(constant, remarks.constant, rel_tol=1e-5):
+        raise HugenholtzError(f"{reader.name}: its zero-body line and its comment give different constants")
+    return SntFile(reader.name, Pairs(orbits), core, constant, remarks, one_body, two_body)
 
 
 def with_orbits(file: SntFile, orbits: Sequence[tuple[int, int, int, int]]) -> SntFile:
@@ -140,6 +158,8 @@ def _read_block(reader: _Reader, heading: _Line, orbits: list[Orbit], rank: int,
             cut = "" if line.is_ended else "; the file is cut short"
             reader.refuse(line.place, f"this line has {len(line.numbers)} numbers, and the first has {columns}{cut}")
     if columns > (width + 3 if (rank, method) == (2, 10) else width + 1):
+        if rank == 2 and all(line.numbers[width].is_integer() for line in lines):
+            reader.refuse(lines[0].place, f"this line has two values of J, as in {_TENSOR}")
         reader.refuse(lines[0].place, f"expected {kind}; only a scalar operator is read, and T only with method 10")
     if lines and not lines[-1].is_ended:
         log.warning("%s does not end with a new line; check that its last number is not cut short", reader.name)
@@ -158,10 +178,13 @@ def _breaches(indices: Array, values: Array, orbits: list[Orbit], rank: int) -> 
     yield f"an orbit is not one of 1 to {len(orbits)}", ((own < 0) | (own >= len(orbits))).any(axis=1)
     _, orbital, j, tz = np.array(orbits)[own].transpose(2, 1, 0)
     matters = values.any(axis=1)
-    yield "this element does not conserve charge", matters & (tz[:rank].sum(axis=0) != tz[rank:].sum(axis=0))
-    yield "this element does not conserve parity", matters & (orbital.sum(axis=0) % 2 == 1)
+    yield (
+        f"this element does not conserve charge, as in {_TENSOR}",
+        matters & (tz[:rank].sum(axis=0) != tz[rank:].sum(axis=0)),
+    )
+    yield f"this element does not conserve parity, as in {_TENSOR}", matters & (orbital.sum(axis=0) % 2 == 1)
     if rank == 1:
-        yield "this element does not conserve angular momentum", matters & (j[0] != j[1])
+        yield f"this element does not conserve angular momentum, as in {_TENSOR}", matters & (j[0] != j[1])
         return
     total = indices[:, 4]
     for first, second in ((0, 1), (2, 3)):

@@ -1,0 +1,63 @@
+"""Naming the nuclear formats that are not read, so that nobody takes a sound file for a broken one."""
+
+import re
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.text_files import text_lines, without_comment
+
+_FIRST_LINES = 200
+_DECIMAL = r"[-+]?\d*\.\d*(?:[eEdD][-+]?\d+)?"
+
+
+class _Foreign(NamedTuple):
+    description: str
+    ending: str  # a pattern for the end of its name, before any .gz
+    start: str | None = None  # a pattern for its first lines, with no comments and single blanks
+
+
+_FORMATS = (
+    _Foreign(
+        "a NuShellX file, which is not read; KSHELL's nushell2snt.py makes an .snt from its .sp and .int",
+        r"\.(int|sp)",
+        rf"-?\d+( {_DECIMAL})+[^\n]*\n(\d+ ){{6}}{_DECIMAL}\n",
+    ),
+    _Foreign(
+        "a TAURUS file, which is not read; have the program that made the force write KSHELL's .snt",
+        r"\.(sho|01b|2b|com|red)",
+        r"[A-Za-z][^\n]*\n[1-4]( \d+)*( [^\n]*)?\n\d+",
+    ),
+    _Foreign(
+        "a three-body force (me3j), which is not read; have T. Miyagi's HartreeFock write it, with the two-body force,"
+        " as an .snt in normal order",
+        r"me3j(\.bin)?|\.stream\.bin",
+    ),
+)
+
+
+@contextmanager
+def naming_foreign_formats(path: Path) -> Iterator[None]:
+    """If reading the file at `path` fails and it has another program's format, say that in the place of the error."""
+    try:
+        yield
+    except HugenholtzError:
+        if path.is_file() and (description := _description(path)):
+            raise HugenholtzError(f"{path} looks like {description}") from None
+        raise
+
+
+def _description(path: Path) -> str | None:
+    name, start = path.name.lower().removesuffix(".gz"), ""
+    with suppress(HugenholtzError), closing(text_lines(path)) as lines:
+        contents = filter(None, map(without_comment, islice(lines, _FIRST_LINES)))
+        start = "".join(" ".join(content.replace(",", " ").split()) + "\n" for content in contents)
+    if re.search(r"[&$]\s*FCI", start, re.IGNORECASE) or re.match(r"(-?\d+ ){3}-?\d+\b[^\n]*\n1 ", start):
+        return None  # an FCIDUMP or an .snt, whatever its name
+    by_name = (each for each in _FORMATS if re.search(f"({each.ending})$", name))
+    by_start = (each for each in _FORMATS if each.start and re.match(each.start, start))
+    found = next(by_name, None) or next(by_start, None)
+    return found.description if found else None

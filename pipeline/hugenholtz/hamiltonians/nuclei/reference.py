@@ -1,0 +1,69 @@
+"""Choosing a nucleus's spherical reference."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.hamiltonians.nuclei.coupled import SPECIES, Coupled, Orbit
+from hugenholtz.hamiltonians.nuclei.fillings import is_closed
+from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, HartreeFock, is_below
+
+log = logging.getLogger(__name__)
+
+
+def lowest_closed_field(name: str, hamiltonian: Coupled, nucleons: Sequence[int]) -> Field:
+    """The lowest Hartree-Fock field of whole orbits, for the nucleus `name` with so many protons and neutrons.
+
+    Raises HugenholtzError if the nucleus has an open shell, or the field does not converge.
+    """
+    solver, orbits = HartreeFock(name, hamiltonian), hamiltonian.pairs.orbits
+    closed, open_shell, is_closed_by_levels = solver.search(nucleons)
+    if open_shell and (closed is None or is_below(open_shell, closed)):
+        if not is_closed_by_levels:
+            check_is_closed(name, orbits, open_shell.filling)
+        log.warning(
+            "%s may have an open shell: the field is lower if %s", name, _open_orbit(orbits, open_shell.filling)
+        )
+    assert closed is not None
+    return solver.solve(closed.filling, closed.density)
+
+
+def check_is_closed(name: str, orbits: Sequence[Orbit], filling: Array) -> None:
+    """Raise HugenholtzError if a `filling` of the `orbits` gives the nucleus `name` an open shell."""
+    if not is_closed(filling):
+        raise HugenholtzError(
+            f"{name} has an open shell: {_open_orbit(orbits, filling)}."
+            " The series needs whole orbits, which --occupied can name"
+        )
+
+
+def _open_orbit(orbits: Sequence[Orbit], filling: Array) -> str:
+    orbit, share = next((orbit, share) for orbit, share in zip(orbits, filling) if 0 < share < 1)
+    return f"its {SPECIES[orbit.tz]} take {share * (orbit.j + 1):.0f} of the {orbit.j + 1} states of {orbit.name}"
+
+
+def named_filling(orbits: Sequence[Orbit], words: Sequence[str], nucleons: Sequence[int]) -> Array:
+    """The filling of the `orbits` that some `words` name. Raises UsageError unless it holds the `nucleons`."""
+    filling = np.zeros(len(orbits))
+    for word in words:
+        if numbers := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word):
+            first, last = int(numbers[1]), int(numbers[2] or numbers[1])
+            chosen = list(range(first - 1, last)) if 1 <= first <= last <= len(orbits) else []
+        else:
+            spellings = [(orbit.name, SPECIES[orbit.tz][0] + orbit.name) for orbit in orbits]
+            chosen = [place for place, names in enumerate(spellings) if word.lower() in names]
+        if not chosen:
+            raise UsageError(
+                f"occupied: there is no orbit {word}; give the file's numbers from 1 to {len(orbits)}, or names such as"
+                f" {orbits[0].name} for both species and p{orbits[0].name} or n{orbits[0].name} for one"
+            )
+        filling[chosen] = 1
+    for (tz, species), count in zip(SPECIES.items(), nucleons):
+        held = sum(orbit.j + 1 for orbit, share in zip(orbits, filling) if share and orbit.tz == tz)
+        if held != count:
+            raise UsageError(f"occupied: those orbits hold {held} {species}, but the nucleus has {count} in this space")
+    return filling
