@@ -78,7 +78,7 @@ def test_two_copies_that_do_not_interact_have_twice_the_energy(orders):
 def test_slicing_keeps_within_the_memory_and_changes_nothing(workers):
     water = Hamiltonian.read(WATER)
     for hamiltonian in (water, Hamiltonian(water.energies, water.holes, v2=water.elements())):
-        evaluate(hamiltonian, 2)  # so that imports are not counted
+        evaluate(hamiltonian, 4, max_memory="8MB")  # so that imports and compiling are not counted
         tracemalloc.start()
         value = evaluate(hamiltonian, 4, max_memory="8MB", workers=workers).orders[4]
         peak = tracemalloc.get_traced_memory()[1]

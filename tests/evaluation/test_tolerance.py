@@ -69,7 +69,7 @@ def test_kept_values_serve_only_a_tolerance_that_they_meet(db):
 def test_the_point_group_comes_from_the_integrals_whatever_orbsym_says():
     text = WATER.read_text()
     Path("FCIDUMP").write_text(text.replace(text.split("ORBSYM=")[1].splitlines()[0], "1,2,3,4,1,2,3,"))
-    parities = find_parities(read_fcidump(Path("FCIDUMP"), 10**9))[:7]
+    parities = find_parities(read_fcidump(Path("FCIDUMP"), 10**9)[0])[:7]
     assert sorted(np.unique(parities, return_counts=True)[1]) == [1, 2, 4]  # b1, b2 and a1
     assert evaluate("FCIDUMP", 4).orders[4] == pytest.approx(-0.004690272740, abs=1e-11)
 

@@ -16,7 +16,7 @@ from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation import kernels, trees
 from hugenholtz.evaluation.blocks import Layout, Tensor, layout_of, multiply, side_of, steps_in
 from hugenholtz.evaluation.exponentials import Exponentials
-from hugenholtz.evaluation.orbitals import VANISHING_DENOMINATOR, Axes, Orbitals
+from hugenholtz.evaluation.orbitals import Axes, Orbitals
 from hugenholtz.evaluation.trees import Node
 from hugenholtz.hamiltonians.normal_order import Interaction
 
@@ -133,7 +133,7 @@ class Contractor:
     def _divided(self, node: Node, exponentials: Exponentials | None) -> Tensor:
         layout, data = tensor = self._operation(node.children[0], exponentials)(())  # a new one, to divide in place
         energies = self._energies(node.axes)
-        if not kernels.divide(*_shape(layout), energies, VANISHING_DENOMINATOR, data):
+        if not kernels.divide(*_shape(layout), energies, self._orbitals.least_denominator, data):
             raise HugenholtzError(
                 f"a denominator vanishes: an excitation of level {len(node.axes) // 2} has the same energy as the"
                 f" reference of {self._name}. The series needs a reference that is not degenerate"

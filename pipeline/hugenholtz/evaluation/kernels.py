@@ -11,7 +11,7 @@ from hugenholtz.support.compiling import kernel, step
 
 FIRST_ROW, END_ROW, FIRST_COLUMN, END_COLUMN, START = range(5)
 _ONE, _HALF, _LOWER_HALF = np.uint64(1), np.uint64(32), np.uint64(2**32 - 1)
-_VANISHING_AMPLITUDE = 1e-12
+_VANISHING_AMPLITUDE = 1e-4  # of a vanishing denominator
 
 
 @kernel
@@ -62,7 +62,7 @@ def divide(blocks: Array, rows: Array, columns: Array, energies: Array, least: f
             for column in range(width):
                 denominator = of_row + own[column]
                 vanishes = abs(denominator) < least
-                is_finite &= not (vanishes & (abs(elements[column]) > _VANISHING_AMPLITUDE))
+                is_finite &= not (vanishes & (abs(elements[column]) > _VANISHING_AMPLITUDE * least))
                 elements[column] *= 0.0 if vanishes else 1 / denominator
             at += width
     return is_finite

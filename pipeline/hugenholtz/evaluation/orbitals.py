@@ -9,8 +9,7 @@ import numpy as np
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.normal_order import PARITY_BITS, NormalOrdered
 
-VANISHING_DENOMINATOR = 1e-8
-
+_VANISHING_DENOMINATOR = 1e-8  # of a typical one
 _PARITIES = 2**PARITY_BITS
 _SPECIES_STEP = 2**16  # more than the projections of any tensor's lines add up to
 
@@ -51,7 +50,10 @@ class Orbitals:
         self.holes, self.particles = range(hamiltonian.holes), range(hamiltonian.holes, len(labels))
         self.names = hamiltonian.orbitals[sequence]  # what the interactions call them
         self._labels = labels[sequence]
-        self.energies, self.gap = _signed_energies(hamiltonian.energies[sequence], is_hole, species[sequence])
+        self.energies, gap = _signed_energies(hamiltonian.energies[sequence], is_hole, species[sequence])
+        typical = float(abs(self.energies).mean()) if self.energies.any() else 1
+        self.least_denominator = _VANISHING_DENOMINATOR * typical
+        self.gap = gap if gap and gap.least > self.least_denominator else None
         self.label_counts = lru_cache(2**12)(self._count_labels)
 
     def labels_of(self, axis: Axis) -> Array:
@@ -100,5 +102,4 @@ def _signed_energies(energies: Array, is_hole: Array, species: Array) -> tuple[A
         signed[own] = np.where(is_hole[own], energies[own] - fermi_level, fermi_level - energies[own])
         if len(holes) and len(particles):
             gaps.append(Gap(particles.min() - holes.max(), particles.max() - holes.min()))
-    least = min((gap.least for gap in gaps), default=0)
-    return signed, Gap(least, max(gap.most for gap in gaps)) if least > VANISHING_DENOMINATOR else None
+    return signed, Gap(min(gap.least for gap in gaps), max(gap.most for gap in gaps)) if gaps else None

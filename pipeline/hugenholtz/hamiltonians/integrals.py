@@ -23,6 +23,16 @@ class Integrals(NamedTuple):
     electrons: tuple[int, ...]  # by spin
     restricted: bool
     listed_energies: Array  # by spin, and infinite where the file has none
+    scale: float  # what `energy_scale` gives. Every threshold is a multiple of it
+
+    @property
+    def has_same_orbitals(self) -> bool:
+        """Whether both spins have the same orbitals, even if the input lists each spin's apart."""
+        if self.restricted or len(self.electrons) == 1:
+            return self.restricted
+        count = self.labels.shape[1]
+        alpha, beta = self.one_body[self.pair[:count, :count]], self.one_body[self.pair[count:, count:]]
+        return bool(abs(abs(alpha) - abs(beta)).max() < 1e-9 * self.scale)
 
     def antisymmetrised(self, orbitals: Sequence[Array]) -> Array:
         """<pq||rs> = (pr|qs) - (ps|qr)"""
@@ -51,6 +61,17 @@ class Integrals(NamedTuple):
         """The expectation value in a determinant, given as flags by spin and orbital."""
         flags, (one_body, two_body) = occupied.ravel(), self.diagonal()
         return self.constant + float(one_body[flags].sum() + two_body[np.ix_(flags, flags)].sum() / 2)
+
+
+def energy_scale(self_repulsions: Array, two_body: Array, one_body: Array) -> float:
+    """About one hartree for a molecule, in whatever unit its integrals have.
+
+    It is twice the median of the `self_repulsions` (pp|pp). For a model that lacks those, the largest of its `two_body`
+    or else of its `one_body` integrals serves.
+    """
+    median = float(np.median(abs(self_repulsions))) if len(self_repulsions) else 0
+    largest = float(max(two_body.real.max(initial=0), -two_body.real.min(initial=0)))
+    return max(2 * median, largest / 100) if median else largest or float(abs(one_body).max(initial=0)) or 1
 
 
 def pair_places(count: int, spins: int, restricted: bool, fourfold: bool) -> Array:

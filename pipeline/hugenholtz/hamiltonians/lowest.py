@@ -7,7 +7,7 @@ import numpy as np
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.integrals import Integrals
 
-TIE = 1e-9
+_TIE = 1e-9
 
 
 def filled(integrals: Integrals, ranking: Array) -> Array:
@@ -40,18 +40,18 @@ def swapped(occupied: Array, spins: tuple[int, ...], one: int, other: int) -> Ar
 
 def lowest_determinant(integrals: Integrals) -> Array:
     """The lowest occupation that swaps reach from the simple guesses."""
-    best, lowest = np.empty(0), np.inf
+    best, lowest, tie = np.empty(0), np.inf, _TIE * integrals.scale
     for guess in simple_guesses(integrals):
-        occupied = _descend(guess, *integrals.diagonal(), swap_moves(integrals))
-        if (energy := integrals.energy(occupied)) < lowest - TIE:
+        occupied = _descend(guess, *integrals.diagonal(), swap_moves(integrals), tie)
+        if (energy := integrals.energy(occupied)) < lowest - tie:
             best, lowest = occupied, energy
     return best
 
 
-def _descend(occupied: Array, one_body: Array, two_body: Array, moves: list[tuple[int, ...]]) -> Array:
+def _descend(occupied: Array, one_body: Array, two_body: Array, moves: list[tuple[int, ...]], tie: float) -> Array:
     while True:
         changes = np.array([_swap_energies(occupied, one_body, two_body, spins) for spins in moves])
-        if changes.min() > -TIE * max(1, np.abs(changes).max()):
+        if changes.min() > -max(tie, _TIE * np.abs(changes).max()):
             return occupied
         move, one, other = map(int, np.unravel_index(changes.argmin(), changes.shape))
         occupied = swapped(occupied, moves[move], one, other)

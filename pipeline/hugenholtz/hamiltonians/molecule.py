@@ -6,27 +6,39 @@ from collections.abc import Sequence
 import numpy as np
 
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.errors import UsageError
+from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.fcidump.namelist import Header
 from hugenholtz.hamiltonians.integrals import Integrals
-from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, holes_first
+from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, holes_first, rising_holes
 from hugenholtz.hamiltonians.point_group import find_parities
-from hugenholtz.hamiltonians.reference import check_listed_energies, find_reference
+from hugenholtz.hamiltonians.reference import (
+    check_listed_energies,
+    check_stated_reference,
+    find_reference,
+    is_stationary,
+)
 
-# Off-diagonal Fock elements below this are an SCF's noise. They would change an order by a few hundredths of it.
-NEGLIGIBLE_FOCK = 1e-6
+_NEGLIGIBLE_FOCK = 1e-6  # of the integrals' scale: what an ordinary SCF leaves off the diagonal
 
 Ranges = Sequence[tuple[int, int]]  # each from its first number to its last
 
 log = logging.getLogger(__name__)
 
 
-def choose_reference(name: str, integrals: Integrals, named: Sequence[Ranges] | None) -> Array:
-    """Flags by spin and orbital: those that are `named`, or else those that the orbitals were made for.
+def choose_reference(name: str, integrals: Integrals, header: Header, named: Sequence[Ranges] | None) -> Array:
+    """Flags by spin and orbital: those that are `named`, or the `header`'s, or those that the orbitals were made for.
 
     The names are the file's numbers, for both spins or for each. Raises UsageError if they do not suit the file.
     """
-    occupied, reason = (_named(named, integrals), "") if named else find_reference(name, integrals)
+    if named:
+        occupied, reason = _named(named, integrals), ""
+    elif header.occupied and integrals.labels.shape == (2, header.orbitals):
+        occupied = np.array([np.isin(np.arange(header.orbitals), own) for own in header.occupied])
+        reason = "as OCC and CLOSED say"
+        check_stated_reference(name, integrals, occupied)
+    else:
+        occupied, reason = _found(name, integrals, header)
     numbers = [",".join(map(str, labels[flags])) for labels, flags in zip(integrals.labels, occupied)]
     if len(numbers) == 1:
         chosen = f"spin orbitals {numbers[0]} occupied"
@@ -44,7 +56,8 @@ def normal_ordered(name: str, integrals: Integrals, occupied: Array) -> NormalOr
     fock = integrals.fock(occupied)
     off_diagonal = fock - np.diag(fock.diagonal())
     largest = np.abs(off_diagonal).max()
-    if largest > NEGLIGIBLE_FOCK:
+    is_diagonal = largest <= _NEGLIGIBLE_FOCK * integrals.scale
+    if not is_diagonal:
         log.info("the Fock matrix is not diagonal (up to %.1e), so the series has one-body diagrams too", largest)
     orbitals = holes_first(occupied)
     spins = np.repeat(np.arange(len(occupied)), occupied.shape[1])
@@ -56,19 +69,46 @@ def normal_ordered(name: str, integrals: Integrals, occupied: Array) -> NormalOr
         holes=int(occupied.sum()),
         orbitals=orbitals,
         interactions={1: Dense(off_diagonal), 2: integrals.antisymmetrised},
-        vertices=(1, 2) if largest > NEGLIGIBLE_FOCK else (2,),
+        vertices=(2,) if is_diagonal else (1, 2),
         data=(np.array([integrals.constant]), integrals.one_body, integrals.two_body),
         occupied={kind: labels[flags].tolist() for kind, labels, flags in zip(kinds, integrals.labels, occupied)},
         labels=Labels(spins, np.zeros_like(spins), find_parities(integrals)),
         basis=_basis(integrals),
         unit="hartree",
+        freezable=_freezable(integrals, occupied, fock.diagonal().real.reshape(occupied.shape)),
+        neglected_fock=float(largest) if is_diagonal else 0,
     )
+
+
+def _found(name: str, integrals: Integrals, header: Header) -> tuple[Array, str]:
+    has_spins = len(integrals.electrons) == 2
+    occupied, reason = find_reference(name, integrals, is_spin_sure=header.has_spin or not has_spins)
+    if has_spins and not header.spin_fits:
+        conflict = f"{name}: NELEC={sum(integrals.electrons)} and MS2=0 do not go together"
+        if not is_stationary(integrals, occupied):
+            raise HugenholtzError(f"{conflict}; mend the header, or name the --occupied orbitals")
+        if occupied[0].sum() - occupied[1].sum() == 1:
+            log.warning("%s; it is read as a doublet, which its orbitals were made for", conflict)
+    return occupied, reason
+
+
+def _freezable(integrals: Integrals, occupied: Array, levels: Array) -> tuple[tuple[int, ...], ...]:
+    """Each step takes two electrons: from one spatial orbital, wherever both spins have the same."""
+    count = occupied.shape[1]
+    if len(occupied) == 1:
+        rising = rising_holes(levels[0], occupied[0])
+        return tuple(zip(rising[::2], rising[1::2]))
+    if integrals.has_same_orbitals:
+        alphas = betas = rising_holes(levels.mean(axis=0), occupied[0] & occupied[1])
+    else:
+        alphas, betas = map(rising_holes, levels, occupied)
+    return tuple((alpha, beta + count) for alpha, beta in zip(alphas, betas))
 
 
 def _basis(integrals: Integrals) -> Basis:
     spins, count = integrals.labels.shape
-    is_interleaved = integrals.labels.max() > count
-    coefficients = np.eye(spins * count)[:, integrals.labels.ravel() - 1] if is_interleaved else None
+    numbers_spin_orbitals = integrals.labels.max() > count
+    coefficients = np.eye(spins * count)[:, integrals.labels.ravel() - 1] if numbers_spin_orbitals else None
     return Basis(coefficients, count if spins == 2 else None, integrals.restricted)
 
 

@@ -22,7 +22,7 @@ def find_parities(integrals: Integrals) -> Array:
     for p, q in np.argwhere(integrals.pair).tolist():
         place, pair = integrals.pair[p, q], (1 << p) ^ (1 << q)
         equations.add(pair ^ first_of.setdefault(coupled[place], pair))
-        if abs(integrals.one_body[place]) > _NOISE:
+        if abs(integrals.one_body[place]) > _NOISE * integrals.scale:
             equations.add(pair)
     symmetries = _solutions(equations, spins * count)[:PARITY_BITS]
     return np.array(
@@ -32,12 +32,12 @@ def find_parities(integrals: Integrals) -> Array:
 
 def _coupled_pairs(integrals: Integrals) -> list[int]:
     """A label for each place of a pair, shared by all that a chain of integrals couples."""
-    labels = np.full(len(integrals.two_body), -1)
+    labels, noise = np.full(len(integrals.two_body), -1), _NOISE * integrals.scale
     for start in range(len(labels)):
         waiting = [start] if labels[start] < 0 else []
         labels[waiting] = start
         while waiting:
-            reached = np.flatnonzero((abs(integrals.two_body[waiting.pop()]) > _NOISE) & (labels < 0))
+            reached = np.flatnonzero((abs(integrals.two_body[waiting.pop()]) > noise) & (labels < 0))
             labels[reached] = start
             waiting += reached.tolist()
     return list(labels.tolist())

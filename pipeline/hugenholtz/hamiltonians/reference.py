@@ -2,6 +2,7 @@
 
 Its Fock matrix is diagonal, or for localised and ROHF orbitals has nothing between orbitals of different occupation,
 and it agrees with any orbital energies that the file lists. An occupation is an array of flags by spin and orbital.
+Thresholds, and a trial's energies, are in units of the integrals' own scale.
 """
 
 import logging
@@ -21,6 +22,7 @@ _LISTED_WITHIN = 2e-3
 _AUFBAU_STEPS = 4
 _FRONTIER = 4  # orbitals on each side of the Fermi level that a search may swap
 _REWEIGHTINGS = 15
+_MULTIPLETS = {2: "triplet", 3: "quartet", 4: "quintet", 5: "sextet", 6: "septet", 7: "octet"}
 
 log = logging.getLogger(__name__)
 
@@ -43,9 +45,14 @@ class _Trial(NamedTuple):
         return bool((np.diff(self.levels) > -_NOISE).all())
 
 
-def find_reference(name: str, integrals: Integrals) -> tuple[Array, str]:
-    """The occupation of the file `name`, and the reason for it in words. Any doubt is logged as a warning."""
+def find_reference(name: str, integrals: Integrals, is_spin_sure: bool) -> tuple[Array, str]:
+    """The occupation of the file `name`, and the reason for it in words. Any doubt is logged as a warning.
+
+    Unless it `is_spin_sure`, determinants of higher spin are tried too.
+    """
     trials = _stationary_trials(integrals)
+    if not is_spin_sure:
+        trials = _with_the_right_spin(name, integrals, trials)
     if not trials:
         log.warning(
             "%s: no determinant has these orbitals as its Hartree-Fock orbitals, so the reference is the lowest found;"
@@ -68,7 +75,7 @@ def find_reference(name: str, integrals: Integrals) -> tuple[Array, str]:
     if rivals and not (chosen.is_in_sequence and chosen.energy < lowest.energy + _NOISE):
         log.warning(
             "%s: these orbitals suit another determinant too, with the energy %.8f; check the reference,"
-            " or name the occupied orbitals", name, rivals[0].energy,
+            " or name the occupied orbitals", name, rivals[0].energy * integrals.scale,
         )  # fmt: skip
     return chosen.occupied, "the Hartree-Fock determinant of these orbitals"
 
@@ -78,13 +85,62 @@ def has_stationary_determinant(integrals: Integrals) -> bool:
     return bool(_stationary_trials(integrals))
 
 
+def is_stationary(integrals: Integrals, occupied: Array) -> bool:
+    """Whether the orbitals are Hartree-Fock orbitals of the `occupied` determinant."""
+    return _trial(integrals, occupied).slope < _CONVERGED
+
+
 def check_listed_energies(name: str, integrals: Integrals, occupied: Array) -> None:
     """Warn if the orbital energies that the file `name` lists are not those of the occupation."""
     if _LISTED_WITHIN < (mismatch := _trial(integrals, occupied).mismatch) < np.inf:
         log.warning(
             "%s: its listed orbital energies differ from the reference's Fock matrix by up to %.2g. They are not used;"
-            " check that no integrals are missing, and that the reference is the one meant", name, mismatch,
+            " check that no integrals are missing, and that the reference is the one meant",
+            name, mismatch * integrals.scale,
         )  # fmt: skip
+
+
+def check_stated_reference(name: str, integrals: Integrals, occupied: Array) -> None:
+    """Warn if the orbitals of the file `name` were made for another occupation than the one that it states."""
+    if not is_stationary(integrals, occupied) and (trials := _stationary_trials(integrals)):
+        log.warning(
+            "%s: its OCC and CLOSED name the reference, but its orbitals suit another determinant, with the energy"
+            " %.8f; check the reference, or name the occupied orbitals", name, trials[0].energy * integrals.scale,
+        )  # fmt: skip
+
+
+def _with_the_right_spin(name: str, integrals: Integrals, trials: list[_Trial]) -> list[_Trial]:
+    """Some programs write MS2=0 whatever the spin. The `trials` are replaced only if a higher spin fits far better."""
+    higher = _lower_with_higher_spin(integrals)
+    slope = min((trial.slope for trial in trials), default=np.inf)
+    higher = [trial for trial in higher if trial.slope <= max(10 * slope, _NOISE)]
+    if not higher:
+        return trials
+    best = min(higher, key=lambda trial: trial.energy)
+    spin = int(best.occupied[0].sum() - best.occupied[1].sum())
+    state = f"a {_MULTIPLETS[spin]} (MS2={spin}), with the energy {best.energy * integrals.scale:.8f}"
+    if slope > max(10 * best.slope, _NOISE):
+        log.warning("%s has MS2=0, but its orbitals were made for %s; that is the reference", name, state)
+        return [best]
+    flag = "/".join(",".join(map(str, labels[flags])) for labels, flags in zip(integrals.labels, best.occupied))
+    log.warning("%s has MS2=0, but its orbitals also suit %s. For that one, give --occupied %s", name, state, flag)
+    return trials
+
+
+def _lower_with_higher_spin(integrals: Integrals) -> list[_Trial]:
+    """The stationary determinants that come of turning spins, for as long as that lowers the energy."""
+    trials, (alphas, betas) = [], integrals.electrons
+    lowest = integrals.energy(lowest_determinant(integrals))
+    while betas and alphas < integrals.labels.shape[1] and alphas - betas + 2 in _MULTIPLETS:
+        alphas, betas = alphas + 1, betas - 1
+        turned = integrals._replace(electrons=(alphas, betas))
+        energy = turned.energy(lowest_determinant(turned))
+        # With one electron in every orbital, any orbitals are stationary, which proves nothing.
+        if energy > lowest - _NOISE * integrals.scale or (alphas - betas == integrals.labels.shape[1]):
+            break
+        trials += _stationary_trials(turned)
+        lowest = energy
+    return trials
 
 
 def _preferring(trials: list[_Trial], condition: Callable[[_Trial], bool]) -> list[_Trial]:
@@ -122,7 +178,7 @@ def _is_plausible(trial: _Trial) -> bool:
 
 
 def _trial(integrals: Integrals, occupied: Array) -> _Trial:
-    fock = _by_spin(integrals.fock(occupied), len(occupied))
+    fock = _by_spin(integrals.fock(occupied), len(occupied)) / integrals.scale
     change = occupied[:, :, None].astype(int) - occupied[:, None, :]
     gradient = change * fock
     low = high = levels = fock.diagonal(axis1=1, axis2=2).real
@@ -134,10 +190,11 @@ def _trial(integrals: Integrals, occupied: Array) -> _Trial:
         low, high, levels = levels.min(axis=0), levels.max(axis=0), np.tile(levels.mean(axis=0), (2, 1))
         gradient = gradient.mean(axis=0)
         fock = np.where(change.any(axis=0), gradient, fock.mean(axis=0))
-    listed = integrals.listed_energies
+    listed = integrals.listed_energies / integrals.scale
     mismatch = max(np.maximum(low - listed, listed - high)[np.isfinite(listed)], default=np.inf)
     off_diagonal = abs(np.triu(fock, 1)).max()
-    return _Trial(occupied, integrals.energy(occupied), levels, gradient, off_diagonal, mismatch, follows_aufbau)
+    energy = integrals.energy(occupied) / integrals.scale
+    return _Trial(occupied, energy, levels, gradient, off_diagonal, mismatch, follows_aufbau)
 
 
 def _by_spin(matrix: Array, spins: int) -> Array:
@@ -152,7 +209,7 @@ def _fitted(integrals: Integrals) -> Array:
     upper = np.triu_indices(count, 1)
 
     def off_diagonal(matrix: Array) -> Array:
-        blocks = _by_spin(matrix, spins)[:, *upper]
+        blocks = _by_spin(matrix, spins)[:, *upper] / integrals.scale
         elements = blocks.mean(axis=0) if integrals.restricted else blocks.ravel()
         return np.concatenate((elements.real, elements.imag)) if np.iscomplexobj(matrix) else elements
 

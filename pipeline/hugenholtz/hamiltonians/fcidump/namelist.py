@@ -29,6 +29,8 @@ class Header(NamedTuple):
     has_momentum: bool  # the orbitals have an Lz, or belong to several k-points
     spin_fits: bool  # MS2 goes with NELEC, as it need not in a GHF file
     core: float | None
+    has_spin: bool  # MS2 is there and not 0, which some programs write for any spin
+    occupied: tuple[list[int], list[int]] | None  # the alpha and beta orbitals that OCC and CLOSED name, from 0
 
 
 def read_header(lines: Iterator[tuple[int, str]], name: str) -> tuple[Header, tuple[int, str]]:
@@ -73,12 +75,16 @@ def _interpret(text: str, name: str) -> Header:
     if not 1 <= orbitals <= MOST_ORBITALS:
         raise HugenholtzError(f"{name}: NORB={orbitals} is out of range; the limit is {MOST_ORBITALS} orbitals")
     spin_fits = (electrons + spin) % 2 == 0
-    if abs(spin) > electrons or not (spin_fits or (is_set("IGENERAL") and electrons < orbitals)):
+    if abs(spin) > electrons or not (spin_fits or spin == 0 or (is_set("IGENERAL") and electrons < orbitals)):
         raise HugenholtzError(f"{name}: NELEC={electrons} and MS2={spin} do not go together")
-    repeats = [re.fullmatch(r"([0-9]{1,9})\*.*", word) for word in values.get("ORBSYM", ())]
-    if repeats and sum(int(repeat[1]) if repeat else 1 for repeat in repeats) != orbitals:
+    symmetries, filled, closed = (_expanded(values.get(key, [])) for key in ("ORBSYM", "OCC", "CLOSED"))
+    if symmetries and len(symmetries) != orbitals:
         log.warning("%s: ORBSYM does not have NORB=%d entries; it is not needed, and is ignored", name, orbitals)
-    alphas = (electrons + spin) // 2
+    alphas = (electrons + spin + 1) // 2
+    occupied = _occupied(symmetries if len(symmetries) == orbitals else ["1"] * orbitals, filled, closed, electrons)
+    if occupied and spin and len(occupied[0]) - len(occupied[1]) != abs(spin):
+        log.warning("%s: OCC and CLOSED do not go with MS2=%d, and are ignored", name, spin)
+        occupied = None
     return Header(
         orbitals,
         alphas,
@@ -88,7 +94,38 @@ def _interpret(text: str, name: str) -> Header:
         has_momentum=is_set("SYMLZ") or any(word not in ("0", "1", "3*1") for word in values.get("NPROP", ())),
         spin_fits=spin_fits,
         core=_core_energy(values.get("CORE", values.get("ECORE")), name),
+        has_spin=spin != 0 and "MS2" in values,
+        occupied=occupied[::-1] if occupied and spin < 0 else occupied,
     )
+
+
+def _expanded(words: list[str]) -> list[str]:
+    """Fortran writes three ones as 3*1."""
+    expanded: list[str] = []
+    for word in words:
+        repeat = re.fullmatch(r"([0-9]{1,4})\*(.*)", word)
+        expanded += [repeat[2]] * int(repeat[1]) if repeat else [word]
+    return expanded
+
+
+def _occupied(
+    symmetries: list[str], filled: list[str], closed: list[str], electrons: int
+) -> tuple[list[int], list[int]] | None:
+    """Molpro counts the first orbitals of each symmetry. None if the counts name an active space, not a determinant."""
+    if not filled or not all(re.fullmatch("[0-9]{1,4}", word) for word in filled + closed):
+        return None
+
+    def first_orbitals(counts: list[str]) -> list[int]:
+        chosen = []
+        for symmetry, count in enumerate(counts, 1):
+            chosen += [orbital for orbital, own in enumerate(symmetries) if own == str(symmetry)][: int(count)]
+        return chosen
+
+    if not closed and 2 * sum(map(int, filled)) == electrons:
+        closed = filled
+    alphas, betas = first_orbitals(filled), first_orbitals(closed)
+    fits = len(alphas) + len(betas) == sum(map(int, filled + closed)) == electrons and set(betas) <= set(alphas)
+    return (alphas, betas) if fits else None
 
 
 def _core_energy(words: list[str] | None, name: str) -> float | None:

@@ -1,4 +1,4 @@
-"""Reading FCIDUMP files: restricted, Molpro's unrestricted blocks, and Psi4's spin orbitals; real or complex."""
+"""Reading FCIDUMP files: restricted or unrestricted, and real or complex."""
 
 import logging
 from contextlib import closing
@@ -12,19 +12,22 @@ from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.fcidump.namelist import Header, read_header
 from hugenholtz.hamiltonians.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold
 from hugenholtz.hamiltonians.fcidump.rows import Rows, read_rows
-from hugenholtz.hamiltonians.integrals import Integrals, pair_places
+from hugenholtz.hamiltonians.fcidump.spins import find_spins
+from hugenholtz.hamiltonians.integrals import Integrals, energy_scale, pair_places
 from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.hamiltonians.reference import has_stationary_determinant
 from hugenholtz.support.text_files import source_name, text_lines
 
-_ROUND_OFF = 1e-6  # between repeats of an integral
-_BLOCKS = 5  # (aa|aa), (bb|bb), (aa|bb), h for alpha and h for beta, each ended by a row of zeros
+_ROUND_OFF = 1e-6  # between repeats of an integral, in units of their scale
 
 log = logging.getLogger(__name__)
 
 
-def read_fcidump(path: Path, max_memory: int) -> Integrals:
-    """A Hamiltonian's integrals. Raises HugenholtzError if the file is cut short, at odds with itself or too large."""
+def read_fcidump(path: Path, max_memory: int) -> tuple[Integrals, Header]:
+    """A Hamiltonian's integrals, and its header.
+
+    Raises HugenholtzError if the file is cut short, at odds with itself or too large.
+    """
     header, rows = _read(path, max_memory)
     _check_is_whole(rows, header)
     integrals = _assemble(rows, header, max_memory)
@@ -34,9 +37,11 @@ def read_fcidump(path: Path, max_memory: int) -> Integrals:
         raise HugenholtzError(
             f"{rows.name}: the electrons of NELEC and MS2 do not fit in {integrals.labels.shape[1]} orbitals"
         )
-    if header.unrestricted:
+    if header.unrestricted and integrals.restricted:
+        _check_is_restricted(rows.name, integrals)
+    elif header.unrestricted:
         _check_has_unlike_spins(rows.name, integrals)
-    return integrals
+    return integrals, header
 
 
 def read_operator_fcidump(path: Path, max_memory: int) -> Integrals:
@@ -98,24 +103,28 @@ def _what_a_cut_took(rows: Rows, orbitals: int) -> str | None:
 
 
 def _assemble(rows: Rows, header: Header, max_memory: int) -> Integrals:
-    orbitals, labels = _spin_orbitals(rows, header)
+    orbitals, labels, restricted = find_spins(rows, header)
+    scale = _scale(rows)
+    # Rounding goes with the size of the numbers that are written, and in a weakly coupled model those are the h(p,p).
+    levels = abs(rows.values[rows.having(2) & (rows.indices[:, 0] == rows.indices[:, 1])])
+    rounding_scale = max(scale, float(np.median(levels)) / 4 if len(levels) else 0)
     is_one_body, is_two_body, is_energy = rows.having(2), rows.having(4), rows.having(1)
     fourfold = (
         header.general
         or np.iscomplexobj(rows.values)
-        or is_fourfold(rows.name, orbitals[is_two_body], rows.values[is_two_body], header.has_momentum)
+        or is_fourfold(rows.name, orbitals[is_two_body], rows.values[is_two_body] / rounding_scale, header.has_momentum)
     )
-    pair = pair_places(labels.shape[1], 2, not header.unrestricted, fourfold)
+    pair = pair_places(labels.shape[1], 2, restricted, fourfold)
     size = int(pair.max()) + 1
     check_fits(rows.name, f"the integrals of NORB={header.orbitals}", rows.values.itemsize * size**2, max_memory)
 
     p, q = orbitals[is_one_body, :2].T
     one_body = np.zeros(size, rows.values.dtype)
-    _assign(rows, is_one_body, one_body, pair[p, q], pair[q, p])
+    _assign(rows, is_one_body, one_body, pair[p, q], pair[q, p], rounding_scale)
     p, q, r, s = orbitals[is_two_body].T
     two_body = np.zeros((size, size), rows.values.dtype)
     places, adjoints = _place(pair[p, q], pair[r, s], size), _place(pair[q, p], pair[s, r], size)
-    _assign(rows, is_two_body, two_body.reshape(-1), places, adjoints)
+    _assign(rows, is_two_body, two_body.reshape(-1), places, adjoints, rounding_scale)
     for row in range(size):  # (pq|rs) = (rs|pq); a row at a time, to spare memory
         two_body[:row, row] = two_body[row, :row]
 
@@ -123,9 +132,13 @@ def _assemble(rows: Rows, header: Header, max_memory: int) -> Integrals:
     listed[pair.diagonal()[orbitals[is_energy, 0]]] = rows.values[is_energy].real
     energies = listed[pair.diagonal()].reshape(labels.shape)
     electrons = header.alphas, header.betas
-    return Integrals(
-        _constant(rows, header), one_body, two_body, pair, labels, electrons, not header.unrestricted, energies
-    )
+    constant = _constant(rows, header, rounding_scale)
+    return Integrals(constant, one_body, two_body, pair, labels, electrons, restricted, energies, scale)
+
+
+def _scale(rows: Rows) -> float:
+    is_self_repulsion = rows.having(4) & (rows.indices == rows.indices[:, :1]).all(axis=1)
+    return energy_scale(*(rows.values[chosen] for chosen in (is_self_repulsion, rows.having(4), rows.having(2))))
 
 
 def _place(left: Array, right: Array, size: int) -> Array:
@@ -134,7 +147,7 @@ def _place(left: Array, right: Array, size: int) -> Array:
     return places
 
 
-def _assign(rows: Rows, chosen: Array, target: Array, places: Array, adjoints: Array) -> None:
+def _assign(rows: Rows, chosen: Array, target: Array, places: Array, adjoints: Array, scale: float) -> None:
     """Set the `places` to the chosen rows' values, and their `adjoints` to the conjugates. A repeat must agree."""
     given = rows.values[chosen]
     values = np.where(places == adjoints, given.real, np.where(places > adjoints, given, given.conj()))
@@ -144,53 +157,29 @@ def _assign(rows: Rows, chosen: Array, target: Array, places: Array, adjoints: A
     mismatch = np.zeros(len(chosen))
     mismatch[chosen] = abs(target[places] - given)
     rows.refuse(
-        mismatch > PARTNERS_DIFFER_FROM,
+        mismatch > PARTNERS_DIFFER_FROM * scale,
         "another row gives this integral a different value, or the integrals are not Hermitian",
     )
-    if mismatch.max(initial=0) > _ROUND_OFF:
+    if mismatch.max(initial=0) > _ROUND_OFF * scale:
         line = rows.places[mismatch.argmax()]
         log.warning("%s, line %d: repeats of this integral differ by %.1e", rows.name, line, mismatch.max())
 
 
-def _constant(rows: Rows, header: Header) -> float:
+def _constant(rows: Rows, header: Header, scale: float) -> float:
     is_constant = rows.having(0) & (rows.values != 0)
     constant = header.core or (float(rows.values[is_constant][-1].real) if is_constant.any() else 0.0)
-    rows.refuse(is_constant & (abs(rows.values - constant) > _ROUND_OFF), "a second, different core energy")
+    rows.refuse(is_constant & (abs(rows.values - constant) > _ROUND_OFF * scale), "a second, different core energy")
     return constant
 
 
-def _spin_orbitals(rows: Rows, header: Header) -> tuple[Array, Array]:
-    """Each row's spin orbitals, alpha before beta, and the file's number for each orbital."""
-    constants = np.count_nonzero(rows.having(0))
-    labels = np.tile(np.arange(1, header.orbitals + 1), (2, 1))
-    if header.unrestricted:
-        return (_molpro_blocks(rows, header), labels) if constants > 1 else _psi4_spin_orbitals(rows, header)
-    if constants > _BLOCKS:
-        raise HugenholtzError(f"{rows.name} has the blocks of a UHF file, but its header lacks IUHF=1")
-    return rows.indices - 1, labels
-
-
-def _molpro_blocks(rows: Rows, header: Header) -> Array:
-    block = rows.having(0).cumsum()
-    if block[-1] <= _BLOCKS:
-        raise HugenholtzError(f"{rows.name} is cut short: a UHF file has {_BLOCKS} blocks and then the core energy")
-    misplaced = (rows.having(4) & (block > 2)) | (rows.having(2) & ((block < 3) | (block > 4)))
-    misplaced |= rows.having(0) & (block <= _BLOCKS) & (rows.values != 0)
-    rows.refuse(misplaced, "this UHF layout is not supported: the blocks must be aa|aa, bb|bb, aa|bb, h alpha, h beta")
-    spins = np.array([[0, 0, 0, 0], [1, 1, 1, 1], [0, 0, 1, 1], [0, 0, 0, 0], [1, 1, 1, 1]], np.int16)
-    orbitals: Array = rows.indices - 1 + header.orbitals * spins[np.minimum(block, _BLOCKS - 1)]
-    return orbitals
-
-
-def _psi4_spin_orbitals(rows: Rows, header: Header) -> tuple[Array, Array]:
-    """For a file whose odd orbitals are alpha and even ones beta."""
-    spin = (rows.indices - 1) % 2
-    mixes_spins = (spin[:, 0] != spin[:, 1]) | (spin[:, 2] != spin[:, 3])
-    cause = "the header says UHF, but the rows are neither in blocks nor in spin orbitals with odd alpha and even beta"
-    rows.refuse(mixes_spins & ~rows.having(1) & (rows.values != 0), f"{cause}; is the file cut short?")
-    if header.orbitals % 2:
-        raise HugenholtzError(f"{rows.name}: {cause}")
-    return (rows.indices - 1) // 2 + spin * (header.orbitals // 2), np.arange(1, header.orbitals + 1).reshape(-1, 2).T
+def _check_is_restricted(name: str, integrals: Integrals) -> None:
+    """TREXIO's converter flags ROHF as UHF. A damaged file of spin orbitals would have no Hartree-Fock determinant."""
+    if not has_stationary_determinant(integrals):
+        raise HugenholtzError(
+            f"{name}: the header says UHF, but the rows are neither in blocks nor in spin orbitals, whether those"
+            " alternate or have all alpha first. If both spins have the same orbitals, remove UHF from the header"
+        )
+    log.warning("%s: the header says UHF, but the rows have one set of orbitals; it is read as RHF or ROHF", name)
 
 
 def _check_has_unlike_spins(name: str, integrals: Integrals) -> None:
@@ -211,7 +200,7 @@ def _spatial_or_spin_orbitals(name: str, spatial: Integrals, header: Header) -> 
     )
     if sum(spatial.electrons) >= count or (header.spin_fits and has_stationary_determinant(spatial)):
         return spatial
-    if not header.spin_fits or has_stationary_determinant(spinors):
+    if has_stationary_determinant(spinors) or not (header.spin_fits or has_stationary_determinant(spatial)):
         log.warning("%s has IGENERAL=1, and is read as general spin orbitals (GHF), one electron in each", name)
         return spinors
     log.warning("%s has IGENERAL=1, and is read as spatial orbitals, though they could be spin orbitals (GHF)", name)
