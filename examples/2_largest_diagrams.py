@@ -2,7 +2,8 @@
 
 import hugenholtz
 
-values = hugenholtz.evaluate(hugenholtz.Hamiltonian.pairing(g=1), 5).diagrams
+series = hugenholtz.evaluate(hugenholtz.Hamiltonian.pairing(g=1), "2-5")
+values = {name: value for name, value in series.diagrams.items() if name.startswith("5:")}
 largest = sorted(values, key=lambda name: round(abs(values[name]), 12), reverse=True)[:6]
 
 catalogue = hugenholtz.Catalogue.in_memory()

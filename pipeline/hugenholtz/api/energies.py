@@ -28,6 +28,9 @@ class Energies(Series):
         unit: That of the energy. It is empty for arrays, and for an operator.
         operator: The operator's name, or None for the energy.
         density: The `Density`, if it was asked for.
+        relative_to_core: For an energy in a valence space, the core that it is measured from, such as `"16O"`.
+        core_energy: That core's own energy, if the file gives it. It is not in `reference` or `total`.
+        neglected_effect: By about how much the Fock elements that were neglected could move an order.
 
     >>> from hugenholtz import evaluate
     >>> {n: round(total, 5) for n, total in evaluate("pairing:g=1").running_totals.items()}

@@ -19,6 +19,7 @@ from hugenholtz.catalogue.contents import Contents, check_holds
 from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.evaluation.density import density_of, save_density
+from hugenholtz.evaluation.doubts import neglected_effect, warn_before
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import in_normal_order
 from hugenholtz.selection.series import WAYS_TO_NARROW, diagrams_by_order
@@ -46,6 +47,7 @@ def evaluate(
     occupied: Orbitals | None = None,
     nucleus: str | None = None,
     hw: float | None = None,
+    normal_ordered: bool = False,
     frozen_core: int = 0,
     where: str | None = None,
     sample: int | None = None,
@@ -72,6 +74,7 @@ def evaluate(
         occupied: For a file, as in `Hamiltonian.read`.
         nucleus: For a file, as in `Hamiltonian.read`.
         hw: For a file, as in `Hamiltonian.read`.
+        normal_ordered: For a file, as in `Hamiltonian.read`.
         frozen_core: As in `Hamiltonian.with_frozen_core`.
         where: Add only the diagrams that meet this SQL condition on the columns of the view `diagrams`.
         sample: Add only this many of them, drawn uniformly.
@@ -106,7 +109,9 @@ def evaluate(
     if path and operator is not None:
         raise UsageError("a catalogue keeps only the energy's diagrams, so --operator cannot go with --db")
 
-    loaded = _hamiltonian(hamiltonian, {"occupied": occupied, "nucleus": nucleus, "hw": hw}, memory)
+    is_declared = optional("normal_ordered", values.yes_or_no, normal_ordered)
+    for_files = {"occupied": occupied, "nucleus": nucleus, "hw": hw, "normal_ordered": is_declared or None}
+    loaded = _hamiltonian(hamiltonian, for_files, memory)
     normal = loaded.with_frozen_core(parse_named("frozen_core", values.whole_number, frozen_core))._normal_ordered
     bare = None if operator is None else _operator(operator, memory)._bare
     observable = bare and in_normal_order(bare, normal)
@@ -116,7 +121,7 @@ def evaluate(
 
     resources, from_first = Resources(threads, memory, tolerance), range(1, max(chosen) + 1)
     with closing(_source(normal, path, family, memory)) as source:
-        _warn_of_surprises(normal, source.contents.family, is_narrowed=bool(sampling or (where and wants_density)))
+        warn_before(normal, source.contents.family, from_first if observable else chosen, bool(sampling or where))
         sources = [source.with_operator(rank) for rank in observable.interactions] if observable else [source]
         diagrams = diagrams_by_order(sources, from_first if observable else chosen, where, sampling)
         summations = [Summation(normal, diagrams, resources, observable)]
@@ -131,6 +136,7 @@ def evaluate(
     )
     with keeping as kept:
         sums = summations[0].add_up(kept)
+    core = None if bare else normal.inert_core
     energies = Energies(
         observable.reference if observable else normal.reference,
         *sums,
@@ -139,7 +145,10 @@ def evaluate(
         unit="" if bare else normal.unit,
         operator=bare.name if bare else None,
         density=density_of(normal, summations[1].matrices()) if wants_density else None,
+        relative_to_core=core.name if core else None,
+        core_energy=core.energy if core else None,
     )
+    energies = replace(energies, neglected_effect=neglected_effect(normal, energies, observable))
     log.debug("evaluated in %s", duration_text(time.monotonic() - started))
     if energies.density and density_file:
         save_density(energies.density, density_file)
@@ -163,7 +172,9 @@ def _outputs(density: object, plot: object, inputs: Sequence[object]) -> tuple[b
 
 def _hamiltonian(given: object, for_files: Mapping[str, Any], max_memory: int) -> Hamiltonian:
     if isinstance(given, str | PathLike):
-        return Hamiltonian.read(given, **for_files, max_memory=max_memory)
+        return Hamiltonian.read(
+            given, **{key: value for key, value in for_files.items() if value is not None}, max_memory=max_memory
+        )
     for argument in (argument for argument, value in for_files.items() if value is not None):
         raise UsageError(f"{argument}: is for a file, and this Hamiltonian has its reference already")
     if isinstance(given, Hamiltonian):
@@ -187,15 +198,6 @@ def _source(hamiltonian: NormalOrdered, path: Path | None, given: Mapping[str, A
         path, source.contents, Contents(replace(held, vertices=hamiltonian.vertices) if lacks_vertices else held)
     )
     return source
-
-
-def _warn_of_surprises(hamiltonian: NormalOrdered, family: Family, is_narrowed: bool) -> None:
-    if not set(hamiltonian.vertices) <= set(family.vertices) or family.max_excitation:
-        log.warning("these are partial sums: they have only the diagrams of %s", family)
-    if is_narrowed:
-        log.warning("these are partial sums: they have only the diagrams that were chosen")
-    if hamiltonian.has_inverted_levels:
-        log.warning("a hole lies above a particle, so the series is unlikely to converge; check the reference")
 
 
 def _announce(

@@ -1,6 +1,6 @@
 """The result of an evaluation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hugenholtz.evaluation.density import Density
@@ -19,6 +19,9 @@ class Series:
     unit: str = field(default="", kw_only=True)
     operator: str | None = field(default=None, kw_only=True)
     density: Density | None = field(default=None, kw_only=True, repr=False)
+    relative_to_core: str | None = field(default=None, kw_only=True)
+    core_energy: float | None = field(default=None, kw_only=True)
+    neglected_effect: float = field(default=0, kw_only=True)
 
     @property
     def total(self) -> complex:
@@ -29,6 +32,11 @@ class Series:
     def running_totals(self) -> dict[int, complex]:
         """By order, the reference value plus the orders up to that one."""
         return {n: self.reference + sum(self.orders[k] for k in self.orders if k <= n) for n in self.orders}
+
+
+def missing_orders(orders: Collection[int]) -> list[int]:
+    """The orders from 2 up that a total of these `orders` lacks."""
+    return [n for n in range(2, max(orders)) if n not in orders]
 
 
 def quantity(series: Series) -> str:

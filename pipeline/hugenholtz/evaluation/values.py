@@ -16,12 +16,11 @@ from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.evaluation.doubts import ACCURACY
 from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.evaluation.exponentials import TIGHTEST_TOLERANCE
 from hugenholtz.support.progress import progress
 from hugenholtz.support.sequence import in_sequence
-
-ACCURACY = 1e-9  # of each order, by default
 
 _AHEAD_PER_WORKER = 32
 _THREADS_PAY_FROM = 1e-3  # seconds for a diagram; shorter ones spend their time in Python, and wait for one another

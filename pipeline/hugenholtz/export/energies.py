@@ -6,7 +6,7 @@ from textwrap import wrap
 from typing import Any
 
 from hugenholtz.diagrams.notation import class_name
-from hugenholtz.evaluation.series import Series, quantity
+from hugenholtz.evaluation.series import Series, missing_orders, quantity
 from hugenholtz.export.rows import format_rows
 
 _WIDTH = 110
@@ -24,6 +24,10 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
         "vertices": series.vertices,
         "occupied": series.occupied,
         "unit": series.unit or None,
+        "missing_orders": missing_orders(series.orders),
+        "relative_to_core": series.relative_to_core,
+        "core_energy": series.core_energy,
+        "neglected_effect": series.neglected_effect,
     }
     if series.density:
         facts["occupations"] = series.density.occupations.tolist()
@@ -39,7 +43,8 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
 def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
     """A `series` as a table of text, after one of `each_diagram` if that is wanted."""
     if each_diagram:
-        values = ((name, _fixed(value)) for name, value in series.diagrams.items())
+        style = _style(series)
+        values = ((name, _text(value, style)) for name, value in series.diagrams.items())
         yield from format_rows(("diagram", "value"), values, "table")
         yield "\n"
     if "protons" in series.occupied:
@@ -63,19 +68,30 @@ def series_html(series: Series) -> str:
 
 def _caption(series: Series) -> str:
     filled = "; ".join(f"{kind} {' '.join(map(str, names)) or 'none'}" for kind, names in series.occupied.items())
-    return f"{quantity(series)}. Occupied: {filled}" if filled else quantity(series)
+    caption = quantity(series)
+    if series.relative_to_core:
+        caption += f", relative to the core {series.relative_to_core}"
+    if series.core_energy is not None:
+        caption += f", whose own energy is {series.core_energy:.10g}"
+    return f"{caption}. Occupied: {filled}" if filled else caption
 
 
 def _table(series: Series) -> list[list[str]]:
-    levels = sorted({level for split in series.excitation_classes.values() for level in split})
+    levels, style = sorted({level for split in series.excitation_classes.values() for level in split}), _style(series)
     rows = [["order", "correction", "total", *map(class_name, levels)]]
-    rows.append(["reference", "", _fixed(series.reference)] + [""] * len(levels))
+    rows.append(["reference", "", _text(series.reference, style)] + [""] * len(levels))
     for n, total in series.running_totals.items():
         split = series.excitation_classes[n]
-        by_class = [_fixed(split[level]) if level in split else "" for level in levels]
-        rows.append([str(n), _fixed(series.orders[n]), _fixed(total), *by_class])
+        by_class = [_text(split[level], style) if level in split else "" for level in levels]
+        rows.append([str(n), _text(series.orders[n], style), _text(total, style), *by_class])
     return rows
 
 
-def _fixed(value: complex) -> str:
-    return f"{value.real: .12f}" + (f"{value.imag:+.12f}i" if value.imag else "")
+def _style(series: Series) -> str:
+    """In a small unit, twelve decimals would hide the digits."""
+    largest = max(abs(value) for value in (series.reference, *series.orders.values()))
+    return ".9e" if 1e-30 < largest < 1e-3 and not series.operator else ".12f"
+
+
+def _text(value: complex, style: str) -> str:
+    return f"{value.real: {style}}" + (f"{value.imag:+{style}}i" if value.imag else "")

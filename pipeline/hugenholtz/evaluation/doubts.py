@@ -1,0 +1,61 @@
+"""Warnings that a series is not what a user may take it for."""
+
+import logging
+from collections.abc import Collection
+
+import numpy as np
+
+from hugenholtz.diagrams.family import Family
+from hugenholtz.evaluation.series import Series, missing_orders
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.operators import NormalOperator
+
+ACCURACY = 1e-9  # of each order, by default
+
+_MARGIN = 3  # in trials, the true change was up to 0.7 of the plain estimate
+
+log = logging.getLogger(__name__)
+
+
+def warn_before(hamiltonian: NormalOrdered, family: Family, orders: Collection[int], is_narrowed: bool) -> None:
+    """Warn if some `orders` of a `family`, of which a choice `is_narrowed`, are not a `hamiltonian`'s whole series."""
+    if not set(hamiltonian.vertices) <= set(family.vertices) or family.max_excitation:
+        log.warning("these are partial sums: they have only the diagrams of %s", family)
+    if is_narrowed:
+        log.warning("these are partial sums: they have only the diagrams that were chosen")
+    if missing := missing_orders(orders):
+        named = f"order {missing[0]}"
+        if len(missing) > 1:
+            named = f"orders {', '.join(map(str, missing[:-1]))} and {missing[-1]}"
+        log.warning("the total lacks %s; for the whole series, ask for the orders 2-%d", named, max(orders))
+    if hamiltonian.has_inverted_levels:
+        log.warning("a hole lies above a particle, so the series is unlikely to converge; check the reference")
+
+
+def neglected_effect(hamiltonian: NormalOrdered, series: Series, operator: NormalOperator | None) -> float:
+    """By about how much the Fock elements that a `series` leaves out could move an order. Warns if that matters.
+
+    They would mix particles into the holes with an amplitude of up to their size over the gap. An energy changes by
+    that share of a correction, an `operator` by that share of its one-body elements, and a density by that much.
+    """
+    holes, particles = np.split(hamiltonian.energies, [hamiltonian.holes])
+    if 1 in series.vertices or not (hamiltonian.neglected_fock and len(holes) and len(particles)):
+        return 0
+    gap = max(float(abs(np.subtract.outer(particles, holes)).min()), hamiltonian.neglected_fock)
+    sizes = [abs(value) for value in series.orders.values()]
+    if operator:
+        sizes.append(float(abs(operator.interactions[1](np.ix_(hamiltonian.orbitals, hamiltonian.orbitals))).max()))
+    elif series.orders.keys() == {2}:  # which has these elements only squared
+        sizes = [hamiltonian.neglected_fock * len(holes)]
+    else:
+        sizes += [abs(value) for value in series.diagrams.values()]
+    if series.density:
+        sizes.append(1)
+    effect = _MARGIN * hamiltonian.neglected_fock / gap * max(sizes)
+    if effect > ACCURACY:
+        log.warning(
+            "Fock elements of up to %.1e are neglected, as the SCF's noise. They may move each order by about %.0e;"
+            " converge the SCF further, or give --vertices 1,2 to add their diagrams",
+            hamiltonian.neglected_fock, effect,
+        )  # fmt: skip
+    return effect
