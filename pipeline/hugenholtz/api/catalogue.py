@@ -30,7 +30,6 @@ class Rows(Iterator[tuple[Any, ...]]):
     """The rows of a query, as they come, and the names of its `columns`."""
 
     def __init__(self, source: Source, sql: str, parameters: Parameters) -> None:
-        self._source = source  # it closes the file when nobody holds it
         self.columns, self._rows = source.query(sql, parameters)
 
     def __next__(self) -> tuple[Any, ...]:
@@ -218,7 +217,7 @@ class Catalogue:
         return next(iter(chosen))
 
     def query(self, sql: str, parameters: Parameters = ()) -> Rows:
-        """Run SQL, which can only read. It runs in DuckDB if any order is in Parquet files, and otherwise in SQLite.
+        """Run SQL, which can only read. It runs in DuckDB if it needs Parquet files, and otherwise in SQLite.
 
         Args:
             sql: One statement.

@@ -6,7 +6,7 @@ from hugenholtz.diagrams.names import Span
 def matching(span: Span, where: str) -> str:
     """What follows FROM, for the diagrams of a `span` that meet the condition `where`."""
     numbers = "" if span.last is None else f" AND number BETWEEN {span.first} AND {span.last}"
-    return f"(SELECT * FROM diagrams WHERE {condition(where)}) WHERE n = {span.n}{numbers}"
+    return f"diagrams WHERE n = {span.n}{numbers} AND {condition(where)}"
 
 
 def condition(where: str) -> str:

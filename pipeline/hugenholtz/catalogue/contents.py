@@ -57,9 +57,9 @@ def is_whole(order: Order | None, table: str) -> bool:
     return order is not None and table in tables_of(order.complete_store)
 
 
-def is_in_parquet(order: Order) -> bool:
-    """Whether an order's rows are to be read from Parquet files, and not from SQLite."""
-    return order.store == "parquet" and order.complete_store != "labellings"
+def is_in_parquet(order: Order, table: str = "labellings") -> bool:
+    """Whether an `order`'s `table` is to be read from Parquet files. One that SQLite has whole serves until then."""
+    return order.store == "parquet" and (order.complete_store == "parquet" or not is_whole(order, table))
 
 
 def tables_to_fill(order: Order) -> tuple[str, ...]:

@@ -5,23 +5,18 @@ from itertools import chain
 
 import numpy as np
 
-from hugenholtz.catalogue.sqlite.query import matching_rows
 from hugenholtz.catalogue.store import Numbers
 from hugenholtz.counting.numbers import holding_numbers, holding_range, holding_topologies
 from hugenholtz.counting.prefixes import Prefix
 from hugenholtz.counting.topology import label_topology
-from hugenholtz.counting.totals import roots, totals
+from hugenholtz.counting.totals import roots
 from hugenholtz.diagrams.arrays import Array, as_text
 from hugenholtz.diagrams.batch import BATCH_ROWS, Batch, joined, numbered_batch
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.labellings import Labellings
-from hugenholtz.diagrams.names import Span
-from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.machine import usable_cores
 from hugenholtz.support.progress import progress
 from hugenholtz.support.sequence import in_threads
-
-MOST_TO_SIFT = 100_000_000
 
 # Fewer than these are found one topology at a time, sooner than Numba could load.
 _FEW_IN_A_RANGE, _FEW_APART = 1500, 50
@@ -56,19 +51,6 @@ class CountedStore:
                         advance(len(own))
 
         return joined(picked(), BATCH_ROWS)
-
-    def read_matching(self, span: Span, where: str) -> Iterator[Batch]:
-        last = totals(self._family, span.n).labellings if span.last is None else span.last
-        if last - span.first >= MOST_TO_SIFT:
-            raise HugenholtzError(
-                f"a condition can sift at most {MOST_TO_SIFT:,} diagrams that are not stored; name a range, take a"
-                f" --sample, or store them with `hugenholtz run {span.n} --store parquet`"
-            )
-        batches = self.read_range(span.n, span.first, last)
-        return joined((batch.take(matching_rows(batch, where)) for batch in batches), 1)
-
-    def count_matching(self, span: Span, where: str) -> int:
-        return sum(len(batch.number) for batch in self.read_matching(span, where))
 
     def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
         size = _ONE_TOPOLOGY if len(topologies) < _FEW_APART else _SHARD_FOR_PICKING

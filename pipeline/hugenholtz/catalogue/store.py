@@ -5,7 +5,6 @@ from typing import NamedTuple, Protocol
 
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch
-from hugenholtz.diagrams.names import Span
 
 
 class Numbers(NamedTuple):
@@ -16,19 +15,13 @@ class Numbers(NamedTuple):
 
 
 class Store(Protocol):
-    """Batches come in sequence, and none is empty. Damage and bad SQL raise HugenholtzError."""
+    """Batches come in sequence, and none is empty. Damage raises HugenholtzError."""
 
     def read_range(self, n: int, first: int, last: int) -> Iterator[Batch]:
         """The diagrams `first` to `last` of order `n`."""
 
     def read_numbers(self, n: int, numbers: Array) -> Iterator[Batch]:
         """The diagrams of order `n` with some rising `numbers`."""
-
-    def read_matching(self, span: Span, where: str) -> Iterator[Batch]:
-        """The diagrams of a `span` that meet an SQL condition."""
-
-    def count_matching(self, span: Span, where: str) -> int:
-        """How many those are."""
 
     def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
         """The numbers in order `n` of each of some `topologies`, given by their rising `lines`.

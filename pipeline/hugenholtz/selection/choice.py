@@ -6,12 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
-from hugenholtz.catalogue.hints import warn_of_unquoted_digits
-from hugenholtz.catalogue.sqlite.query import matching_rows
 from hugenholtz.diagrams import arrays, paper
 from hugenholtz.diagrams.batch import Batch, joined
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.selection.conditions import Condition
 from hugenholtz.selection.source import Source
 from hugenholtz.support.text_files import source_name, text_lines
 from hugenholtz.support.wording import counted
@@ -29,22 +28,19 @@ class ChoiceByName:
     """Some `spans` of a `source`, narrowed by the SQL `where`. A mistake raises HugenholtzError before any output."""
 
     def __init__(self, source: Source, spans: Sequence[Span], where: str | None) -> None:
-        self._source, self._spans, self._where = source, spans, where
+        self._source, self._spans = source, spans
         check_spans(source, spans)
-        if where:
-            warn_of_unquoted_digits(where)
-            for n in {span.n for span in spans}:
-                source.store(n, for_sql=True).count_matching(Span(n, 1, min(1, source.total(n))), where)
+        self.condition = Condition(source, where, list(dict.fromkeys(span.n for span in spans))) if where else None
 
     def count(self) -> int:
-        if not self._where:
-            return sum(self._last(span) - span.first + 1 for span in self._spans)
-        return sum(self._source.store(span.n, for_sql=True).count_matching(span, self._where) for span in self._spans)
+        if self.condition:
+            return sum(map(self.condition.count, self._spans))
+        return sum(self._last(span) - span.first + 1 for span in self._spans)
 
     def batches(self) -> Iterator[Batch]:
         for span in self._spans:
-            if self._where:
-                yield from self._source.store(span.n, for_sql=True).read_matching(span, self._where)
+            if self.condition:
+                yield from self.condition.batches(span)
             else:
                 yield from self._source.store(span.n).read_range(span.n, span.first, self._last(span))
 
@@ -84,8 +80,7 @@ def choose_from_text(source: Source, file: Path, where: str | None) -> ListedCho
         raise HugenholtzError(f"{source_name(file)} holds no diagrams")
     batches = [_numbered(source, batch) for batch in batches]
     if where:
-        warn_of_unquoted_digits(where)
-        batches = [batch.take(matching_rows(batch, where)) for batch in batches]
+        batches = list(map(Condition(source, where, sorted({batch.order for batch in batches})).narrowed, batches))
     return ListedChoice(batches)
 
 

@@ -1,6 +1,7 @@
-"""A catalogue of one small order that lives in memory."""
+"""A catalogue of a few small orders that lives in memory."""
 
 import sqlite3
+from collections.abc import Collection
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +12,6 @@ from hugenholtz.catalogue.sqlite.ledger import begin_order, commit_shard, finish
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.packing import pack_shard
 from hugenholtz.catalogue.sqlite.query import forbid_writing
-from hugenholtz.catalogue.sqlite.store import SqliteStore
 from hugenholtz.catalogue.sqlite.writer import open_for_writing
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.family import Family
@@ -21,17 +21,18 @@ from hugenholtz.search.shard import search_shard
 _SHARD_SIZE = 200_000
 
 
-def order_in_memory(family: Family, n: int) -> SqliteStore:
-    """Order `n` of a `family`. It goes from APSW's SQLite to Python's through a file that nobody else has open."""
+def orders_in_memory(family: Family, orders: Collection[int]) -> sqlite3.Connection:
+    """Some `orders` of a `family`. They go from APSW's SQLite to Python's through a file that nobody else has open."""
     with TemporaryDirectory(prefix="hugenholtz-") as folder:
-        path = Path(folder, "order.sqlite")
-        with open_for_writing(path, Contents(family), {n: "labellings"}, on_network=True) as writing:
+        path = Path(folder, "orders.sqlite")
+        with open_for_writing(path, Contents(family), dict.fromkeys(orders, "labellings"), on_network=True) as writing:
             writing.execute("PRAGMA synchronous = OFF")
-            begin_order(writing, n, "labellings", totals(family, n))
-            for prefix in Plan(family, n).shards(_SHARD_SIZE):
-                commit_shard(writing, n, pack_shard(n, prefix, search_shard(family, n, prefix, True), STORES))
-            finish_order(writing, n)
+            for n in sorted(orders):
+                begin_order(writing, n, "labellings", totals(family, n))
+                for prefix in Plan(family, n).shards(_SHARD_SIZE):
+                    commit_shard(writing, n, pack_shard(n, prefix, search_shard(family, n, prefix, True), STORES))
+                finish_order(writing, n)
         in_memory = sqlite3.connect(":memory:", check_same_thread=False)
         with closing(open_read_only(path)) as written:
             written.backup(in_memory)
-    return SqliteStore(forbid_writing(interruptible(in_memory)), "memory", None)
+    return forbid_writing(interruptible(in_memory))

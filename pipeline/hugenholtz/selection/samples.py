@@ -7,14 +7,15 @@ from itertools import groupby
 
 import numpy as np
 
-from hugenholtz.catalogue.sqlite.query import matching_rows
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.names import Span
-from hugenholtz.errors import UsageError
+from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.selection.choice import Choice, ChoiceByName, ListedChoice, check_spans
+from hugenholtz.selection.conditions import MOST_TO_SIFT, Condition
 from hugenholtz.selection.source import MOST_IN_MEMORY, Source
 
 LARGEST_SAMPLE = 1_000_000
+_SPARSE_FROM, _LARGEST_SPARSE_SAMPLE = 10**10, 100_000  # an hour or two at order 12
 _DRAWS_FOR_EACH_MATCH = 300
 
 log = logging.getLogger(__name__)
@@ -35,11 +36,23 @@ def sample_by_name(
     check_spans(source, spans)
     spans = _without_overlaps(source, spans)
     total = sum(map(_length, spans))
-    if not where:
-        return ListedChoice(list(_at_places(source, spans, _draw(total, size, generator))))
+    unstored = [span for span in spans if not source.is_stored(span.n)]
+    if size > _LARGEST_SPARSE_SAMPLE and sum(map(_length, unstored)) > _SPARSE_FROM:
+        raise UsageError(
+            f"a sample of over {_SPARSE_FROM:,} diagrams that are not stored can have at most"
+            f" {_LARGEST_SPARSE_SAMPLE:,}, since each is counted out by itself"
+        )
     choice = ChoiceByName(source, spans, where)
-    if total > MOST_IN_MEMORY and not all(source.is_stored(span.n) for span in spans):
-        return _by_rejection(source, spans, where, size, generator) or sample_of(choice, size, generator)
+    if choice.condition is None:
+        return ListedChoice(list(_at_places(source, spans, _draw(total, size, generator))))
+    if total > MOST_IN_MEMORY and unstored and not choice.condition.has_subquery:
+        if sample := _by_rejection(source, spans, choice.condition, size, generator):
+            return sample
+        if max(map(_length, unstored)) > MOST_TO_SIFT:
+            raise HugenholtzError(
+                f"fewer than 1 in {_DRAWS_FOR_EACH_MATCH} of these diagrams meet the condition, too few to find by"
+                f" chance; name a range, loosen the condition, or {choice.condition.way_to_store(unstored[-1].n)}"
+            )
     return sample_of(choice, size, generator)
 
 
@@ -59,7 +72,7 @@ def _draw(total: int, size: int, generator: random.Random) -> list[int]:
 
 
 def _by_rejection(
-    source: Source, spans: Sequence[Span], where: str, size: int, generator: random.Random
+    source: Source, spans: Sequence[Span], condition: Condition, size: int, generator: random.Random
 ) -> Choice | None:
     """Draw from all, and keep those that meet the condition. None if too few do."""
     total = sum(map(_length, spans))
@@ -70,7 +83,7 @@ def _by_rejection(
             return None
         places = set(_draw(total, min(total, max(lacking, len(drawn) // 4)), generator)) - drawn
         drawn |= places
-        matches += [batch.take(matching_rows(batch, where)) for batch in _at_places(source, spans, list(places))]
+        matches += map(condition.narrowed, _at_places(source, spans, list(places)))
     names = [(batch.order, number) for batch in matches for number in batch.number.tolist()]
     return ListedChoice(list(_at_names(source, sorted(generator.sample(names, size)))))
 

@@ -1,7 +1,7 @@
 """Where a family's diagrams come from: a catalogue's stores, or counting for an order that it lacks."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,10 +9,12 @@ from typing import Any
 from hugenholtz.catalogue import hints
 from hugenholtz.catalogue.contents import Contents, Order, check_holds, is_in_parquet, is_whole
 from hugenholtz.catalogue.counted import CountedStore
+from hugenholtz.catalogue.parquet.files import first_flaw
+from hugenholtz.catalogue.query import query
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
-from hugenholtz.catalogue.sqlite.query import Parameters, forbid_writing, run_query
+from hugenholtz.catalogue.sqlite.query import Parameters, forbid_writing
 from hugenholtz.catalogue.sqlite.store import SqliteStore
 from hugenholtz.catalogue.store import Store
 from hugenholtz.counting.totals import totals
@@ -32,7 +34,7 @@ class Source:
         self.contents = Contents(family)
         self._max_memory = max_memory
         self._file: sqlite3.Connection | None = None
-        self._in_memory: dict[int, SqliteStore] = {}
+        self._in_memory: dict[frozenset[int], sqlite3.Connection] = {}
         if path:
             self._file = forbid_writing(open_read_only(path))
             with explained(self.name):
@@ -46,8 +48,8 @@ class Source:
 
     def close(self) -> None:
         """Let go of the file. It is opened again if it is needed again."""
-        for store in self._in_memory.values():
-            store.close()
+        for connection in self._in_memory.values():
+            connection.close()
         if self._file:
             self._file.close()
         self._file, self._in_memory = None, {}
@@ -78,35 +80,43 @@ class Source:
         """Whether the file has every diagram of order `n`. A part's numbers are not the diagrams' own."""
         return not self.contents.part and is_whole(self.orders().get(n), "labellings")
 
-    def store(self, n: int, for_sql: bool = False) -> Store:
-        """Where to get the diagrams of order `n`. `for_sql` says that a condition will be put to them."""
-        if self.is_stored(n):
-            if not is_in_parquet(self.orders()[n]):
-                return SqliteStore(self._connection(), self.name, self.path)
-            require_extra("parquet", f"order {n} of {self.name}")
-            from hugenholtz.catalogue.parquet.store import ParquetStore
+    def store(self, n: int) -> Store:
+        """Where to get the diagrams of order `n`."""
+        if not self.is_stored(n):
+            in_memory = next((each for orders, each in self._in_memory.items() if n in orders), None)
+            return SqliteStore(in_memory, "memory", None) if in_memory else CountedStore(self.contents.family)
+        if not is_in_parquet(self.orders()[n]):
+            return SqliteStore(self._connection(), self.name, self.path)
+        require_extra("parquet", f"order {n} of {self.name}")
+        from hugenholtz.catalogue.parquet.store import ParquetStore
 
-            return ParquetStore(self.required_path(), self._connection(), self._max_memory)
-        # A small order gets a whole catalogue in memory, so that a condition may ask the other tables too.
-        if for_sql and self.total(n) <= MOST_IN_MEMORY and not self.contents.family.operator_rank:
-            from hugenholtz.selection.in_memory import order_in_memory
+        return ParquetStore(self.required_path(), self._connection())
 
-            if n not in self._in_memory:
-                self._in_memory[n] = order_in_memory(self.contents.family, n)
-            return self._in_memory[n]
-        return CountedStore(self.contents.family)
+    def in_memory(self, orders: Collection[int]) -> sqlite3.Connection:
+        """A catalogue of just these small `orders`, which is made once."""
+        from hugenholtz.selection.in_memory import orders_in_memory
+
+        if (key := frozenset(orders)) not in self._in_memory:
+            self._in_memory[key] = orders_in_memory(self.contents.family, key)
+        return self._in_memory[key]
 
     def query(self, sql: str, parameters: Parameters) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
-        """The names of the columns, and the rows as they come. Raises HugenholtzError for bad SQL or damage."""
-        path, orders = self.required_path(), self.orders()
-        hints.warn_of_missing_rows(sql, self.name, self.contents, orders)
-        hints.warn_of_unquoted_digits(sql)
-        if not any(map(is_in_parquet, orders.values())):
-            return run_query(self._connection(), self.name, sql, parameters)
-        require_extra("parquet", self.name)
-        from hugenholtz.catalogue.parquet.query import run_duckdb_query
+        """As `answer`, with warnings about what a user's `sql` would miss."""
+        self.required_path()
+        hints.warn_of_missing_rows(sql, self.name, self.contents, self.orders())
+        hints.warn_of_doubtful_comparisons(sql)
+        return self.answer(sql, parameters)
 
-        return run_duckdb_query(path, sql, parameters, self._max_memory)
+    def answer(self, sql: str, parameters: Parameters) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+        """The names of the columns, and the rows as they come. Raises HugenholtzError for bad SQL or damage."""
+        return query(self.required_path(), self.name, sql, parameters, self._max_memory)
+
+    def flaws(self) -> dict[int, str]:
+        """By order, the first thing that is wrong with its Parquet files, for those that have any such."""
+        with explained(self.name):
+            in_files = [order for order in self.orders().values() if order.store == "parquet"]
+            found = {order.n: first_flaw(self._connection(), self.required_path(), order) for order in in_files}
+        return {n: flaw for n, flaw in found.items() if flaw}
 
     def find_damage(self, deep: bool) -> list[str]:
         """What is wrong with the file, a line for each finding. `deep` checks every row against the rules."""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import UsageError
+from hugenholtz.support.machine import USUAL_MEMORY
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Settings:
     scheduler: str | None = None
     network_file_system: bool | None = None
     start_method: str | None = None
-    max_memory: int = 2 * 10**9
+    max_memory: int = USUAL_MEMORY
     log_level: str = "info"
     log_file: Path | None = None
 

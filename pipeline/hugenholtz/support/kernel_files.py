@@ -17,6 +17,8 @@ from typing import Any
 import numba
 from numba.core.serialize import dumps
 
+from hugenholtz.support.folders import cache_folder, checkout_folder
+
 _DIGEST_BYTES = 32
 
 log = logging.getLogger(__name__)
@@ -63,9 +65,10 @@ class KernelFiles:
         if numba.config.CACHE_DIR:
             yield Path(numba.config.CACHE_DIR, "hugenholtz", name)
         else:
-            # Never beside the source: pip could not remove the file, and its folder would hide the next install.
+            if checkout_folder():  # never in an install: pip could not remove the file, nor then its folder
+                yield self._source.with_name("__pycache__") / name
             with suppress(RuntimeError):  # there is no home folder
-                yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "hugenholtz", name)
+                yield cache_folder() / name
         with suppress(OSError, KeyError):
             yield _private_temporary_folder() / name
 

@@ -14,6 +14,7 @@ from hugenholtz.support.wording import size_text
 # With less than this, the libraries that a run loads fail in ways that cannot be caught, or hang.
 _LEAST_MEMORY = {"RLIMIT_AS": 600 * 10**6, "RLIMIT_DATA": 300 * 10**6}
 _PYTHON_MEMORY = 300 * 10**6  # with NumPy and Numba loaded
+USUAL_MEMORY = 2 * 10**9  # the default of --max-memory
 _WORKER_MEMORY = 200 * 10**6  # with its shards under way
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 _LOCK_PROBE = """
@@ -72,7 +73,21 @@ def cgroup_memory_limits(mount: Path, membership: Path) -> Iterator[int]:
 
 
 def memory_to_use(wanted: int) -> int:
-    """`wanted` bytes, or what the job's grant leaves beside Python itself if that is less."""
+    """`wanted` bytes, or what the job's grant and `ulimit` leave beside Python itself, if that is less."""
+    left = [max(size - _LEAST_MEMORY[name], size // 4) for name, size in memory_limits().items()]
+    return min([_within_the_grant(wanted), *left])
+
+
+def how_to_get_memory(allowed: int, needed: int = 0) -> str:
+    """Advice for work that was `allowed` too few bytes. It may be known how many it `needed`."""
+    most = memory_to_use(sys.maxsize)
+    if most > max(allowed, needed):
+        return "raise --max-memory"
+    limit = "the limit that ulimit or the batch system sets"
+    return f"raise --max-memory and {limit}" if allowed < most or needed > USUAL_MEMORY else f"raise {limit}"
+
+
+def _within_the_grant(wanted: int) -> int:
     granted = granted_memory()
     return wanted if granted is None else min(wanted, max(granted - _PYTHON_MEMORY, granted // 4))
 
@@ -80,7 +95,7 @@ def memory_to_use(wanted: int) -> int:
 def default_workers() -> int:
     """As many worker processes as the cores and the memory allow."""
     cores = usable_cores()
-    return max(1, memory_to_use(cores * _WORKER_MEMORY) // _WORKER_MEMORY)
+    return max(1, _within_the_grant(cores * _WORKER_MEMORY) // _WORKER_MEMORY)
 
 
 def _control_groups(membership: Path) -> set[Path]:

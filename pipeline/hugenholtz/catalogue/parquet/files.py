@@ -2,13 +2,16 @@
 
 import os
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from hugenholtz.catalogue.contents import Damage, Order
+from hugenholtz.catalogue.parquet.checked import CheckedFiles
 from hugenholtz.catalogue.sqlite.connection import Connection, sidecar
-from hugenholtz.errors import HugenholtzError
+from hugenholtz.errors import HugenholtzError, with_flags
+from hugenholtz.support.machine import usable_cores
+from hugenholtz.support.sequence import in_threads
 
 KINDS = ("diagrams", "topologies")
 
@@ -62,46 +65,98 @@ def whole_crc(path: Path) -> int:
     return crc
 
 
-def flaw_of(folder: Path, file: File, every_byte: bool) -> str | None:
-    """What is wrong with a `file` in the `folder`, if anything. Only `every_byte` sees a change in its middle."""
+def flaw_of(folder: Path, file: File, checked: CheckedFiles | None = None) -> str | None:
+    """What is wrong with a `file` in the `folder`, if anything. Every byte is read, unless it has been `checked`."""
     path = folder / file.name
     try:
-        if (size := path.stat().st_size) < file.bytes:
+        state = path.stat()
+        if state.st_size < file.bytes:
             return f"{path} is cut short, or is another file"
-        if size > file.bytes or footer_crc(path) != file.footer_crc or (every_byte and whole_crc(path) != file.crc):
+        if checked and checked.has(state, file.crc):
+            return None
+        if state.st_size > file.bytes or footer_crc(path) != file.footer_crc or whole_crc(path) != file.crc:
             return f"{path} is not the file that was written"
     except FileNotFoundError:
+        if not folder.is_dir():
+            return f"the folder {folder} is missing, which has to move with its catalogue"
         return f"{path} is missing"
     except OSError as error:
         return f"{path} cannot be read: {error.strerror}"
+    if checked:
+        checked.add(state, file.crc)
     return None
+
+
+def flaws(folder: Path, files: Sequence[File], trusts_earlier_checks: bool) -> Iterator[tuple[File, str]]:
+    """Each of the `files` in a `folder` that is not as it was written, with what is wrong."""
+    checked = CheckedFiles(folder) if trusts_earlier_checks else None
+    found = in_threads(lambda file: flaw_of(folder, file, checked), files, usable_cores())
+    return ((file, flaw) for file, flaw in zip(files, found) if flaw)
 
 
 def strays(folder: Path, n: int, files: Sequence[File]) -> list[Path]:
     """What a reader of the `folder` would take for rows of order `n`, though it is none of the ledger's `files`."""
-    present = {path for kind in KINDS for path in (folder / kind / f"n={n}").glob("*.parquet")}
+    present = {path for kind in KINDS for path in (folder / kind / f"n={n}").glob("[!._]*.parquet")}
     return sorted(present - {folder / file.name for file in files})
 
 
-def flaws(folder: Path, n: int, files: Sequence[File], is_finished: bool, every_byte: bool) -> Iterator[str]:
-    """All that is wrong with the `files` of order `n`. Until it `is_finished`, a run may be adding others."""
-    yield from filter(None, (flaw_of(folder, file, every_byte) for file in files))
-    if is_finished:
-        yield from (f"{path} is not in the catalogue's ledger" for path in strays(folder, n, files))
+def stray_flaws(folder: Path, order: Order, files: Sequence[File]) -> list[str]:
+    """A line for each stray file of an `order`. Until it is finished, a run may be adding files, so there are none."""
+    found = strays(folder, order.n, files) if order.finished else []
+    return [f"{path} is not in the catalogue's ledger" for path in found]
 
 
-def check_files(folder: Path, n: int, files: Sequence[File], is_finished: bool) -> None:
-    """Raise HugenholtzError if a quick look finds any of those flaws."""
-    for flaw in flaws(folder, n, files, is_finished, every_byte=False):
-        if not folder.is_dir():
-            flaw = f"the folder {folder} is missing, which has to move with its catalogue"
-        raise HugenholtzError(f"{flaw}; `hugenholtz run {n} --store parquet` makes the files again")
+def first_flaw(connection: Connection, path: Path, order: Order) -> str | None:
+    """The first thing that is wrong with the files of an `order` of the catalogue at `path`, with the way out."""
+    try:
+        check_bytes(folder_of(path), sound_files(connection, path, order))
+    except HugenholtzError as error:
+        return with_flags(error)
+    return None
+
+
+def check_bytes(folder: Path, files: Sequence[File]) -> None:
+    """Raise HugenholtzError unless each of the `files` in a `folder` is as it was written."""
+    if found := next(flaws(folder, files, trusts_earlier_checks=True), None):
+        file, flaw = found
+        raise HugenholtzError(f"{flaw}; {way_to_mend(file.n)}")
 
 
 def sound_files(connection: Connection, path: Path, order: Order) -> list[File]:
-    """The files of an `order` of the catalogue at `path`. Raises HugenholtzError unless they have all its rows."""
-    files = read_files(connection, order.n)
-    check_files(folder_of(path), order.n, files, order.finished)
+    """The files of an `order` of the catalogue at `path`, which `check_bytes` has yet to read.
+
+    Raises HugenholtzError unless they are all there with their lengths, have all its rows, and are alone.
+    """
+    files, folder = read_files(connection, order.n), folder_of(path)
+    check_bytes(folder, [file for file in files if not _has_its_length(folder, file)])
+    if found := stray_flaws(folder, order, files):
+        raise HugenholtzError(f"{found[0]}; move it away")
     if order.finished and sum(file.last - file.first + 1 for file in files) != len(KINDS) * order.labellings:
         raise Damage(f"its ledger lacks some files of order {order.n}")
     return files
+
+
+def way_to_mend(n: int) -> str:
+    """Advice for damaged files of order `n`."""
+    return f"repeating `hugenholtz run {n} --store parquet` makes such files again"
+
+
+def _has_its_length(folder: Path, file: File) -> bool:
+    try:
+        return (folder / file.name).stat().st_size == file.bytes
+    except OSError:
+        return False
+
+
+def check_is_free(path: Path, stores: Mapping[int, str], begun: Mapping[int, Order]) -> None:
+    """Raise HugenholtzError if the folder has files of an order whose files the catalogue at `path` is yet to begin.
+
+    `stores` has what each order is to become, and `begun` what it is.
+    """
+    for n, store in stores.items():
+        is_new = store == "parquet" and (n not in begun or begun[n].store != "parquet")
+        if is_new and strays(folder_of(path), n, []):
+            raise HugenholtzError(
+                f"{folder_of(path)} has files of order {n} that are not this catalogue's. If theirs was renamed, rename"
+                " the folder to match; if it was deleted, delete the folder too; or use another --db"
+            )

@@ -1,9 +1,10 @@
 """Running a user's SQL on DuckDB. Whatever it says, it can only read, and only this catalogue."""
 
 import re
+import sqlite3
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,60 +12,96 @@ from typing import Any, TypeVar
 
 import duckdb
 
-from hugenholtz.catalogue.parquet.files import folder_of
-from hugenholtz.catalogue.parquet.views import define_views, without_wildcards
-from hugenholtz.catalogue.sqlite.connection import explained
-from hugenholtz.catalogue.sqlite.opening import open_read_only
+from hugenholtz.catalogue.parquet import dialect
+from hugenholtz.catalogue.parquet.guard import check_only_reads
+from hugenholtz.catalogue.parquet.views import Views
+from hugenholtz.catalogue.sql_text import key_bounds
 from hugenholtz.catalogue.sqlite.query import Parameters
 from hugenholtz.diagrams.batch import COLUMNS
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.support.machine import memory_to_use, usable_cores
+from hugenholtz.support.machine import how_to_get_memory, memory_to_use, usable_cores
 from hugenholtz.support.progress import progress
 
 Result = TypeVar("Result")
 
+_OLDEST_DUCKDB = 2  # earlier ones cannot read integers that are split into bytes
 _POLL_SECONDS = 0.2
 _ROWS_AT_ONCE = 10_000
 _STEPS = 1000
+_EXPLAIN = re.compile(r"^\s*EXPLAIN(\s+ANALYZE)?\b", re.IGNORECASE)
 _SETTINGS: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
-    # As in SQLite, so that a query does not change its answer with the store.
-    "integer_division": True,
-    "default_null_order": "nulls_first_on_asc_last_on_desc",
+    **dialect.SETTINGS,
 }
+_AS_IN_SQLITE: dict[type, type] = {Decimal: float, bool: int}
 
 
-class Duck:
-    """DuckDB over the catalogue at `path`, within `max_memory` bytes. Bad SQL and damage raise HugenholtzError."""
+class DuckQuery:
+    """One statement of `sql` on the catalogue that `connection` has open at `path`, within `max_memory` bytes.
 
-    def __init__(self, path: Path, max_memory: int) -> None:
-        with ExitStack() as stack, explained(path), _blaming_the_sql():
-            connection = stack.enter_context(closing(open_read_only(path)))
-            spill = stack.enter_context(TemporaryDirectory(prefix="hugenholtz-"))
-            memory = f"{memory_to_use(max_memory)}B"
-            limits: dict[str, Any] = {"memory_limit": memory, "threads": usable_cores(), "temp_directory": spill}
+    The connection must stay in one transaction until this is closed. Bad SQL and damage raise HugenholtzError.
+    """
+
+    def __init__(
+        self, path: Path, connection: sqlite3.Connection, sql: str, parameters: Parameters, max_memory: int
+    ) -> None:
+        if int(duckdb.__version__.partition(".")[0]) < _OLDEST_DUCKDB:
+            raise HugenholtzError(
+                f"DuckDB {duckdb.__version__} cannot read a catalogue's Parquet files."
+                ' In the hugenholtz source folder, run: pip install ".[parquet]"'
+            )
+        self._sql, self._parameters, self._max_memory = dialect.for_duckdb(sql), parameters, max_memory
+        self._numbers = key_bounds(sql)["number"]
+        with ExitStack() as stack, self._blaming_the_sql():
+            scratch = Path(stack.enter_context(TemporaryDirectory(prefix="hugenholtz-")))
+            limits: dict[str, Any] = {
+                "memory_limit": f"{memory_to_use(max_memory)}B",
+                "threads": usable_cores(),
+                "temp_directory": str(scratch / "spill"),
+            }
             self._database = stack.enter_context(duckdb.connect(config={**_SETTINGS, **limits}))
             self._thread = stack.enter_context(ThreadPoolExecutor(1))
-            folder = folder_of(path)
-            define_views(self._database, connection, path)
-            self._database.execute("SET allowed_directories = ?", [[str(folder), without_wildcards(folder)]])
+            self._database.execute(dialect.MACROS)
+            self._views = Views(self._database, connection, path, scratch)
+            self._plan()
+            self.close = stack.pop_all().close
+
+    @property
+    def reads_files(self) -> bool:
+        """Whether it needs any rows that are in Parquet files."""
+        return any(map(self._views.is_in_parquet, self._branches))
+
+    def _plan(self) -> None:
+        select = _EXPLAIN.sub("", self._sql)
+        statements = self._database.extract_statements(select)
+        if len(statements) > 1:
+            raise HugenholtzError("SQL here can only read, with one SELECT at a time")
+        self._branches = self._views.branches
+        for statement in statements:
+            check_only_reads(self._database, statement)
+            with suppress(duckdb.Error):  # running it will name the mistake
+                plan = self._database.execute(f"EXPLAIN (FORMAT json) {statement.query}", self._parameters).fetchall()
+                self._branches = self._views.in_plan(str(plan))
+
+    def start(self) -> list[str]:
+        """Check the files that it reads, run it, and give the names of its columns."""
+        with self._blaming_the_sql():
+            self._views.fill(self._branches, self._numbers)
+            self._database.execute("SET allowed_directories = ?", [list(map(str, self._views.folders))])
             self._database.execute(
                 "SET enable_progress_bar = true; SET enable_progress_bar_print = false; SET progress_bar_time = 0;"
                 " SET enable_external_access = false; SET lock_configuration = true"
             )
-            self.close = stack.pop_all().close
+        result = self._patiently(lambda: self._database.execute(self._sql, self._parameters))
+        return [column[0] for column in result.description] if result else []
 
-    def execute(self, sql: str, parameters: Parameters = ()) -> list[str]:
-        """Start one statement that only reads, and give the names of its columns."""
-        with _blaming_the_sql():
-            statements = self._database.extract_statements(re.sub(r"^\s*EXPLAIN(\s+ANALYZE)?\b", "", sql, flags=re.I))
-        if [statement.type for statement in statements] not in ([], [duckdb.StatementType.SELECT]):
-            raise HugenholtzError("SQL here can only read, with one SELECT at a time")
-        if not statements:
-            return []
-        return [column[0] for column in self._patiently(lambda: self._database.execute(sql, parameters).description)]
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """The rows as they come, with the types that SQLite would give."""
+        while rows := self.fetch(_ROWS_AT_ONCE):
+            for row in rows:
+                yield tuple(_AS_IN_SQLITE[type(each)](each) if type(each) in _AS_IN_SQLITE else each for each in row)
 
     def fetch(self, count: int) -> list[tuple[Any, ...]]:
         """Up to `count` more rows."""
@@ -85,31 +122,16 @@ class Duck:
             while wait([future], 0.01).not_done:
                 self._database.interrupt()
             raise
-        with _blaming_the_sql():
+        with self._blaming_the_sql():
             return future.result()
 
-
-def run_duckdb_query(
-    path: Path, sql: str, parameters: Parameters, max_memory: int
-) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
-    """As `run_query`, for the catalogue at `path` and within `max_memory` bytes."""
-
-    def names_and_rows() -> Iterator[Any]:
-        with closing(Duck(path, max_memory)) as duck:
-            yield (names := duck.execute(sql, parameters))
-            while names and (rows := duck.fetch(_ROWS_AT_ONCE)):
-                yield from (tuple(float(each) if type(each) is Decimal else each for each in row) for row in rows)
-
-    rows = names_and_rows()
-    return next(rows), rows
-
-
-@contextmanager
-def _blaming_the_sql() -> Iterator[None]:
-    try:
-        yield
-    except duckdb.OutOfMemoryException:
-        raise HugenholtzError("the query needs more memory; raise --max-memory, or narrow it") from None
-    except (duckdb.Error, UnicodeError) as error:
-        first_line = str(error).partition("\n")[0]
-        raise HugenholtzError(f"SQL, in DuckDB: {first_line}\nThe view diagrams has {', '.join(COLUMNS)}") from None
+    @contextmanager
+    def _blaming_the_sql(self) -> Iterator[None]:
+        try:
+            yield
+        except duckdb.OutOfMemoryException:
+            advice = how_to_get_memory(self._max_memory)
+            raise HugenholtzError(f"the query needs more memory; {advice}, or narrow it") from None
+        except (duckdb.Error, UnicodeError, RecursionError) as error:
+            cause = str(error).partition("\n")[0]
+            raise HugenholtzError(f"SQL, in DuckDB: {cause}\nThe view diagrams has {', '.join(COLUMNS)}") from None

@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from hugenholtz.catalogue.contents import Damage, Order
-from hugenholtz.catalogue.parquet.files import KINDS, File, flaws, folder_of, read_files
+from hugenholtz.catalogue.parquet.files import KINDS, File, flaws, folder_of, read_files, stray_flaws, way_to_mend
 from hugenholtz.catalogue.parquet.store import opened
 from hugenholtz.catalogue.parquet.tables import batch_of_table, tables_of_batch
 from hugenholtz.catalogue.rows import Census, census_of, check_labellings, refuse
@@ -24,9 +24,10 @@ from hugenholtz.support.progress import progress
 def files_damage(path: Path, connection: Connection, order: Order, deep: bool) -> list[str]:
     """What is wrong with the files of an `order` of the catalogue at `path`. `deep` checks every row."""
     contents, files = read_contents(connection), read_files(connection, order.n)
-    findings = list(flaws(folder_of(path), order.n, files, order.finished, every_byte=True))
+    findings = list(dict.fromkeys(flaw for _, flaw in flaws(folder_of(path), files, trusts_earlier_checks=False)))
     if findings:
-        findings.append(f"`hugenholtz run {order.n} --store parquet` makes such files again")
+        findings.append(way_to_mend(order.n))
+    findings += stray_flaws(folder_of(path), order, files)
     for kind in KINDS:
         own = [file for file in files if file.kind == kind]
         has_gaps = any(one.last + 1 != other.first for one, other in pairwise(own))

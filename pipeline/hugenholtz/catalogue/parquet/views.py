@@ -1,86 +1,145 @@
-"""A catalogue's tables and views, as DuckDB sees them: Parquet files where it has them, and SQLite for the rest."""
+"""A catalogue's tables and views, as DuckDB sees them: Parquet files where it has them, and SQLite for the rest.
 
+The three views of rows have a branch for each order, with `n` as a constant, so DuckDB's plan leaves out the orders
+that a query does not mean. A query is first planned over empty branches that carry their own names. Only those that
+are left in the plan are then given their rows, and only their files are checked.
+"""
+
+import re
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 import pyarrow as pa
 
-from hugenholtz.catalogue.contents import is_in_parquet
-from hugenholtz.catalogue.parquet.files import File, folder_of, sound_files
+from hugenholtz.catalogue.contents import Order, is_in_parquet
+from hugenholtz.catalogue.parquet.files import File, check_bytes, folder_of, sound_files
+from hugenholtz.catalogue.parquet.sqlite_rows import Stream, diagram_rows, schema_of, table_rows
+from hugenholtz.catalogue.sql_text import Bounds
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
-from hugenholtz.diagrams.batch import BATCH_ROWS, COLUMNS
 
-_TYPES = {"TEXT": pa.string(), "FLOAT": pa.float64()}
-_FROM_FILES = {
-    "diagrams": ", ".join(COLUMNS),
-    "topologies": "n, number, first_labelling, labellings, line_count, max_excitation, excitation_class, lines,"
-    " excitations",
-    "labellings": "n, number, topology, packed_ups, ((symmetry - 1) * 32 + holes) * 3 + conjugate_weight AS traits",
-}
+_KIND_OF_FILE = {"diagrams": "diagrams", "labellings": "diagrams", "topologies": "topologies"}
+_MARK = re.compile(r"branch-(diagrams|labellings|topologies)-(\d+)")
 
 
-class _SqliteRows:
-    """The rows of a table or view that meet a condition. SQLite is asked only if DuckDB's plan needs them."""
+class Branch(NamedTuple):
+    view: str
+    n: int
 
-    def __init__(self, connection: sqlite3.Connection, table: str, condition: str = "1") -> None:
-        self._connection, self._sql = connection, f"SELECT * FROM {table} WHERE {condition}"
-        columns = connection.execute(f"PRAGMA table_info({table})").fetchall()
-        self._schema = pa.schema(
-            [(name, _TYPES.get("TEXT" if name == "ups" else kind, pa.int64())) for _, name, kind, *_ in columns]
+    @property
+    def table(self) -> str:
+        """Where SQLite would have its rows."""
+        return "topologies" if self.view == "topologies" else "labellings"
+
+
+class Views:
+    """The views in a `database`, of the catalogue that `connection` has open at `path`. It has a `scratch` folder."""
+
+    def __init__(
+        self, database: duckdb.DuckDBPyConnection, connection: sqlite3.Connection, path: Path, scratch: Path
+    ) -> None:
+        self._database, self._connection, self._path, self._scratch = database, connection, path, scratch
+        self._orders = read_orders(connection)
+        self._schemas = {view: schema_of(connection, view) for view in _KIND_OF_FILE}
+        self.branches = {Branch(view, n) for view in _KIND_OF_FILE for n in self._orders}
+        self.folders: set[Path] = set()  # that DuckDB has to read
+
+        names = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite%'"
+        for (name,) in connection.execute(names).fetchall():
+            if name not in _KIND_OF_FILE and name.isidentifier():
+                database.register(name, table_rows(connection, name))
+        for view, schema in self._schemas.items():
+            database.register(f"empty_{view}", Stream(schema.append(pa.field("mark", pa.string())), list))
+        self._define({branch: self._empty(branch) for branch in self.branches})
+
+    def in_plan(self, plan: str) -> set[Branch]:
+        """The branches that the text of a `plan` has, if it was made before `fill`."""
+        return {Branch(view, int(n)) for view, n in _MARK.findall(plan)} & self.branches
+
+    def is_in_parquet(self, branch: Branch) -> bool:
+        """Whether a `branch` has its rows in files."""
+        return is_in_parquet(self._orders[branch.n], branch.table)
+
+    def fill(self, branches: Collection[Branch], numbers: Bounds) -> None:
+        """Give some `branches` their rows, or at least those with these `numbers`.
+
+        Raises HugenholtzError if any file that they need is missing, damaged or foreign.
+        """
+        selects = {}
+        for branch in branches:
+            order = self._orders[branch.n]
+            rows = self._files(branch, order, numbers) if self.is_in_parquet(branch) else self._rows(branch, numbers)
+            if rows:
+                selects[branch] = f"SELECT {self._columns(branch, rows.has_files_columns)} FROM {rows.source}"
+        self._define(selects)
+
+    def _define(self, selects: Mapping[Branch, str]) -> None:
+        for view in _KIND_OF_FILE:
+            own = [select for branch, select in sorted(selects.items()) if branch.view == view]
+            union = " UNION ALL ".join(own or [self._empty(Branch(view, 0))])
+            self._database.execute(f"CREATE OR REPLACE VIEW {view} AS {union}")
+
+    def _empty(self, branch: Branch) -> str:
+        mark = f"branch-{branch.view}-{branch.n}"
+        return f"SELECT {self._columns(branch, False)} FROM empty_{branch.view} WHERE mark = '{mark}'"
+
+    def _columns(self, branch: Branch, has_files_columns: bool) -> str:
+        formulas = {"n": str(branch.n)}
+        if has_files_columns:
+            slots = range(branch.n * read_contents(self._connection).family.top_rank)
+            digits = ", ".join(f"(packed_ups >> {2 * slot}) & 3" for slot in slots)
+            formulas |= {
+                "ups": f"printf(regexp_replace(CAST(lines AS VARCHAR), '[1-6]', '%d', 'g'), {digits})",
+                "particles": "line_count - holes",
+                "traits": "((CAST(symmetry AS BIGINT) - 1) * 32 + holes) * 3 + conjugate_weight",
+            }
+        return ", ".join(
+            f"CAST({formulas.get(name, name)} AS {'VARCHAR' if kind == pa.string() else 'BIGINT'}) AS {name}"
+            for name, kind in zip(self._schemas[branch.view].names, self._schemas[branch.view].types)
         )
 
-    def __arrow_c_schema__(self) -> object:
-        return self._schema.__arrow_c_schema__()
+    def _files(self, branch: Branch, order: Order, numbers: Bounds) -> "_Rows | None":
+        kind = _KIND_OF_FILE[branch.view]
+        files = [file for file in sound_files(self._connection, self._path, order) if file.kind == kind]
+        if kind == "diagrams":
+            files = [file for file in files if numbers.overlaps(file.first, file.last)]
+        if not files:
+            return None
+        check_bytes(folder_of(self._path), files)
+        folder = self._plain_folder(files[0])
+        paths = ", ".join(_literal(str(folder / file.name.name)) for file in files)
+        return _Rows(f"read_parquet([{paths}], hive_partitioning = false)", has_files_columns=True)
 
-    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return pa.RecordBatchReader.from_batches(self._schema, self._batches()).__arrow_c_stream__()
+    def _plain_folder(self, file: File) -> Path:
+        """DuckDB takes a path as a pattern, and as UTF-8. A link with a plain name suits any folder."""
+        folder, link = (folder_of(self._path) / file.name).parent, self._scratch / f"{file.kind}-{file.n}"
+        try:
+            if not link.is_symlink():
+                link.symlink_to(folder)
+        except OSError:  # Windows lets few users make links
+            link = folder
+        self.folders.add(link)
+        return Path("".join(f"[{character}]" if character in "*?[" else character for character in str(link)))
 
-    def _batches(self) -> Iterator[pa.RecordBatch]:
-        cursor = self._connection.execute(self._sql)
-        while rows := cursor.fetchmany(BATCH_ROWS):
-            yield pa.record_batch(list(zip(*rows)), self._schema)
-
-
-def define_views(database: duckdb.DuckDBPyConnection, connection: sqlite3.Connection, path: Path) -> None:
-    """Give DuckDB's `database` all the tables and views of the catalogue that `connection` has open at `path`.
-
-    Raises HugenholtzError if any of its files is missing, cut short or foreign.
-    """
-    orders = read_orders(connection)
-    files = {n: sound_files(connection, path, order) for n, order in orders.items() if is_in_parquet(order)}
-    most_lines = {n: n * read_contents(connection).family.top_rank for n in files}
-    names = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite%'"
-    for (name,) in connection.execute(names).fetchall():
-        if name not in _FROM_FILES and name.isidentifier():
-            database.register(name, _SqliteRows(connection, name))
-
-    for name, columns in _FROM_FILES.items():
-        kind = "topologies" if name == "topologies" else "diagrams"
-        selects = [
-            f"SELECT {columns} FROM ({_scan(folder_of(path), n, of_order, kind, most_lines[n])})"
-            for n, of_order in files.items()
-            if of_order
-        ]
-        for n in [n for n in orders if n not in files] or ([] if selects else [0]):
-            # With `n` as a constant in each branch, DuckDB leaves out the orders that a query does not mean.
-            database.register(f"{name}_{n}", _SqliteRows(connection, name, f"n = {n}"))
-            selects.append(f"SELECT {n} AS n, * EXCLUDE (n) FROM {name}_{n}")
-        database.execute(f"CREATE VIEW {name} AS {' UNION ALL '.join(selects)}")
+    def _rows(self, branch: Branch, numbers: Bounds) -> "_Rows | None":
+        name = f"{branch.view}_{branch.n}"
+        if branch.view != "diagrams":
+            within = f"n = {branch.n} AND number BETWEEN {numbers.least} AND {numbers.most}"
+            self._database.register(name, table_rows(self._connection, branch.view, within))
+            return _Rows(name, has_files_columns=False)
+        ((stored,),) = self._connection.execute("SELECT max(number) FROM labellings WHERE n = ?", (branch.n,))
+        first, last = max(1, numbers.least), min(stored or 0, numbers.most)
+        if first > last:
+            return None
+        self._database.register(name, diagram_rows(self._connection, branch.n, first, last))
+        return _Rows(name, has_files_columns=True)
 
 
-def _scan(folder: Path, n: int, files: Sequence[File], kind: str, most_lines: int) -> str:
-    paths = ", ".join(_literal(without_wildcards(folder / file.name)) for file in files if file.kind == kind)
-    digits = ", ".join(f"(packed_ups >> {2 * slot}) & 3" for slot in range(most_lines))
-    ups = f"printf(regexp_replace(lines, '[1-6]', '%d', 'g'), {digits})"
-    derived = f", {ups} AS ups, line_count - holes AS particles" if kind == "diagrams" else ""
-    return f"SELECT {n} AS n, *{derived} FROM read_parquet([{paths}], hive_partitioning = false)"
-
-
-def without_wildcards(path: Path) -> str:
-    """A pattern that matches only this `path`."""
-    return "".join(f"[{character}]" if character in "*?[" else character for character in str(path))
+class _Rows(NamedTuple):
+    source: str  # what follows FROM
+    has_files_columns: bool
 
 
 def _literal(text: str) -> str:

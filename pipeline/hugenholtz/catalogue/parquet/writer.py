@@ -82,7 +82,8 @@ class WindowTask:
             for batch in joined(self._batches(census), _FEWEST_ROWS_IN_A_GROUP):
                 for kind, table in tables_of_batch(batch).items():
                     if kind not in writers:
-                        writers[kind] = stack.enter_context(_writer(paths[kind], table.schema, self.family))
+                        stream = stack.enter_context(pa.OSFile(os.fsencode(paths[kind]), "wb"))
+                        writers[kind] = stack.enter_context(_writer(stream, table.schema, self.family))
                     writers[kind].write_table(table, row_group_size=len(table))
                 found = found.plus(Totals(len(batch.topology), len(batch.number)))
         if batch is None:
@@ -108,14 +109,15 @@ class WindowTask:
 def was_written_for(path: Path, family: Family) -> bool:
     """Whether the file at `path` is one of ours, with diagrams of that `family`."""
     try:
-        return bool((read_metadata(path).metadata or {}).get(_FAMILY_KEY) == str(family).encode())
+        with pa.OSFile(os.fsencode(path)) as stream:
+            return bool((read_metadata(stream).metadata or {}).get(_FAMILY_KEY) == str(family).encode())
     except (OSError, pa.ArrowException):
         return False
 
 
-def _writer(path: Path, schema: pa.Schema, family: Family) -> ParquetWriter:
+def _writer(stream: pa.OSFile, schema: pa.Schema, family: Family) -> ParquetWriter:
     writer = ParquetWriter(
-        path,
+        stream,
         schema,
         store_schema=False,  # so that readers see plain strings
         compression="zstd",

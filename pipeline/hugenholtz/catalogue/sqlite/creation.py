@@ -7,6 +7,7 @@ from pathlib import Path
 from hugenholtz.catalogue.contents import Contents
 from hugenholtz.catalogue.sqlite.connection import APPLICATION_ID, FORMAT_VERSION, explained, sidecar, uri
 from hugenholtz.catalogue.sqlite.opening import check_sqlite_version
+from hugenholtz.support.folders import checkout_folder
 from hugenholtz.support.output import written_whole
 
 _PAGE_SIZE = 65536  # the fastest for appending
@@ -14,9 +15,7 @@ _PAGE_SIZE = 65536  # the fastest for appending
 
 def migrations_folder() -> Path:
     """Inside the package once that is installed, and at the top of a checkout."""
-    package = Path(__file__).parents[2]
-    installed = package / "migrations"
-    return installed if (installed / "schema.sql").exists() else package.parents[1] / "migrations"
+    return (checkout_folder() or Path(__file__).parents[2]) / "migrations"
 
 
 def create(path: Path, contents: Contents) -> None:

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from hugenholtz.catalogue.conditions import condition, matching
-from hugenholtz.catalogue.sqlite.connection import error_code, explained, interruptible, one_row
+from hugenholtz.catalogue.conditions import condition
+from hugenholtz.catalogue.sqlite.connection import error_code, explained, interruptible
 from hugenholtz.diagrams.arrays import Array
-from hugenholtz.diagrams.batch import BATCH_ROWS, COLUMNS, TEXT_COLUMNS, Batch
-from hugenholtz.diagrams.names import Span
+from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
 from hugenholtz.errors import HugenholtzError
 
 Parameters = Sequence[Any] | Mapping[str, Any]
@@ -51,20 +50,32 @@ def run_query(
     return [column[0] for column in cursor.description or ()], rows()
 
 
-def count_matching(connection: sqlite3.Connection, span: Span, where: str) -> int:
-    """How many diagrams of a `span` meet the condition `where`. Raises HugenholtzError for bad SQL."""
-    with _blaming_the_sql():
-        return int(one_row(connection, f"SELECT count(*) FROM {matching(span, where)}")[0])
+def tables_read(connection: sqlite3.Connection, sql: str, parameters: Parameters) -> set[str] | None:
+    """The tables that `sql` would read, also through views. None if SQLite cannot run it."""
+    tables = set()
+
+    def note(action: int, first: str | None, second: str | None, *_: object) -> int:
+        if action == sqlite3.SQLITE_READ and first:
+            tables.add(first)
+        return _authorize(action, first, second)
+
+    connection.set_authorizer(note)
+    try:
+        connection.execute(f"EXPLAIN {sql}", parameters)
+    except (sqlite3.Error, UnicodeEncodeError, OverflowError):
+        return None
+    finally:
+        connection.set_authorizer(_authorize)
+    return tables
 
 
-def matching_numbers(connection: sqlite3.Connection, span: Span, where: str) -> Iterator[Array]:
-    """The numbers in a `span` that meet the condition `where`, rising. Raises HugenholtzError for bad SQL."""
-    # Both sequences are the same. The first lets SQLite pass over a whole topology at once; the second suits a range.
-    sequence = "topology, number" if span.last is None else "number"
-    with _blaming_the_sql():
-        cursor = connection.execute(f"SELECT number FROM {matching(span, where)} ORDER BY {sequence}")
-        while rows := cursor.fetchmany(BATCH_ROWS):
-            yield np.array([number for (number,) in rows])
+def column_names(connection: sqlite3.Connection, sql: str, parameters: Parameters) -> list[str]:
+    """What SQLite calls the columns of a SELECT, which is not run. There are none if it cannot tell."""
+    try:
+        cursor = connection.execute(f"SELECT * FROM {condition(sql)} LIMIT 0", parameters)
+    except sqlite3.Error:
+        return []
+    return [re.sub(r":\d+$", "", column[0]) for column in cursor.description]  # a subquery numbers repeated names
 
 
 def matching_rows(batch: Batch, where: str) -> Array:

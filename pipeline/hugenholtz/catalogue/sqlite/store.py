@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.catalogue.sqlite import query, reader
+from hugenholtz.catalogue.sqlite import reader
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.store import Numbers
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import BATCH_ROWS, Batch
-from hugenholtz.diagrams.names import Span
 
 
 class SqliteStore:
@@ -19,9 +18,6 @@ class SqliteStore:
 
     def __init__(self, connection: sqlite3.Connection, name: str, path: Path | None) -> None:
         self._connection, self._name, self._path = connection, name, path
-
-    def close(self) -> None:
-        self._connection.close()
 
     def read_range(self, n: int, first: int, last: int) -> Iterator[Batch]:
         with explained(self._name):
@@ -34,15 +30,6 @@ class SqliteStore:
         with explained(self._name):
             for chunk in np.split(numbers, range(BATCH_ROWS, len(numbers), BATCH_ROWS)):
                 yield reader.read_numbers(self._connection, n, chunk)
-
-    def read_matching(self, span: Span, where: str) -> Iterator[Batch]:
-        with explained(self._name):
-            for numbers in query.matching_numbers(self._connection, span, where):
-                yield reader.read_numbers(self._connection, span.n, numbers)
-
-    def count_matching(self, span: Span, where: str) -> int:
-        with explained(self._name):
-            return query.count_matching(self._connection, span, where)
 
     def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
         with explained(self._name):

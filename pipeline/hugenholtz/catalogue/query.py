@@ -1,0 +1,59 @@
+"""Running a user's SQL on a catalogue: in SQLite, unless it needs rows that are in Parquet files."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from hugenholtz.catalogue.contents import is_in_parquet
+from hugenholtz.catalogue.sql_text import key_bounds
+from hugenholtz.catalogue.sqlite.connection import explained
+from hugenholtz.catalogue.sqlite.opening import open_read_only
+from hugenholtz.catalogue.sqlite.orders import read_orders
+from hugenholtz.catalogue.sqlite.query import Parameters, column_names, forbid_writing, run_query, tables_read
+from hugenholtz.support.extras import require_extra
+
+Row = tuple[Any, ...]
+
+
+def query(path: Path, name: str, sql: str, parameters: Parameters, max_memory: int) -> tuple[list[str], Iterator[Row]]:
+    """The names of the columns, and the rows as they come, from the catalogue `name` at `path` as it is now.
+
+    DuckDB may use `max_memory` bytes. Raises HugenholtzError for bad SQL or damage.
+    """
+    answer = _names_and_rows(path, name, sql, parameters, max_memory)
+    return next(answer), answer
+
+
+def _names_and_rows(path: Path, name: str, sql: str, parameters: Parameters, max_memory: int) -> Iterator[Any]:
+    with ExitStack() as stack, explained(name):
+        connection = stack.enter_context(closing(forbid_writing(open_read_only(path))))
+        connection.execute("BEGIN")  # the ledger, the choice of files and every table are then of one moment
+        orders = read_orders(connection).values()
+        in_parquet = [order.n for order in orders if is_in_parquet(order)]
+        tables = tables_read(connection, sql, parameters) if in_parquet else set()
+        if tables is None or (tables & {"labellings", "topologies"} and _may_mean(sql, in_parquet)):
+            require_extra("parquet", name)
+            from hugenholtz.catalogue.parquet.query import DuckQuery
+
+            duck = stack.enter_context(closing(DuckQuery(path, connection, sql, parameters, max_memory)))
+            if tables is None or duck.reads_files:
+                names = duck.start()
+                yield names if tables is None else _sqlites_names(connection, sql, parameters, names)
+                yield from duck.rows() if names else ()
+                return
+        names, rows = run_query(connection, name, sql, parameters)
+        yield names
+        yield from rows
+
+
+def _may_mean(sql: str, orders: list[int]) -> bool:
+    bounds = key_bounds(sql)["n"]
+    return any(bounds.overlaps(n, n) for n in orders)
+
+
+def _sqlites_names(connection: sqlite3.Connection, sql: str, parameters: Parameters, ducks: list[str]) -> list[str]:
+    """DuckDB calls `count(*)` count_star()."""
+    names = column_names(connection, sql, parameters)
+    return names if len(names) == len(ducks) else ducks

@@ -1,0 +1,164 @@
+"""Putting a condition to diagrams, so that it means the same whether they are stored or not."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import accumulate, islice
+from typing import Any
+
+import numpy as np
+
+from hugenholtz.catalogue import hints, sql_text
+from hugenholtz.catalogue.conditions import matching
+from hugenholtz.catalogue.contents import is_in_parquet, is_whole
+from hugenholtz.catalogue.sqlite.query import matching_rows, run_query
+from hugenholtz.diagrams.arrays import Array
+from hugenholtz.diagrams.batch import Batch, joined
+from hugenholtz.diagrams.names import Span
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.selection.source import MOST_IN_MEMORY, Source
+
+Ask = Callable[[str], Iterator[tuple[Any, ...]]]
+
+MOST_TO_SIFT = 100_000_000
+_MOST_TO_STORE = 10**12
+_DIAGRAMS_IN_A_QUERY = 200_000_000  # so that sorting the matches takes little memory
+_MATCHES_AT_ONCE = 500_000
+_TABLES_OF_A_RUN = {"diagrams", "labellings", "topologies", "census"}
+
+
+class Condition:
+    """The SQL `where`, for some `orders` of a `source`. A mistake raises HugenholtzError here, before any output.
+
+    A condition on a diagram's own columns can be put to any batch. One with a subquery needs a catalogue: the file, or
+    else one that is made in memory, with every order that the subqueries name.
+    """
+
+    def __init__(self, source: Source, where: str, orders: Sequence[int]) -> None:
+        self._source, self._where = source, where
+        self._tables = set(sql_text.tables_named(where))
+        self.has_subquery = bool(self._tables)
+        self._orders_asked = _orders_asked(where) if self._tables else set()
+        _check_brackets(where)
+        hints.warn_of_doubtful_comparisons(where)
+        for n in orders:
+            self.count(Span(n, 1, min(1, source.total(n))))
+        if self.has_subquery and (in_file := [n for n in orders if self._is_for_the_file(n)]):
+            hints.warn_of_missing_rows(where, source.name, source.contents, source.orders(), in_file)
+
+    def count(self, span: Span) -> int:
+        """How many diagrams of a `span` meet it."""
+        if ask := self._ask_for(span.n):
+            return int(next(ask(f"SELECT count(*) FROM {matching(span, self._where)}"))[0])
+        return sum(len(batch.number) for batch in self.batches(span))
+
+    def batches(self, span: Span) -> Iterator[Batch]:
+        """Those diagrams, with no batch empty."""
+        store = self._source.store(span.n)
+        if ask := self._ask_for(span.n):
+            return (batch for numbers in self._numbers(ask, span) for batch in store.read_numbers(span.n, numbers))
+        last = self._source.total(span.n) if span.last is None else span.last
+        if last - span.first >= MOST_TO_SIFT:
+            raise HugenholtzError(
+                f"a condition can sift at most {MOST_TO_SIFT:,} diagrams that are not stored; name a range, take a"
+                f" --sample, or {self.way_to_store(span.n)}"
+            )
+        return joined(map(self.narrowed, store.read_range(span.n, span.first, last)), 1)
+
+    def narrowed(self, batch: Batch) -> Batch:
+        """The diagrams of any numbered `batch` that meet it."""
+        if not self.has_subquery:
+            return batch.take(matching_rows(batch, self._where))
+        ask, span = self._ask_for(batch.order), Span(batch.order, int(batch.number.min()), int(batch.number.max()))
+        assert ask is not None
+        is_met = np.zeros(len(batch.number), bool)
+        for numbers in self._numbers(ask, span):
+            is_met |= np.isin(batch.number, numbers)
+        return batch.take(is_met)
+
+    def way_to_store(self, n: int) -> str:
+        """Advice for an order `n` that is too large to sift as it is."""
+        if self._source.total(n) > _MOST_TO_STORE or self._source.contents.family.operator_rank:
+            return "cap the family with --max-excitation"
+        return f"store them with `hugenholtz run {n} --store parquet`"
+
+    def _numbers(self, ask: Ask, span: Span) -> Iterator[Array]:
+        order = self._source.orders().get(span.n)
+        if span.last is None and not (order and is_in_parquet(order)):
+            pieces, sequence = [span], "topology, number"  # the same sequence, but SQLite can skip whole topologies
+        else:
+            last = self._source.total(span.n) if span.last is None else span.last
+            starts = range(span.first, last + 1, _DIAGRAMS_IN_A_QUERY)
+            pieces, sequence = [Span(span.n, at, min(at + _DIAGRAMS_IN_A_QUERY - 1, last)) for at in starts], "number"
+        for piece in pieces:
+            rows = ask(f"SELECT number FROM {matching(piece, self._where)} ORDER BY {sequence}")
+            while numbers := [number for (number,) in islice(rows, _MATCHES_AT_ONCE)]:
+                yield np.array(numbers)
+
+    def _ask_for(self, n: int) -> Ask | None:
+        """What runs SQL on a catalogue with order `n`. None if each batch is to be sifted by itself."""
+        if self._is_for_the_file(n):
+            return lambda sql: self._source.answer(sql, ())[1]
+        if not self._fits_in_memory(n):
+            if self.has_subquery:
+                raise HugenholtzError(self._why_refused(n))
+            return None
+        in_memory = partial(run_query, self._source.in_memory({n, *(self._orders_asked or ())}), "memory")
+        return lambda sql: in_memory(sql, ())[1]
+
+    def _is_for_the_file(self, n: int) -> bool:
+        if not self._source.is_stored(n):
+            return False
+        stored, table = self._source.orders(), "labellings"
+        if self._tables <= {"census", "topologies"}:
+            table = "topologies" if "topologies" in self._tables else "census"
+        has_all = all(is_whole(stored.get(asked), table) for asked in self._orders_asked or ())
+        return has_all or not self._fits_in_memory(n)
+
+    def _fits_in_memory(self, n: int) -> bool:
+        family = self._source.contents.family
+        if self._orders_asked is None or family.operator_rank or not self._tables <= _TABLES_OF_A_RUN | {"family"}:
+            return False
+        orders = {n, *self._orders_asked}
+        return max(orders) <= family.highest_order and sum(map(self._source.total, orders)) <= MOST_IN_MEMORY
+
+    def _why_refused(self, n: int) -> str:
+        if self._source.contents.family.operator_rank:
+            return "a condition on an operator's diagrams can use only their own columns, and no subquery"
+        if others := sorted(self._tables - _TABLES_OF_A_RUN - {"family"}):
+            reason = f"it asks {others[0]}"
+        elif self._orders_asked is None:
+            reason = "not each of its subqueries names its orders, as `WHERE n = 4` does"
+        else:
+            reason = f"its subqueries need over {MOST_IN_MEMORY:,} diagrams"
+        return (
+            f"this condition needs a catalogue with order {n}, since {reason};"
+            " store the orders that it means with `hugenholtz run`, and name the file with --db"
+        )
+
+
+def _orders_asked(where: str) -> set[int] | None:
+    """The orders that the subqueries of a condition can see beside the diagram's own. None if any leaves them open."""
+    orders: set[int] = set()
+    tables = sql_text.tables_named(where)
+    for query in sql_text.subqueries(where):
+        own = sql_text.tables_named(" ".join(query))
+        for table in own:
+            tables.remove(table)
+        if not set(own) & _TABLES_OF_A_RUN:
+            continue
+        terms = [term[2:] if term[1:2] == ["."] else term for term in sql_text.where_terms(query)]
+        comparisons = [term[1:] for term in terms if term[:1] == ["N"]]
+        is_joined_by_order = len(own) == 1 or re.search(r"USING \( N\b|\. N = \w+ \. N\b", " ".join(query))
+        bounds = [each for each in map(sql_text.bounds_of, comparisons) if each and each.most < 100]
+        has_own_order = own != ["diagrams"] or "DIAGRAMS WHERE" not in " ".join(query)  # or else it names itself
+        if not is_joined_by_order or not (bounds or (has_own_order and ["=", "DIAGRAMS", ".", "N"] in comparisons)):
+            return None
+        orders.update(range(max(1, bounds[0].least), bounds[0].most + 1) if bounds else ())
+    return None if set(tables) & _TABLES_OF_A_RUN else orders
+
+
+def _check_brackets(where: str) -> None:
+    """A stray bracket would let the condition reach diagrams that were not named."""
+    if min(accumulate((word == "(") - (word == ")") for word in sql_text.words(where)), default=0) < 0:
+        raise HugenholtzError("SQL: the condition closes a bracket that it has not opened")
