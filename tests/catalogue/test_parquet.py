@@ -1,7 +1,9 @@
 """The Parquet store, against the rows of the SQLite one."""
 
+import os
 import shutil
 import signal
+import time
 from pathlib import Path
 
 import duckdb
@@ -60,7 +62,7 @@ def check_has_the_rows_of(catalogue, expected, tables=TABLES, condition="n <= 6"
 def test_sql_sees_the_same_tables_wherever_the_catalogue_and_its_folder_are_moved(catalogue, small_catalogue):
     assert sql(DEFAULT_DB, "SELECT DISTINCT n FROM labellings") == [(2,), (3,), (4,)]
     assert (len(files_of(6)), files_here()) == (2, [DEFAULT_DB.name, FOLDER.name])
-    elsewhere = Path("it's [a] folder?*")
+    elsewhere = Path("it's [a] fol\\der?*\udcff")
     elsewhere.mkdir()
     for name in (DEFAULT_DB, FOLDER):
         shutil.move(name, elsewhere)
@@ -81,7 +83,9 @@ def test_the_commands(catalogue, small_catalogue):
     for command in ("show 6:20000", "export 5 --format csv", "query --format json 'SELECT avg(n), 1.5 FROM orders'"):
         assert succeed(command).stdout == succeed(command, "--db", small_catalogue).stdout
     assert "parquet" in succeed("status").stdout
-    assert "order 6 is already finished" in succeed("run 6").stderr
+    assert "order 6 is already finished" in (log := succeed("run 6").stderr)
+    assert "other SQLite clients do not see" in log
+    assert "own folder" in fail("export 3 -o", files_of(6)[0], status=2)
 
 
 def test_other_programs_read_the_folder(catalogue, small_catalogue):
@@ -102,6 +106,9 @@ def test_other_programs_read_the_folder(catalogue, small_catalogue):
         "DROP VIEW diagrams",
         f"COPY (SELECT 1) TO '{FOLDER}/x.csv'",
         f"EXPLAIN ANALYZE COPY (SELECT 1) TO '{FOLDER}/x.csv'",
+        f"WITH c AS (COPY (SELECT 1) TO '{FOLDER}/diagrams/n=6/x.csv') SELECT * FROM c, diagrams",
+        f"FROM diagrams, query('WITH c AS (COPY (SELECT 1) TO ''{FOLDER}/diagrams/n=6/x.csv'') FROM c')",
+        f"FROM diagrams, enable_logging(storage = 'file', storage_path = '{FOLDER}/diagrams/n=6/x.csv')",
         "SELECT 1; SET enable_external_access = true",
         "ATTACH 'other.duckdb'",
         "SELECT * FROM read_blob('catalogue.sqlite')",
@@ -164,6 +171,111 @@ def test_a_changed_byte_and_a_strangers_file(catalogue):
     assert call("verify").stdout.count(".parquet is not") == 2
     assert "move it away" in fail("run 6")
     assert files_of(6)[-1].read_text() == "precious"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_flipped_bit_changes_an_answer(catalogue, seed):
+    generator, path = np.random.default_rng(seed), files_of(6)[0]
+    content = bytearray(path.read_bytes())
+    content[generator.integers(len(content))] ^= 1 << generator.integers(8)
+    path.write_bytes(content)
+    for read in (lambda: catalogue.query("SELECT sum(holes) FROM diagrams"), lambda: catalogue.diagram("6:1")):
+        with pytest.raises(HugenholtzError, match="not the file that was written"):
+            read()
+    for elsewhere in ("n = 5", "n = 6 AND number = 27300"):  # these read other files
+        assert list(catalogue.query(f"SELECT count(*) > 0 FROM diagrams WHERE {elsewhere}")) == [(1,)]
+
+
+def test_a_check_is_remembered_only_until_the_file_changes(catalogue, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    time.sleep(2.1)  # younger files are not remembered
+    assert "damaged" not in succeed("status").stdout
+    (memory,) = Path("cache").rglob("checked/*")
+    assert len(memory.read_text().splitlines()) == len(list(FOLDER.rglob("*.parquet")))
+    path, before = files_of(6)[0], files_of(6)[0].stat()
+    flip_a_byte(path)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    result = call("status")
+    assert (result.returncode, result.stdout.split()[-1]) == (1, "damaged")
+
+
+def test_links_and_hidden_files_do_no_harm(catalogue, small_catalogue):
+    (FOLDER / "diagrams/n=5").rename("another disk")
+    (FOLDER / "diagrams/n=5").symlink_to(Path("another disk").absolute())
+    (FOLDER / "diagrams/n=6/._x.parquet").write_text("as macOS leaves it")
+    check_has_the_rows_of(catalogue, small_catalogue, ["diagrams"])
+    assert catalogue.verify() == []
+
+
+def test_a_path_that_is_not_utf_8():
+    succeed("run 4 --store parquet --db", "caf\udce9", errors="replace")
+    chosen = Catalogue("caf\udce9").select(4, "holes = 4").arrays()
+    assert len(chosen["n"]) == known(4)["diagrams_by"]["holes"]["4"]
+
+
+def test_no_run_deletes_another_catalogues_files(catalogue):
+    before = {path: path.read_bytes() for path in FOLDER.rglob("*.parquet")}
+    DEFAULT_DB.rename("renamed.sqlite")
+    assert "rename the folder to match" in fail(f"run 6 --store parquet --part 1/64 --db {DEFAULT_DB}")
+    assert {path: path.read_bytes() for path in FOLDER.rglob("*.parquet")} == before
+    assert not DEFAULT_DB.exists()
+
+
+def test_a_copy_of_a_file_is_set_aside_and_not_deleted(catalogue):
+    shutil.copy(files_of(6)[0], files_of(6)[0].with_stem("copy"))
+    assert ".set-aside" in succeed("run 6").stderr
+    assert len(list(FOLDER.rglob("copy.parquet"))) == 1
+
+
+def test_merge_checks_its_parts_and_mends_the_catalogue(small_catalogue):
+    for part in (1, 2):
+        succeed(f"run 6 --store parquet --part {part}/2")
+    parts = sorted(Path().glob("*.sqlite"))
+    succeed("merge", *parts)
+    shutil.rmtree(FOLDER)
+    assert "is missing" in fail("status")
+    succeed("merge", *parts)
+
+    flip_a_byte(files_of(6)[0])  # and so the part's, to which it is linked
+    assert f"{parts[0]} is damaged" in fail("merge", *parts)
+    succeed("run 6 --store parquet --part 1/2")
+    assert "taking it from its part again" in succeed("merge", *parts).stderr
+    check_has_the_rows_of(Catalogue(), small_catalogue, ["diagrams"], "n = 6")
+
+
+@pytest.mark.long
+def test_a_query_during_a_change_of_store_sees_one_moment_and_every_whole_table():
+    succeed("run 7 --store topologies")
+    query = (
+        "SELECT labellings - (SELECT count(*) FROM diagrams), (SELECT count(*) FROM topologies), finished FROM orders"
+    )
+    seen = []
+    with started("run 7 --store parquet --workers 1") as process:
+        wait_for_rows(process, query="SELECT count(*) FROM files")
+        process.send_signal(signal.SIGSTOP)
+        seen += Catalogue().query(query)
+        process.send_signal(signal.SIGCONT)
+        while process.poll() is None:
+            seen += Catalogue().query(query)
+    assert (seen[0][2], {row[:2] for row in seen}) == (0, {(0, 90_075)})
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "advice"),
+    [
+        ("export 12 -o x.csv", 2, "name a range"),
+        ("export 12 --sample 1000000", 2, "at most 100,000"),
+        ("run 12 --store parquet", 1, "Store less with --store census"),
+    ],
+)
+def test_what_could_never_end_is_refused_with_advice_that_helps(command, status, advice):
+    assert advice in fail(command, status=status)
+
+
+def test_ulimit_lowers_the_memory_of_a_query(catalogue):
+    query = "SELECT current_setting('memory_limit')"
+    printed = succeed("query --max-memory 9GB", query, preexec_fn=limit("AS", 3 * 10**9)).stdout
+    assert float(printed.split()[-2]) < 2.5
 
 
 @pytest.mark.parametrize("column", ["number", "topology", "packed_ups", "holes", "max_excitation"])

@@ -1,6 +1,7 @@
 """How much disk an order takes."""
 
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 
 from hugenholtz.catalogue.contents import Contents, Order, is_whole, tables_of
@@ -9,6 +10,7 @@ from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.wording import size_text
 
 _PARQUET_BYTES_PER_DIAGRAM, _PARQUET_BYTES_PER_TOPOLOGY = 1.6, 16
+_PARQUET_SAVES = 15  # times the room of SQLite rows
 
 
 def bytes_to_write(contents: Contents, n: int, store: str, order: Order | None) -> int:
@@ -26,11 +28,13 @@ def bytes_to_write(contents: Contents, n: int, store: str, order: Order | None) 
     return round(sum(sizes.get(table, 0) for table in tables_of(store) if not is_whole(order, table)))
 
 
-def check_room(path: Path, needed: int) -> None:
-    """Raise HugenholtzError unless the disk of `path` has the bytes `needed`."""
+def check_room(path: Path, needed: int, stores: Collection[str] = ()) -> None:
+    """Raise HugenholtzError unless the disk of `path` has the bytes `needed` for some `stores`."""
     free = shutil.disk_usage(path.resolve().parent).free
     if needed > free:
+        smaller = "--store parquet, " if "labellings" in stores and needed < _PARQUET_SAVES * free else ""
+        advice = f"Store less with {smaller}--store census or --max-excitation, or put" if stores else "Put"
         raise HugenholtzError(
             f"this needs about {size_text(needed)} of disk, and {size_text(free)} is free for {path}."
-            " Store less with --store parquet, --store census or --max-excitation, or put --db on a larger disk"
+            f" {advice} --db on a larger disk"
         )

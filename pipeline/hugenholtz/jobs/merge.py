@@ -1,19 +1,24 @@
 """Joining parts into one catalogue."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import apsw
 
 from hugenholtz.catalogue.contents import Contents, is_whole
+from hugenholtz.catalogue.parquet.files import check_is_free
+from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.ledger import begin_order, finish_order
-from hugenholtz.catalogue.sqlite.orders import read_orders
+from hugenholtz.catalogue.sqlite.opening import open_read_only
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
 from hugenholtz.catalogue.sqlite.parts import Part, copy_pieces, read_parts, read_pieces
-from hugenholtz.catalogue.sqlite.writer import open_for_writing
+from hugenholtz.catalogue.sqlite.writer import inspect, open_for_writing
+from hugenholtz.catalogue.verify import find_damage
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.census import Totals
+from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.extras import require_extra
 from hugenholtz.support.progress import progress
 
@@ -21,30 +26,66 @@ log = logging.getLogger(__name__)
 
 
 def merge(paths: Sequence[Path], target: Path, on_network: bool | None) -> None:
-    """Merge the parts at `paths` into `target`, or go on merging. This needs a process of its own."""
+    """Merge the parts at `paths` into `target`, or go on merging. This needs a process of its own.
+
+    Raises HugenholtzError unless the parts are sound, and the catalogue then has all their diagrams.
+    """
     parts = read_parts(paths)
-    family = parts[0].contents.family
+    for part in parts:
+        _check_is_sound(part)
+    contents = Contents(parts[0].contents.family)
     stores = {n: order.store for n, order in parts[0].orders.items()}
-    copiers = {n: _copier(parts, n, store, target) for n, store in stores.items()}
+    existing = inspect(target, contents)
+    check_is_free(target, stores, existing.orders if existing else {})
+    mergers = [_OrderMerger(parts, n, target) for n in stores]
     in_sqlite = {n: store for n, store in stores.items() if store != "parquet"}  # links take no room
-    with open_for_writing(target, Contents(family), in_sqlite, on_network) as connection:
-        for n, store in stores.items():
-            if is_whole(read_orders(connection).get(n), store):
-                log.info("order %d is already finished", n)
-                continue
-            order = begin_order(connection, n, store, totals(family, n))
-            with progress(f"merging order {n}", order.total_labellings, order.labellings) as advance:
-                for copied in copiers[n](connection):
-                    advance(copied.labellings)
-            order = finish_order(connection, n)
-            log.info("order %d merged into %s: %s", n, target, Totals(order.topologies, order.labellings))
+    with open_for_writing(target, contents, in_sqlite, on_network) as connection:
+        for merger in mergers:
+            merger.merge(connection)
 
 
-def _copier(parts: Sequence[Part], n: int, store: str, target: Path) -> Callable[[apsw.Connection], Iterator[Totals]]:
-    """The parts are read through `sqlite3` now, before APSW has any file open."""
-    if store != "parquet":
-        return partial(copy_pieces, n=n, pieces=read_pieces(parts, n))
-    require_extra("parquet", "merging Parquet parts")
-    from hugenholtz.catalogue.parquet.parts import link_windows, read_windows
+class _OrderMerger:
+    """Order `n` of some `parts`, which are read through `sqlite3` now, before APSW has any file open."""
 
-    return partial(link_windows, path=target, n=n, windows=read_windows([part.path for part in parts], n))
+    def __init__(self, parts: Sequence[Part], n: int, target: Path) -> None:
+        self._n, self._target, self._store = n, target, parts[0].orders[n].store
+        self._pieces, self._windows = [], []
+        if self._store == "parquet":
+            from hugenholtz.catalogue.parquet.parts import read_windows
+
+            self._windows = read_windows([part.path for part in parts], n)
+        else:
+            self._pieces = read_pieces(parts, n)
+
+    def merge(self, connection: apsw.Connection) -> None:
+        n, order = self._n, read_orders(connection).get(self._n)
+        if order and order.store == "parquet":
+            require_extra("parquet", str(self._target))
+            from hugenholtz.catalogue.parquet.parts import mend_files
+
+            mend_files(connection, self._target, n, self._windows)
+        if is_whole(order, self._store):
+            log.info("order %d is already finished", n)
+            return
+        order = begin_order(connection, n, self._store, totals(read_contents(connection).family, n))
+        with progress(f"merging order {n}", order.total_labellings, order.labellings) as advance:
+            for copied in self._copies(connection):
+                advance(copied.labellings)
+        order = finish_order(connection, n)
+        log.info("order %d merged into %s: %s", n, self._target, Totals(order.topologies, order.labellings))
+
+    def _copies(self, connection: apsw.Connection) -> Iterator[Totals]:
+        if self._store != "parquet":
+            return copy_pieces(connection, self._n, self._pieces)
+        from hugenholtz.catalogue.parquet.parts import link_windows
+
+        return link_windows(connection, self._target, self._n, self._windows)
+
+
+def _check_is_sound(part: Part) -> None:
+    with explained(part.path), closing(open_read_only(part.path)) as connection:
+        findings = list(find_damage(part.path, connection, deep=False))
+    if findings:
+        has_files = any(order.store == "parquet" for order in part.orders.values())
+        way_out = "repeat its run, which makes such files again" if has_files else "run it anew"
+        raise HugenholtzError(f"{part.path} is damaged: {findings[0]}; {way_out}")

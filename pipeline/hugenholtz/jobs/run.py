@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager, closing
 from pathlib import Path
 
 from hugenholtz.catalogue.contents import Contents, Order, is_whole
-from hugenholtz.catalogue.parquet.files import flaws, folder_of, read_files
-from hugenholtz.catalogue.sqlite.connection import explained
+from hugenholtz.catalogue.parquet.files import check_is_free, flaws, folder_of, read_files, strays
+from hugenholtz.catalogue.sqlite.connection import explained, one_row
 from hugenholtz.catalogue.sqlite.lock import is_writable
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.orders import read_orders
@@ -37,6 +37,7 @@ def run(settings: Settings) -> None:
         return
     if "parquet" in stores.values():
         require_extra("parquet", "--store parquet")
+    check_is_free(path, stores, begun)
 
     check_memory_limits()
     with open_for_writing(path, contents, stores, settings.network_file_system) as connection, _pool(settings) as pool:
@@ -54,7 +55,16 @@ def _store_to_fill(path: Path, order: Order | None, store: str) -> str | None:
         return None
     with explained(path), closing(open_read_only(path)) as connection:
         files = read_files(connection, order.n)
-    return "parquet" if any(flaws(folder_of(path), order.n, files, is_finished=True, every_byte=True)) else None
+        has_rows = store == "parquet" or one_row(connection, f"SELECT 1 FROM {store} WHERE n = ? LIMIT 1", order.n)
+    folder = folder_of(path)
+    if strays(folder, order.n, files) or any(flaws(folder, files, trusts_earlier_checks=False)):
+        return "parquet"
+    if not has_rows and files:
+        log.warning(
+            "order %d is in Parquet files, which other SQLite clients do not see; for SQLite rows, use another --db",
+            order.n,
+        )
+    return None
 
 
 def _pool(settings: Settings) -> AbstractContextManager[Pool]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import apsw
 
 from hugenholtz.catalogue.contents import Contents, Order
-from hugenholtz.catalogue.parquet.files import File, flaw_of, folder_of, read_files
+from hugenholtz.catalogue.parquet.files import File, flaws, folder_of, read_files
 from hugenholtz.catalogue.parquet.ledger import commit_window, drafting, place_files
 from hugenholtz.catalogue.parquet.writer import WindowTask
 from hugenholtz.pools.pool import Pool, results
@@ -45,10 +45,9 @@ def fill_files(connection: apsw.Connection, path: Path, pool: Pool, contents: Co
 
 def _spoilt(folder: Path, files: Sequence[File]) -> list[tuple[int, int]]:
     windows = set()
-    for file in files:
-        if flaw := flaw_of(folder, file, every_byte=True):
-            log.warning("%s; making it again", flaw)
-            windows.add((file.first, file.last))
+    for file, flaw in flaws(folder, files, trusts_earlier_checks=False):
+        log.warning("%s; making it again", flaw)
+        windows.add((file.first, file.last))
     return sorted(windows)
 
 

@@ -1,5 +1,7 @@
 """Putting files in their places. A file has its name before the ledger has its row, and never before it is whole."""
 
+import errno
+import logging
 import os
 import secrets
 import shutil
@@ -14,6 +16,10 @@ from hugenholtz.catalogue.parquet.writer import Window, was_written_for
 from hugenholtz.catalogue.sqlite.ledger import record_shard
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.output import written_whole
+from hugenholtz.support.wording import counted
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -22,13 +28,9 @@ def drafting(connection: apsw.Connection, folder: Path, n: int) -> Iterator[Path
 
     Raises HugenholtzError for a file there that no job wrote, or if the folder cannot be written.
     """
-    family = read_contents(connection).family
     drafts = folder / f".drafts-{secrets.token_hex(4)}"
     try:
-        for stray in strays(folder, n, read_files(connection, n)):
-            if not was_written_for(stray, family):
-                raise HugenholtzError(f"{stray} is not a file of this catalogue; move it away, and repeat the command")
-            stray.unlink()
+        _clear_strays(connection, folder, n)
         for earlier in folder.glob(".drafts-*"):
             shutil.rmtree(earlier, ignore_errors=True)
         drafts.mkdir(parents=True)
@@ -37,6 +39,24 @@ def drafting(connection: apsw.Connection, folder: Path, n: int) -> Iterator[Path
         raise HugenholtzError(f"cannot write into {folder}: {error.strerror}") from None
     finally:
         shutil.rmtree(drafts, ignore_errors=True)
+
+
+def _clear_strays(connection: apsw.Connection, folder: Path, n: int) -> None:
+    """A killed job leaves at most one window that its ledger lacks. Any other file may be somebody's, and is kept."""
+    found, family = strays(folder, n, read_files(connection, n)), read_contents(connection).family
+    for stray in found:
+        if not was_written_for(stray, family):
+            raise HugenholtzError(f"{stray} is not a file of this catalogue; move it away, and repeat the command")
+    is_left_over = not read_orders(connection)[n].finished and len({stray.name for stray in found}) == 1
+    aside = folder / f".set-aside-{secrets.token_hex(4)}"
+    for stray in found:
+        if is_left_over:
+            stray.unlink()
+        else:
+            (aside / stray.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(stray, aside / stray.relative_to(folder))
+    if aside.exists():
+        log.warning("the ledger does not know %s of order %d; see %s", counted(len(found), "file"), n, aside)
 
 
 def commit_window(connection: apsw.Connection, drafts: Path, n: int, window: Window) -> None:
@@ -55,9 +75,21 @@ def place_files(connection: apsw.Connection, drafts: Path, files: Mapping[File, 
     for file, draft in files.items():
         path = drafts.parent / file.name
         path.parent.mkdir(parents=True, exist_ok=True)
-        (drafts / draft).replace(path)
+        _move(drafts / draft, path)
         _sync_folder(path.parent)
         connection.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)", file)
+
+
+def _move(draft: Path, path: Path) -> None:
+    """An order's folder may be a link to another disk."""
+    try:
+        draft.replace(path)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        with written_whole(path) as copy:
+            shutil.copyfile(draft, copy)
+    draft.unlink(missing_ok=True)  # renaming a file onto a link to itself leaves both
 
 
 def _sync_folder(folder: Path) -> None:

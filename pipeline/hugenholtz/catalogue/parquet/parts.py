@@ -1,5 +1,6 @@
 """Merging parts whose rows are in Parquet files. Those have their final numbers, so they are only linked or copied."""
 
+import logging
 import os
 import shutil
 from collections.abc import Iterator, Sequence
@@ -9,8 +10,8 @@ from typing import NamedTuple
 
 import apsw
 
-from hugenholtz.catalogue.parquet.files import KINDS, File, check_files, folder_of, read_files
-from hugenholtz.catalogue.parquet.ledger import commit_window, drafting
+from hugenholtz.catalogue.parquet.files import KINDS, File, flaws, folder_of, read_files, way_to_mend
+from hugenholtz.catalogue.parquet.ledger import commit_window, drafting, place_files
 from hugenholtz.catalogue.parquet.writer import Window
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
@@ -18,6 +19,8 @@ from hugenholtz.catalogue.sqlite.orders import read_orders
 from hugenholtz.catalogue.sqlite.parts import check_goes_on_from
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.errors import HugenholtzError
+
+log = logging.getLogger(__name__)
 
 
 class PartWindow(NamedTuple):
@@ -58,12 +61,27 @@ def link_windows(connection: apsw.Connection, path: Path, n: int, windows: Seque
             yield window.totals
 
 
+def mend_files(connection: apsw.Connection, path: Path, n: int, windows: Sequence[PartWindow]) -> None:
+    """Replace each damaged file of order `n` of the catalogue at `path` from the parts' `windows`.
+
+    Raises HugenholtzError for one that no part has.
+    """
+    folder, by_range = folder_of(path), {(each.files[0].first, each.files[0].last): each for each in windows}
+    spoilt = {(file.first, file.last): flaw for file, flaw in flaws(folder, read_files(connection, n), False)}
+    with drafting(connection, folder, n) as drafts:
+        for numbers, flaw in spoilt.items():
+            if numbers not in by_range:
+                raise HugenholtzError(f"{flaw}, and no part has its diagrams; {way_to_mend(n)}")
+            log.warning("%s; taking it from its part again", flaw)
+            with connection:
+                place_files(connection, drafts, by_range[numbers].draft_in(drafts).files)
+
+
 def _windows_of(path: Path, n: int) -> Iterator[PartWindow]:
     with explained(path), closing(open_read_only(path)) as connection:
         files = read_files(connection, n)
         sql = "SELECT prefix, topologies, labellings, census FROM shards WHERE n = ? ORDER BY prefix"
         shards = connection.execute(sql, (n,)).fetchall()
-    check_files(folder_of(path), n, files, is_finished=True)
     if len(files) != len(KINDS) * len(shards):
         raise HugenholtzError(f"{path} is damaged: its ledger lacks some files of order {n}; run it anew")
     for place, (last_lines, topologies, labellings, census) in enumerate(shards):

@@ -43,7 +43,8 @@ def open_for_writing(
         orders = existing.orders if existing else {}
         for n, store in stores.items():
             check_store(contents, orders.get(n), store)
-        check_room(path, sum(bytes_to_write(contents, n, store, orders.get(n)) for n, store in stores.items()))
+        needed = sum(bytes_to_write(contents, n, store, orders.get(n)) for n, store in stores.items())
+        check_room(path, needed, stores.values())
 
         if existing is None:
             create(path, contents)
