@@ -11,7 +11,7 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 
-from helpers import fail, need, started, wait_until
+from helpers import fail, need, started, succeed, wait_until
 from hugenholtz import Catalogue
 from oracles import naive
 from oracles.pictures import adjacency_matrices, svg_ink
@@ -102,3 +102,17 @@ def test_it_is_read_only_on_loopback_and_stops_on_ctrl_c(server):
 def test_a_port_that_is_taken(db):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "choose another --port" in fail("browse --port", taken.getsockname()[1])
+
+
+def test_an_order_in_parquet_files_has_its_pages(browser):
+    succeed("run 5 --store parquet")
+    with started("browse --port 0") as process:
+        browser.get(process.stdout.readline().split()[0] + "catalogue/census")
+        browser.find_element(By.LINK_TEXT, "order 5").click()
+        browser.find_element(By.NAME, "where").send_keys("holes = 5\n")
+        wait_until(lambda: "where=holes" in browser.current_url)
+        browser.find_element(By.LINK_TEXT, "Next page").click()
+        wait_until(lambda: "from=" in browser.current_url)
+        links = [each.get_attribute("href") for each in browser.find_elements(By.CSS_SELECTOR, "td a:has(svg)")]
+        expected = [each.name for each in Catalogue.in_memory().select(5, "holes = 5")][30:60]
+        assert [link.rpartition("/")[2] for link in links] == expected

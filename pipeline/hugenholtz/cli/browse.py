@@ -13,11 +13,9 @@ from hugenholtz.cli.options import Call, command
 )
 def browse(call: Call, port: int | None) -> None:
     """Serve the catalogue as web pages, to this machine only."""
-    from hugenholtz.catalogue.hints import warn_of_parquet_orders
     from hugenholtz.support.extras import require_extra
 
-    with hugenholtz.Catalogue(call.settings.db) as catalogue:
-        warn_of_parquet_orders(catalogue.orders, "browse")
+    hugenholtz.Catalogue(call.settings.db).close()  # refuses any other file
     require_extra("browse", "browse")
 
     from hugenholtz.web.server import serve

@@ -13,12 +13,12 @@ from datasette.plugins import pm
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.query import forbid_writing
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.web.plugin import DATABASE, Plugin
+from hugenholtz.web.plugin import DATABASE, PAGE_SIZE, Plugin
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 8001
 _SETTINGS = {
-    "default_page_size": 30,
+    "default_page_size": PAGE_SIZE,
     "suggest_facets": False,  # each suggestion would scan the whole order
     "sql_time_limit_ms": 30_000,
     "facet_time_limit_ms": 5_000,
