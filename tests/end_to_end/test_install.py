@@ -5,11 +5,13 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from itertools import chain
 from pathlib import Path
 
 import pytest
 
-from helpers import DEFAULT_DB, ROOT, need, sql
+from helpers import DEFAULT_DB, ROOT, need, sql, unpack
 from manual import follow
 
 pytestmark = pytest.mark.long
@@ -96,6 +98,29 @@ def test_the_readmes_commands_leave_nothing_behind_and_survive_what_an_old_versi
     leftover.touch()
     shell("bash", "-c", f"{second} -n 0 tests/catalogue/test_format.py", cwd=clone)
     shell("bash", "-c", first, cwd=clone)
+
+
+def test_the_lowest_declared_versions(clone):
+    project = tomllib.loads((clone / "pyproject.toml").read_text())["project"]
+    extras = [project["optional-dependencies"][extra] for extra in ("browse", "dask", "draw", "parquet")]
+    floors = [each.partition(",")[0].replace(">=", "==") for each in chain(project["dependencies"], *extras)]
+    shell(pythons()[min(pythons())], "-m", "venv", "environment")
+    shell("environment/bin/pip", "install", "--quiet", f"{clone}[browse,dask,draw,parquet]", *floors)
+    program = "environment/bin/hugenholtz"
+    unpack("format_1_values.sqlite", "old.sqlite")
+    for command in (
+        "run 2-4",
+        "run 5-6 --store parquet",
+        "classify 2-5",
+        "verify --deep",
+        "run 2 --db old.sqlite",
+        "draw 3 -o x.pdf --expressions",
+        "export 5 --where holes=3 -o x.parquet",
+        "evaluate pairing --keep --plot x.svg",
+    ):
+        shell(program, *command.split())
+    assert shell(program, "query", "SELECT sum(holes + particles) FROM diagrams WHERE n = 6").split()[-1] == "327600"
+    shell("environment/bin/python", "-c", "import hugenholtz.pools.dask, hugenholtz.web.server")
 
 
 def pythons():

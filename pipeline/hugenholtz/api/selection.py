@@ -7,11 +7,12 @@ import numpy as np
 
 from hugenholtz.api.arguments import FileName, optional
 from hugenholtz.api.diagram import Diagram
+from hugenholtz.catalogue.parquet.files import folder_of
 from hugenholtz.diagrams.arrays import Array, as_unicode
 from hugenholtz.diagrams.batch import TEXT_COLUMNS, column_names
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
-from hugenholtz.selection.choice import Choice
+from hugenholtz.selection.choice import Choice, ChoiceByName
 from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named
@@ -81,14 +82,17 @@ class Selection:
             format: `"paper"`, `"csv"`, `"jsonl"`, `"parquet"`, `"adg"` or `"amc"`. By default the ending decides.
 
         Raises:
-            HugenholtzError: For an unknown format or ending, a missing extra, or an output that cannot be written.
+            HugenholtzError: For an unknown format or ending, a missing extra, a file that would take days, or
+                an output that cannot be written.
 
         >>> from hugenholtz import Catalogue
         >>> Catalogue.in_memory().select(4).export("order-4.csv")
         """
         from hugenholtz.export.formats import export
 
-        export(self._choice.batches(), self._columns, self._output(path), optional("format", values.text, format))
+        is_sifted = isinstance(self._choice, ChoiceByName) and self._choice.condition  # counting would sift twice
+        output, format = self._output(path), optional("format", values.text, format)
+        export(self._choice.batches(), 0 if is_sifted else len(self), self._columns, output, format)
 
     def draw(
         self,
@@ -153,4 +157,6 @@ class Selection:
         path = optional("path", values.file_name, name)
         if path and self._catalogue and path.exists() and path.samefile(self._catalogue):
             raise UsageError(f"{path} is the catalogue itself; write to another file")
+        if path and self._catalogue and path.resolve().is_relative_to(folder_of(self._catalogue)):
+            raise UsageError(f"{path} is in the catalogue's own folder; write somewhere else")
         return None if path == Path("-") else path

@@ -19,9 +19,19 @@ from hugenholtz.support.wording import suggestion
 
 FORMATS = ("paper", "csv", "jsonl", "parquet", "adg", "amc")
 
+# About a day's work. A pipe has no limit, since its reader may stop at any time.
+_MOST_IN_A_FILE = {
+    "paper": 10**12,
+    "csv": 2 * 10**10,
+    "jsonl": 10**10,
+    "parquet": 2 * 10**11,
+    "adg": 10**9,
+    "amc": 10**9,
+}
 
-def export(batches: Iterable[Batch], columns: Sequence[str], path: Path | None, format: str | None) -> None:
-    """Write `batches`, which have these `columns`, to a `path` or to standard output.
+
+def export(batches: Iterable[Batch], count: int, columns: Sequence[str], path: Path | None, format: str | None) -> None:
+    """Write `batches`, which have at least `count` diagrams and these `columns`, to a `path` or to standard output.
 
     With no `format`, the path's ending decides, and otherwise it is the paper's. Raises UsageError for a format that is
     unknown or does not suit the diagrams, and HugenholtzError if the output cannot be written.
@@ -34,6 +44,11 @@ def export(batches: Iterable[Batch], columns: Sequence[str], path: Path | None, 
     if format in ("adg", "parquet") and path is None:
         raise UsageError(
             f"the format {format} needs --output, with the {'folder' if format == 'adg' else 'file'} to write"
+        )
+    if path and not (path.is_fifo() or path.is_char_device()) and count > _MOST_IN_A_FILE[format]:
+        raise UsageError(
+            f"{count:,} diagrams would take days to write as {format}, and the limit is {_MOST_IN_A_FILE[format]:,};"
+            " name a range, or take a --sample"
         )
     if format == "adg" and path:
         return write_adg((diagram for batch in batches for diagram in batch.diagrams()), path)

@@ -11,6 +11,7 @@ import numpy as np
 from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.support.machine import how_to_get_memory
 from hugenholtz.support.wording import size_text
 
 Occupied = Mapping[str, Sequence[int | str]]  # the filled orbitals as the input names them, by their kind
@@ -156,5 +157,5 @@ def check_fits(name: str, what: str, size: int, max_memory: int) -> None:
     if 2 * size > max_memory:
         raise HugenholtzError(
             f"{name}: {what} would take {size_text(size)}, over half of the {size_text(max_memory)} allowed;"
-            " raise --max-memory, or use fewer orbitals"
+            f" {how_to_get_memory(max_memory, 2 * size)}, or use fewer orbitals"
         )
