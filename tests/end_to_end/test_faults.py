@@ -14,7 +14,6 @@ import pytest
 from helpers import (
     DEFAULT_DB,
     PROGRAM,
-    call,
     fail,
     files_here,
     group_members,
@@ -137,20 +136,17 @@ def test_a_disk_that_fills_up_under_the_parquet_store():
     assert succeed("query --format csv 'SELECT count(DISTINCT number) AS c FROM diagrams'").stdout == "c\n7538040\n"
 
 
-@pytest.mark.parametrize(
-    ("which", "megabytes", "workers", "is_enough"),
-    [
-        ("AS", 200, 2, False),
-        ("DATA", 120, 2, False),
-        ("AS", 700, 16, True),
-        ("DATA", 300, 2, True),
-        ("AS", 600, 300, False),
-    ],
-)
-def test_a_memory_limit(check_recovery, which, megabytes, workers, is_enough):
-    result = call(f"run 2-6 --shard-depth 9 --workers {workers}", preexec_fn=limit(which, megabytes * 10**6))
-    assert "Traceback" not in result.stderr
-    assert result.returncode == 0 or (not is_enough and "memory" in result.stderr)
+@pytest.mark.parametrize(("which", "megabytes", "workers"), [("AS", 700, 16), ("DATA", 300, 2)])
+def test_a_memory_limit_that_is_just_enough(check_recovery, which, megabytes, workers):
+    succeed(f"run 2-6 --shard-depth 9 --workers {workers}", preexec_fn=limit(which, megabytes * 10**6))
+    check_recovery()
+
+
+@pytest.mark.parametrize(("which", "megabytes"), [("AS", 250), ("AS", 599), ("DATA", 120)])
+def test_a_memory_limit_that_is_too_low(check_recovery, which, megabytes):
+    message = fail("run 2-6", preexec_fn=limit(which, megabytes * 10**6))
+    assert f"but RLIMIT_{which} is {megabytes} MB" in message
+    assert files_here() == []
     check_recovery()
 
 

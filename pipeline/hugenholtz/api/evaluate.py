@@ -22,8 +22,8 @@ from hugenholtz.evaluation.density import density_of, save_density
 from hugenholtz.evaluation.doubts import neglected_effect, warn_before
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import in_normal_order
-from hugenholtz.selection.series import WAYS_TO_NARROW, diagrams_by_order
 from hugenholtz.selection.source import Source, open_source
+from hugenholtz.selection.summands import WAYS_TO_NARROW, diagrams_by_order
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named, parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings
@@ -116,7 +116,7 @@ def evaluate(
     bare = None if operator is None else _operator(operator, memory)._bare
     observable = bare and in_normal_order(bare, normal)
 
-    from hugenholtz.catalogue.sqlite.values import keeping_values
+    from hugenholtz.catalogue.sqlite.kept_values import keeping_values
     from hugenholtz.evaluation.sums import Resources, Summation  # every refusal has come before Numba's slow import
 
     resources, from_first = Resources(threads, memory, tolerance), range(1, max(chosen) + 1)

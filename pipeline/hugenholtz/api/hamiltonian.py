@@ -7,7 +7,6 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from hugenholtz.api.arguments import FileName, Orbitals, kind_of_file, optional, parse_orbitals, parse_orbits
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians import pairing
 from hugenholtz.hamiltonians.arrays import from_arrays, read_npz
@@ -21,6 +20,7 @@ from hugenholtz.hamiltonians.nuclei.nuclides import parse_nuclide
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
+from hugenholtz.support.array_type import Array
 
 
 class Hamiltonian:

@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike
 
 from hugenholtz.api.arguments import FileName, kind_of_file
 from hugenholtz.api.hamiltonian import Hamiltonian
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.foreign import naming_foreign_formats
 from hugenholtz.hamiltonians.normal_order import whole_array
@@ -14,6 +13,7 @@ from hugenholtz.hamiltonians.operators import in_normal_order, operator_from_arr
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
+from hugenholtz.support.array_type import Array
 
 
 class Operator:

@@ -8,7 +8,7 @@ import numpy as np
 from hugenholtz.api.arguments import FileName, optional
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.catalogue.parquet.files import folder_of
-from hugenholtz.diagrams.arrays import Array, as_unicode
+from hugenholtz.diagrams.arrays import as_unicode
 from hugenholtz.diagrams.batch import TEXT_COLUMNS, column_names
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
@@ -16,6 +16,7 @@ from hugenholtz.selection.choice import Choice, ChoiceByName
 from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named
+from hugenholtz.support.array_type import Array
 
 
 class Selection:

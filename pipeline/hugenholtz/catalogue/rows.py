@@ -9,9 +9,9 @@ import numpy as np
 
 from hugenholtz.catalogue.contents import Damage
 from hugenholtz.diagrams import arrays
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.rules import Breach, first_breach, labelling_breach
+from hugenholtz.support.array_type import Array
 
 Census = Counter[tuple[int, ...]]
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch
+from hugenholtz.support.array_type import Array
 
 
 class Numbers(NamedTuple):

@@ -1,14 +1,11 @@
 """Properties of many diagrams at once. `lines` and `ups` are matrices of digits: a row each, a column for each pair."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hugenholtz.diagrams.pairs import mirrored_pairs, pairs
-
-Array = NDArray[Any]
+from hugenholtz.support.array_type import Array
 
 _FACTORIALS = np.array([1, 1, 2, 6, 24, 120, 720], np.int16)
 
@@ -66,9 +63,15 @@ def excitation_classes(levels: Array) -> Array:
     return np.where(highest_other == 0, 2, highest_other)
 
 
+def level_keys(levels: Array) -> Array:
+    """One integer for each row of `levels`, which is the same only for equal rows."""
+    keys: Array = levels @ 16 ** np.arange(levels.shape[1])
+    return keys
+
+
 def distinct_excitations(levels: Array) -> tuple[Array, Array]:
     """The different rows of `levels` as byte strings such as `2,3,2`, and which of them each row is."""
-    _, first, inverse = np.unique(levels @ 16 ** np.arange(levels.shape[1]), return_index=True, return_inverse=True)
+    _, first, inverse = np.unique(level_keys(levels), return_index=True, return_inverse=True)
     return np.array([",".join(map(str, row)) for row in levels[first].tolist()], "S"), inverse
 
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hugenholtz.diagrams import arrays
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.support.array_type import Array
 
 BATCH_ROWS = 65_536
 

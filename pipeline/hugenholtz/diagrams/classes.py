@@ -10,9 +10,10 @@ from typing import NamedTuple
 import igraph
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array, as_text
+from hugenholtz.diagrams.arrays import as_text
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.family import MOST_LINES
+from hugenholtz.support.array_type import Array
 
 
 class Class(NamedTuple):

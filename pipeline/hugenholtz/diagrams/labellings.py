@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array, pack_ups, symmetries
+from hugenholtz.diagrams.arrays import pack_ups, symmetries
+from hugenholtz.support.array_type import Array
 
 
 class Labellings(NamedTuple):

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.diagrams import arrays
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch, numbered_batch
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
@@ -20,6 +19,7 @@ from hugenholtz.diagrams.labellings import Labellings, labellings_from_digits
 from hugenholtz.diagrams.pairs import order_with
 from hugenholtz.diagrams.rules import Breach, labelling_breach, topology_breach
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.array_type import Array
 
 MOST_DIAGRAMS = 5_000_000
 _BATCH_ROWS = 50_000

@@ -5,9 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array, excitations, sum_digits
+from hugenholtz.diagrams.arrays import excitations, sum_digits
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.pairs import pairs
+from hugenholtz.support.array_type import Array
 
 Breach = tuple[int, str]  # the first row that breaks a rule, and the rule
 

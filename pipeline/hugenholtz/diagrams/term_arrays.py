@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.family import MOST_LINES
 from hugenholtz.diagrams.pairs import pairs
 from hugenholtz.diagrams.term import HOLE_NAMES, PARTICLE_NAMES
+from hugenholtz.support.array_type import Array
 
 PARTICLES = 2**MOST_LINES - 1
 HOLES = PARTICLES << MOST_LINES

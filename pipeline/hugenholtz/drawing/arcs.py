@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.pairs import order_with, pairs
+from hugenholtz.support.array_type import Array
 
 LEFT, STRAIGHT, RIGHT = -1, 0, 1
 SAMPLES = 61

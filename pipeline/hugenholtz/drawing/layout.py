@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.graph import Graph, named_lines
 from hugenholtz.drawing.arcs import SAMPLES, arcs_of
+from hugenholtz.support.array_type import Array
 
 Point = tuple[float, float]
 

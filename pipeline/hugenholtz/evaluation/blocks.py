@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.evaluation.orbitals import Axes, Orbitals, fused, opposite
+from hugenholtz.support.array_type import Array
 
 
 class Side(NamedTuple):

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from cachetools import LRUCache
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation import kernels, trees
 from hugenholtz.evaluation.blocks import Layout, Tensor, layout_of, multiply, side_of, steps_in
@@ -19,6 +18,7 @@ from hugenholtz.evaluation.exponentials import Exponentials
 from hugenholtz.evaluation.orbitals import Axes, Orbitals
 from hugenholtz.evaluation.trees import Node
 from hugenholtz.hamiltonians.normal_order import Interaction
+from hugenholtz.support.array_type import Array
 
 Value = TypeVar("Value")
 Times = tuple[float, ...]  # in the exponential of each split gap

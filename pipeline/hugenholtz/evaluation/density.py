@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.output import output_stream
 
 

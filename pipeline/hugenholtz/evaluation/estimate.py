@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array, excitations
+from hugenholtz.diagrams.arrays import excitations
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.evaluation.evaluator import Evaluator
+from hugenholtz.support.array_type import Array
 
 _PLANS = 120
 _FEWEST_OF_A_KIND = 2

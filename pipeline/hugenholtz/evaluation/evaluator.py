@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.term import Term
 from hugenholtz.evaluation.blocks import Tensor
 from hugenholtz.evaluation.contraction import Contractor, Vertices
@@ -12,6 +11,7 @@ from hugenholtz.evaluation.cost import Budget
 from hugenholtz.evaluation.orbitals import Orbitals
 from hugenholtz.evaluation.plans import Planner
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.support.array_type import Array
 
 _SECONDS_PER_DIAGRAM = 2.5e-4
 _COMPLEX_SLOWDOWN = 2.5

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.support.array_type import Array
 
 TIGHTEST_TOLERANCE = 1e-13
 

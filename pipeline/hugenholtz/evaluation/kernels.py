@@ -6,7 +6,7 @@ Indices are unsigned, which spares Numba a test for negative ones.
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.compiling import kernel, step
 
 FIRST_ROW, END_ROW, FIRST_COLUMN, END_COLUMN, START = range(5)

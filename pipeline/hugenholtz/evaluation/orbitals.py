@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.normal_order import PARITY_BITS, NormalOrdered
+from hugenholtz.support.array_type import Array
 
 _VANISHING_DENOMINATOR = 1e-8  # of a typical one
 _PARITIES = 2**PARITY_BITS

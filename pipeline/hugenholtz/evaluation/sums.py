@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.catalogue.sqlite.values import KeptValues
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.catalogue.sqlite.kept_values import KeptValues
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.evaluation.contraction import Vertices
@@ -18,6 +17,7 @@ from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.evaluation.values import Result, Value, default_tolerance, elapsed, evaluate_order
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import NormalOperator
+from hugenholtz.support.array_type import Array
 
 Diagrams = Mapping[int, Sequence[Batch]]  # by order
 

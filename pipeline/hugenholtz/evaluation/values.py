@@ -11,14 +11,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hugenholtz.catalogue.sqlite.values import KeptValues
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.catalogue.sqlite.kept_values import KeptValues
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.doubts import ACCURACY
 from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.evaluation.exponentials import TIGHTEST_TOLERANCE
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.progress import progress
 from hugenholtz.support.sequence import in_sequence
 

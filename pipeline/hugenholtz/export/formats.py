@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from hugenholtz.diagrams import paper
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import BATCH_ROWS, Batch
 from hugenholtz.errors import UsageError
 from hugenholtz.export.adg import write_adg
 from hugenholtz.export.amc import amc_lines
 from hugenholtz.export.json_lines import json_lines
 from hugenholtz.export.rows import format_rows
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.extras import require_extra
 from hugenholtz.support.output import format_by_ending, output_stream
 from hugenholtz.support.sequence import in_threads

@@ -8,10 +8,11 @@ from functools import lru_cache, partial
 import numpy as np
 
 from hugenholtz.diagrams import notation
-from hugenholtz.diagrams.arrays import Array, as_unicode
+from hugenholtz.diagrams.arrays import as_unicode
 from hugenholtz.diagrams.batch import TEXT_COLUMNS, Batch
 from hugenholtz.diagrams.term import Denominator, Element
 from hugenholtz.diagrams.term_arrays import HOLES, PARTICLES, names_in, terms_of
+from hugenholtz.support.array_type import Array
 
 _ROWS_AT_ONCE = 16_000
 _TEXT, _LATEX, _JSON = range(3)

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow.parquet import ParquetWriter
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.arrow import integers, strings
 from hugenholtz.support.sequence import in_threads
 

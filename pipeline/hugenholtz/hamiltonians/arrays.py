@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, rising_holes
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.wording import suggestion
 
 _KEYS = ("energies", "holes", "v1", "v2", "v3", "reference")

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.support.array_type import Array
 
 
 class Spherical(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.support.array_type import Array
 
 
 class Integrals(NamedTuple):

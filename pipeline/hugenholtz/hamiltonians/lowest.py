@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.integrals import Integrals
+from hugenholtz.support.array_type import Array
 
 _TIE = 1e-9
 

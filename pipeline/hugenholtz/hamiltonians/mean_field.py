@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.integrals import Integrals, energy_scale, pair_places
 from hugenholtz.hamiltonians.normal_order import check_fits
+from hugenholtz.support.array_type import Array
 
 _SAME_ENERGY = 1e-6  # of the integrals' scale
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.fcidump.namelist import Header
@@ -18,6 +17,7 @@ from hugenholtz.hamiltonians.reference import (
     find_reference,
     is_stationary,
 )
+from hugenholtz.support.array_type import Array
 
 _NEGLIGIBLE_FOCK = 1e-6  # of the integrals' scale: what an ordinary SCF leaves off the diagonal
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import how_to_get_memory
 from hugenholtz.support.wording import size_text
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.arrays import as_numbers, check_elements, load_arrays
 from hugenholtz.hamiltonians.fcidump.reader import read_operator_fcidump
@@ -20,6 +19,7 @@ from hugenholtz.hamiltonians.nuclei.normal_ordered import check_target, out_of_n
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.scaling import check_is_hermitian, operator_for
 from hugenholtz.hamiltonians.nuclei.snt import SntFile, read_snt, with_orbits
+from hugenholtz.support.array_type import Array
 
 _KEYS = ("constant", "v1", "v2", "chemists")
 

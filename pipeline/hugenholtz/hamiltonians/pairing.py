@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
+from hugenholtz.support.array_type import Array
 
 MOST_LEVELS = 500
 

@@ -6,9 +6,9 @@ equations modulo 2, in which a set of orbitals is the bits of one integer.
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.integrals import Integrals
 from hugenholtz.hamiltonians.normal_order import PARITY_BITS
+from hugenholtz.support.array_type import Array
 
 _NOISE = 1e-10  # an energy needs two integrals that break a symmetry, so what this leaves out is far smaller still
 

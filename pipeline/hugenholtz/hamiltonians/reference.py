@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.integrals import Integrals
 from hugenholtz.hamiltonians.lowest import filled, lowest_determinant, simple_guesses, swap_moves, swapped
+from hugenholtz.support.array_type import Array
 
 _CONVERGED = 1e-3  # the largest Fock element that a loosely converged field leaves
 _NOISE = 1e-6

@@ -9,7 +9,7 @@ from pathlib import Path
 import apsw
 
 from hugenholtz.catalogue.contents import Order, is_whole, why_no_diagrams
-from hugenholtz.catalogue.counted import CountedStore
+from hugenholtz.catalogue.counted_store import CountedStore
 from hugenholtz.catalogue.space import check_room
 from hugenholtz.catalogue.sqlite.classes import (
     BYTES_PER_DIAGRAM,

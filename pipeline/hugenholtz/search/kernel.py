@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.compiling import kernel, step
 
 # A partial labelling is three words. FLOW has four bits for each vertex: its lines out minus its lines in, plus

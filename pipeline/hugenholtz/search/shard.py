@@ -3,7 +3,6 @@
 import numpy as np
 
 from hugenholtz.counting.prefixes import totals_under
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.census import CensusRow, Shard, Totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.labellings import Labellings
@@ -11,6 +10,7 @@ from hugenholtz.diagrams.pairs import pairs
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.search.kernel import THREES_SHIFT, TWOS_SHIFT, Output, Rules, walk
 from hugenholtz.search.tails import tails_for
+from hugenholtz.support.array_type import Array
 
 # A vertex sends out at most one bundle of three, and three-body orders have at most nine vertices.
 _TALLIES = np.arange(10 << THREES_SHIFT)

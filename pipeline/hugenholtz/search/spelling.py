@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.labellings import Labellings
 from hugenholtz.search.shard import search_shard
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.compiling import kernel
 
 _PLUS, _STAR, _SPACE, _ZERO, _NEWLINE = b"+* 0\n"

@@ -5,10 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array, excitations, pack_ups
+from hugenholtz.diagrams.arrays import excitations, pack_ups
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.pairs import pairs
 from hugenholtz.search.kernel import BUNDLE_TALLY, Tails
+from hugenholtz.support.array_type import Array
 
 
 def tails_for(family: Family, n: int) -> Tails:

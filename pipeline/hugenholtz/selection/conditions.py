@@ -12,11 +12,11 @@ from hugenholtz.catalogue import hints, sql_text
 from hugenholtz.catalogue.conditions import matching
 from hugenholtz.catalogue.contents import is_in_parquet, is_whole
 from hugenholtz.catalogue.sqlite.query import matching_rows, run_query
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch, joined
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.selection.source import MOST_IN_MEMORY, Source
+from hugenholtz.support.array_type import Array
 
 Ask = Callable[[str], Iterator[tuple[Any, ...]]]
 

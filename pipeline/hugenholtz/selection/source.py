@@ -8,7 +8,7 @@ from typing import Any
 
 from hugenholtz.catalogue import hints
 from hugenholtz.catalogue.contents import Contents, Order, check_holds, is_in_parquet, is_whole
-from hugenholtz.catalogue.counted import CountedStore
+from hugenholtz.catalogue.counted_store import CountedStore
 from hugenholtz.catalogue.parquet.files import first_flaw
 from hugenholtz.catalogue.query import query
 from hugenholtz.catalogue.sqlite.connection import explained

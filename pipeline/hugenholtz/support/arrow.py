@@ -1,18 +1,17 @@
 """Arrow arrays over NumPy's memory. `pyarrow.array` would import pandas, and copy text."""
 
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
+
+from hugenholtz.support.array_type import Array
 
 
-def integers(values: NDArray[Any]) -> pa.Array:
+def integers(values: Array) -> pa.Array:
     """The `values`, which are not copied."""
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, pa.py_buffer(values)])
 
 
-def strings(values: NDArray[Any]) -> pa.Array:
+def strings(values: Array) -> pa.Array:
     """Text from byte strings of a fixed width, of which the short ones are padded with zeros."""
     characters = np.ascontiguousarray(values).view(np.uint8)
     offsets = np.arange(len(values) + 1, dtype=np.int32) * values.itemsize

@@ -12,13 +12,13 @@ import pyarrow as pa
 from pyarrow.parquet import ParquetFile
 
 from hugenholtz.catalogue.contents import Damage
-from hugenholtz.catalogue.counted import CountedStore
+from hugenholtz.catalogue.counted_store import CountedStore
 from hugenholtz.catalogue.parquet.files import File, check_bytes, folder_of, sound_files
 from hugenholtz.catalogue.parquet.tables import BATCH_COLUMNS, batch_of_table
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
 from hugenholtz.catalogue.store import Numbers
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import BATCH_ROWS, Batch
+from hugenholtz.support.array_type import Array
 
 
 class ParquetStore:

@@ -4,9 +4,10 @@ import numpy as np
 import pyarrow as pa
 
 from hugenholtz.catalogue.contents import Damage
-from hugenholtz.diagrams.arrays import Array, as_digits, as_text, distinct_excitations, excitation_classes, excitations
+from hugenholtz.diagrams.arrays import as_digits, as_text, distinct_excitations, excitation_classes, excitations
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.arrow import integers, strings
 
 BATCH_COLUMNS = ["number", "topology", "lines", "packed_ups", "holes", "symmetry", "conjugate_weight"]

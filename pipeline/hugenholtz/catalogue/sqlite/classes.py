@@ -9,9 +9,9 @@ import numpy as np
 from hugenholtz.catalogue.sqlite.connection import one_row
 from hugenholtz.catalogue.sqlite.inserts import insert_blocks
 from hugenholtz.catalogue.sqlite.packing import pack_rows
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.classes import Classifier
+from hugenholtz.support.array_type import Array
 
 BYTES_PER_DIAGRAM = 17
 

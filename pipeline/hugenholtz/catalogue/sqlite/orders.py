@@ -1,7 +1,7 @@
 """Reading what a catalogue holds."""
 
 from hugenholtz.catalogue.contents import Contents, Damage, Order
-from hugenholtz.catalogue.sqlite.connection import Connection, one_row
+from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION, Connection, one_row
 from hugenholtz.diagrams.family import Family
 
 
@@ -23,6 +23,11 @@ def read_orders(connection: Connection) -> dict[int, Order]:
         n: Order(n, store, bool(finished), *counts, complete_store, bool(classified))  # type: ignore[call-arg]
         for n, store, finished, *counts, complete_store, classified in rows
     }
+
+
+def is_outdated(connection: Connection) -> bool:
+    """Whether a catalogue has an older format than this release writes."""
+    return bool(one_row(connection, "PRAGMA user_version")[0] < FORMAT_VERSION)
 
 
 def last_shard(connection: Connection, n: int) -> str | None:

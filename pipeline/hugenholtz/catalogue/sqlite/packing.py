@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array, conjugate_weights
+from hugenholtz.diagrams.arrays import conjugate_weights
 from hugenholtz.diagrams.batch import topology_properties
 from hugenholtz.diagrams.census import Shard, Totals
 from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.support.array_type import Array
 
 
 class Field(NamedTuple):

@@ -10,9 +10,9 @@ import numpy as np
 
 from hugenholtz.catalogue.conditions import condition
 from hugenholtz.catalogue.sqlite.connection import error_code, explained, interruptible
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.array_type import Array
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 

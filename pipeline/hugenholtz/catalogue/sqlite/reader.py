@@ -14,9 +14,10 @@ from hugenholtz.catalogue.sqlite.connection import Connection, one_row
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.packing import pack_traits, unpack_traits
 from hugenholtz.catalogue.store import Numbers
-from hugenholtz.diagrams.arrays import Array, as_digits, symmetries
+from hugenholtz.diagrams.arrays import as_digits, symmetries
 from hugenholtz.diagrams.batch import BATCH_ROWS, Batch
 from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.sequence import in_threads
 
 _READING_THREADS = 2  # enough to keep up with whoever takes the batches

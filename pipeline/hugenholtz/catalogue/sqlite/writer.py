@@ -13,13 +13,13 @@ import apsw
 
 from hugenholtz.catalogue.contents import Contents, Order, check_holds
 from hugenholtz.catalogue.space import bytes_to_write, check_room
-from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION, explained, one_row, uri
+from hugenholtz.catalogue.sqlite.connection import explained, one_row, uri
 from hugenholtz.catalogue.sqlite.creation import create
 from hugenholtz.catalogue.sqlite.journal import journal
 from hugenholtz.catalogue.sqlite.ledger import check_store
 from hugenholtz.catalogue.sqlite.lock import lock_file, writer_lock
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
+from hugenholtz.catalogue.sqlite.orders import is_outdated, read_contents, read_orders
 from hugenholtz.support.machine import is_on_network
 
 
@@ -74,5 +74,5 @@ def inspect(path: Path, contents: Contents) -> Existing | None:
         return Existing(
             read_orders(connection),
             is_one_file=not has_log and not lock_file(path).exists(),
-            is_outdated=one_row(connection, "PRAGMA user_version")[0] < FORMAT_VERSION,
+            is_outdated=is_outdated(connection),
         )

@@ -8,7 +8,7 @@ import logging
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.support.array_type import Array
 
 PARTNERS_DIFFER_FROM = 1e-4
 _NEGLIGIBLE = 1e-7

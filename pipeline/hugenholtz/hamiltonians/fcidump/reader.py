@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.fcidump.namelist import Header, read_header
 from hugenholtz.hamiltonians.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold
@@ -16,6 +15,7 @@ from hugenholtz.hamiltonians.fcidump.spins import find_spins
 from hugenholtz.hamiltonians.integrals import Integrals, energy_scale, pair_places
 from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.hamiltonians.reference import has_stationary_determinant
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.text_files import source_name, text_lines
 
 _ROUND_OFF = 1e-6  # between repeats of an integral, in units of their scale

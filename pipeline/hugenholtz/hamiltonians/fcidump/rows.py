@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.normal_order import check_fits
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.text_files import fortran_number, without_comment
 
 _BYTES_PER_ROW = 50  # half of what a row takes while the file is read

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.fcidump.namelist import Header
 from hugenholtz.hamiltonians.fcidump.rows import Rows
+from hugenholtz.support.array_type import Array
 
 _BLOCKS = 5  # (aa|aa), (bb|bb), (aa|bb), h for alpha and h for beta, each ended by a row of zeros
 

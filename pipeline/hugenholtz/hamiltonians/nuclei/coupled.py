@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
+from hugenholtz.support.array_type import Array
 
 PROTON, NEUTRON = -1, 1
 SPECIES = {PROTON: "protons", NEUTRON: "neutrons"}

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, PROTON, Coupled
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed, likely_fillings, lowest_levels_filled
+from hugenholtz.support.array_type import Array
 
 _CONVERGED = 1e-12  # in any element of the density
 _ROUGHLY_CONVERGED = 1e-4  # which is enough to compare energies, whose error is its square

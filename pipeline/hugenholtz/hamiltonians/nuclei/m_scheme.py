@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.hamiltonians.normal_order import Labels, check_fits
 from hugenholtz.hamiltonians.nuclei.angular import clebsch_gordan
 from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, Channel, Coupled, Orbit
+from hugenholtz.support.array_type import Array
 
 
 class States(NamedTuple):

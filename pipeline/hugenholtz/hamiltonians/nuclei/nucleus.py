@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis, Spherical
 from hugenholtz.hamiltonians.normal_order import InertCore, NormalOrdered, holes_first
@@ -19,6 +18,7 @@ from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.reference import check_is_closed, lowest_closed_field, named_filling
 from hugenholtz.hamiltonians.nuclei.scaling import hamiltonian_for, operator_for
 from hugenholtz.hamiltonians.nuclei.snt import SntFile, read_snt
+from hugenholtz.support.array_type import Array
 
 _SAME_ENERGY = 1e-6  # of the reference
 

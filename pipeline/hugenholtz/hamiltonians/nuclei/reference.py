@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.nuclei.coupled import SPECIES, Coupled, Orbit
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed
 from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, HartreeFock, is_below
+from hugenholtz.support.array_type import Array
 
 log = logging.getLogger(__name__)
 

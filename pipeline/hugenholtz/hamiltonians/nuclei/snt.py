@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import Array
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, PROTON, Orbit, Pairs
 from hugenholtz.hamiltonians.nuclei.remarks import Remarks, read_remarks
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.text_files import fortran_number, source_name, text_lines, without_comment
 
 MOST_ORBITS = 200

@@ -10,10 +10,11 @@ from hugenholtz.counting.numbers import holding_numbers, holding_range, holding_
 from hugenholtz.counting.prefixes import Prefix
 from hugenholtz.counting.topology import label_topology
 from hugenholtz.counting.totals import roots
-from hugenholtz.diagrams.arrays import Array, as_text
+from hugenholtz.diagrams.arrays import as_text
 from hugenholtz.diagrams.batch import BATCH_ROWS, Batch, joined, numbered_batch
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import usable_cores
 from hugenholtz.support.progress import progress
 from hugenholtz.support.sequence import in_threads

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION, one_row
+from hugenholtz.catalogue.sqlite.connection import one_row
 from hugenholtz.catalogue.sqlite.lock import writer_lock
 from hugenholtz.catalogue.sqlite.opening import open_read_write
+from hugenholtz.catalogue.sqlite.orders import is_outdated
 from hugenholtz.diagrams.graph import Graph
 
 _SECONDS_BETWEEN_COMMITS = 1
@@ -50,7 +51,7 @@ class KeptValues:
 def keeping_values(path: Path, name: str, fingerprint: str, reference: float) -> Iterator[KeptValues]:
     """This goes through `sqlite3`, so it is safe in a user's own process."""
     with writer_lock(path), open_read_write(path) as connection:
-        if one_row(connection, "PRAGMA user_version")[0] < FORMAT_VERSION:
+        if is_outdated(connection):
             from hugenholtz.catalogue.sqlite.migrate import upgrade
 
             upgrade(path)

@@ -1,0 +1,7 @@
+"""The type of a NumPy array, whatever its numbers."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
