@@ -3,7 +3,6 @@
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import TypeVar
 
 from hugenholtz.diagrams.names import Span, parse_ranges, parse_spans
@@ -80,9 +79,3 @@ def parse_orbits(occupied: object) -> list[str]:
     if isinstance(occupied, Mapping):
         return [f"{str(species)[:1]}{name}" for species, names in occupied.items() for name in values.items(names)]
     return [word for item in values.items(occupied) for word in str(item).replace(",", " ").split()]
-
-
-def kind_of_file(path: Path) -> str:
-    """npz, snt or fcidump, by the ending of a `path`."""
-    ending = Path(path.name.lower().removesuffix(".gz")).suffix[1:]
-    return ending if ending in ("npz", "snt") else "fcidump"

@@ -1,22 +1,21 @@
 """Hamiltonians, from arrays, files, PySCF and the pairing model."""
 
-import re
-from pathlib import Path
+from collections.abc import Mapping
+from os import PathLike
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from hugenholtz.api.arguments import FileName, Orbitals, kind_of_file, optional, parse_orbitals, parse_orbits
+from hugenholtz.api.arguments import FileName, Orbitals, optional, parse_orbitals, parse_orbits
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians import pairing
-from hugenholtz.hamiltonians.arrays import from_arrays, read_npz
-from hugenholtz.hamiltonians.fcidump.reader import read_fcidump
-from hugenholtz.hamiltonians.foreign import naming_foreign_formats
-from hugenholtz.hamiltonians.mean_field import integrals_of
-from hugenholtz.hamiltonians.molecule import choose_reference, normal_ordered
+from hugenholtz.hamiltonians.arrays import from_arrays
+from hugenholtz.hamiltonians.inputs import input_for, read_hamiltonian
+from hugenholtz.hamiltonians.models import pairing
+from hugenholtz.hamiltonians.molecules.molecule import normal_ordered
+from hugenholtz.hamiltonians.molecules.pyscf_input import integrals_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
-from hugenholtz.hamiltonians.nuclei.nucleus import read_nucleus
 from hugenholtz.hamiltonians.nuclei.nuclides import parse_nuclide
+from hugenholtz.hamiltonians.options import Options
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
@@ -93,32 +92,16 @@ class Hamiltonian:
         1.0
         """
         path, memory = parse_named("file", values.file_name, file), parse_memory(max_memory)
-        is_normal_ordered = parse_named("normal_ordered", values.yes_or_no, normal_ordered)
-        with naming_foreign_formats(path):
-            return cls._read(path, occupied, nucleus, hw, is_normal_ordered, memory)
-
-    @classmethod
-    def _read(
-        cls, path: Path, occupied: object, nucleus: object, hw: float | None, is_normal_ordered: bool, memory: int
-    ) -> Self:
-        kind = "model" if re.fullmatch("pairing(:.*)?", str(path)) and not path.is_file() else kind_of_file(path)
-        if kind == "snt" and nucleus is None:
-            raise UsageError(f"{path} does not say which nucleus it is for; name one with --nucleus, such as 16O")
-        if nucleus is not None and kind in ("snt", "fcidump"):
-            nuclide = parse_named("nucleus", lambda name: parse_nuclide(values.text(name)), nucleus)
-            orbits = None if occupied is None else parse_orbits(occupied)
-            hw = optional("hw", values.real_number, hw, 1e-3, 1e4)
-            return cls._of(read_nucleus(path, nuclide, orbits, hw, is_normal_ordered, memory))
-        if nucleus is not None or hw is not None or is_normal_ordered:
-            raise UsageError(f"--nucleus, --hw and --normal-ordered are for an .snt file, which {path} is not")
-        if kind == "fcidump":
-            named = None if occupied is None else parse_orbitals(occupied)
-            integrals, header = read_fcidump(path, memory)
-            reference = choose_reference(path.name, integrals, header, named)
-            return cls._of(normal_ordered(path.name, integrals, reference))
-        if occupied is not None:
-            raise UsageError(f"occupied is for FCIDUMP and .snt files; {path} has its holes first")
-        return cls._of(pairing.parse_pairing(str(path)) if kind == "model" else read_npz(path, memory))
+        options = Options(
+            nucleus=optional("nucleus", lambda name: parse_nuclide(values.text(name)), nucleus),
+            hw=optional("hw", values.real_number, hw, 1e-3, 1e4),
+            normal_ordered=parse_named("normal_ordered", values.yes_or_no, normal_ordered) or None,
+        )
+        if occupied is not None and "orbits" in input_for(path, nucleus is not None).options:
+            options = options._replace(orbits=parse_orbits(occupied))
+        elif occupied is not None:
+            options = options._replace(orbitals=parse_orbitals(occupied))
+        return cls._of(read_hamiltonian(path, options, memory))
 
     @classmethod
     def from_pyscf(cls, mean_field: Any, *, name: str = "PySCF", max_memory: int | str = Settings.max_memory) -> Self:
@@ -249,3 +232,21 @@ class Hamiltonian:
         hamiltonian = cls.__new__(cls)
         hamiltonian._normal_ordered = normal
         return hamiltonian
+
+
+def normal_order_of(given: object, for_files: Mapping[str, Any], max_memory: int) -> NormalOrdered:
+    """What the evaluator needs of whatever is `given` as a Hamiltonian. Only a file takes the arguments `for_files`.
+
+    Raises HugenholtzError if it is no Hamiltonian, or cannot be read.
+    """
+    for_files = {name: value for name, value in for_files.items() if value is not None and value is not False}
+    if isinstance(given, str | PathLike):
+        given = Hamiltonian.read(given, **for_files, max_memory=max_memory)
+    elif for_files:
+        raise UsageError(f"{next(iter(for_files))}: is for a file, and this Hamiltonian has its reference already")
+    elif hasattr(given, "mo_coeff"):
+        given = Hamiltonian.from_pyscf(given, max_memory=max_memory)
+    if not isinstance(given, Hamiltonian):
+        kind = type(given).__name__
+        raise UsageError(f"hamiltonian: must be a Hamiltonian, a file or PySCF's mean field, not {kind}")
+    return given._normal_ordered

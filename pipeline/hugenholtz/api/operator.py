@@ -1,15 +1,17 @@
 """Operators, whose expectation values `evaluate` gives."""
 
+from os import PathLike
 from typing import Self
 
 from numpy.typing import ArrayLike
 
-from hugenholtz.api.arguments import FileName, kind_of_file
-from hugenholtz.api.hamiltonian import Hamiltonian
+from hugenholtz.api.arguments import FileName
+from hugenholtz.api.hamiltonian import Hamiltonian, normal_order_of
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.foreign import naming_foreign_formats
+from hugenholtz.hamiltonians.array_operators import operator_from_arrays
+from hugenholtz.hamiltonians.inputs import read_operator
 from hugenholtz.hamiltonians.normal_order import whole_array
-from hugenholtz.hamiltonians.operators import in_normal_order, operator_from_arrays, read_operator
+from hugenholtz.hamiltonians.operators import BareOperator, in_normal_order
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
@@ -72,8 +74,7 @@ class Operator:
         <Operator levels.npz>
         """
         path, operator = parse_named("file", values.file_name, file), cls.__new__(cls)
-        with naming_foreign_formats(path):
-            operator._bare = read_operator(path, kind_of_file(path), parse_memory(max_memory))
+        operator._bare = read_operator(path, parse_memory(max_memory))
         return operator
 
     def elements(self, hamiltonian: Hamiltonian, rank: int = 1) -> Array:
@@ -95,7 +96,7 @@ class Operator:
         """
         if not isinstance(hamiltonian, Hamiltonian):
             raise UsageError(f"hamiltonian: must be a Hamiltonian, not {hamiltonian!r}")
-        normal, rank = hamiltonian._normal_ordered, parse_named("rank", values.whole_number, rank, 1, 2)
+        normal, rank = normal_order_of(hamiltonian, {}, 0), parse_named("rank", values.whole_number, rank, 1, 2)
         return whole_array(in_normal_order(self._bare, normal).interactions, rank, normal.orbitals)
 
     @property
@@ -105,3 +106,10 @@ class Operator:
 
     def __repr__(self) -> str:
         return f"<Operator {self.name}>"
+
+
+def bare_operator_of(given: "Operator | FileName | ArrayLike", max_memory: int) -> BareOperator:
+    """What the evaluator needs of an operator, its file or its matrix. Raises HugenholtzError if it is unsound."""
+    if isinstance(given, str | PathLike):
+        return Operator.read(given, max_memory=max_memory)._bare
+    return (given if isinstance(given, Operator) else Operator(given))._bare

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, rising_holes
+from hugenholtz.hamiltonians.options import Options
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.wording import suggestion
 
@@ -17,8 +18,8 @@ _KEYS = ("energies", "holes", "v1", "v2", "v3", "reference")
 _TOLERANCE = 1e-8  # of the largest element
 
 
-def read_npz(path: Path, max_memory: int) -> NormalOrdered:
-    """The Hamiltonian in the file at `path`. Raises HugenholtzError if it is unsound or too large."""
+def read_npz(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """The Hamiltonian in the file at `path`, which takes no `options`. Raises HugenholtzError for a bad file."""
     return from_arrays(path.name, load_arrays(path, _KEYS, max_memory))
 
 
@@ -60,7 +61,7 @@ def from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> NormalOrder
         energies=energies,
         holes=int(holes.item()),
         orbitals=np.arange(len(energies)),
-        interactions={rank: Dense(array) for rank, array in elements.items()},
+        interactions={(rank, rank): Dense(array) for rank, array in elements.items()},
         vertices=tuple(rank for rank, array in elements.items() if array.any()) or (max(elements),),
         data=(energies, *elements.values()),
         occupied={"orbitals": list(range(1, int(holes.item()) + 1))},

@@ -18,6 +18,8 @@ Occupied = Mapping[str, Sequence[int | str]]  # the filled orbitals as the input
 # From the orbitals at each place, bra then ket, to their antisymmetrised elements. The arrays broadcast together.
 Interaction = Callable[[Sequence[Array]], Array]
 
+Shape = tuple[int, int]  # how many lines leave a vertex, and how many enter it
+
 PARITY_BITS = 8
 _OWN_ORBITALS = Basis()
 _DEGENERATE = 1e-7  # of the range of the levels
@@ -65,7 +67,7 @@ class NormalOrdered:
     energies: Array
     holes: int
     orbitals: Array  # what the interactions call each active orbital
-    interactions: Mapping[int, Interaction]  # by rank
+    interactions: Mapping[Shape, Interaction]
     vertices: tuple[int, ...]  # the ranks that matter
     data: tuple[Array, ...]  # the numbers that it was made from
     occupied: Occupied
@@ -131,13 +133,13 @@ class NormalOrdered:
             log.warning("the frozen core takes only some of the orbitals that have one energy; check its size")
 
 
-def whole_array(interactions: Mapping[int, Interaction], rank: int, orbitals: Array) -> Array:
+def whole_array(interactions: Mapping[Shape, Interaction], rank: int, orbitals: Array) -> Array:
     """All elements of one `rank` between some `orbitals`. Raises HugenholtzError if memory cannot hold them."""
     try:
-        if rank not in interactions:
+        if (rank, rank) not in interactions:
             return np.zeros((len(orbitals),) * 2 * rank)
         others = np.ix_(*[orbitals] * (2 * rank - 1))
-        return np.array([interactions[rank]([first, *others]) for first in orbitals])
+        return np.array([interactions[rank, rank]([first, *others]) for first in orbitals])
     except (MemoryError, ValueError):
         raise HugenholtzError(f"the elements of rank {rank} between {len(orbitals)} orbitals are too many") from None
 

@@ -1,1 +1,1 @@
-"""Nuclei: KSHELL's format, spherical Hartree-Fock, and the m-scheme."""
+"""Nuclei: their orbits, forces and mean fields."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled
+from hugenholtz.hamiltonians.nuclei.formats.snt import SntFile
 from hugenholtz.hamiltonians.nuclei.hartree_fock import HartreeFock
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
-from hugenholtz.hamiltonians.nuclei.snt import SntFile
 from hugenholtz.support.array_type import Array
 
 log = logging.getLogger(__name__)

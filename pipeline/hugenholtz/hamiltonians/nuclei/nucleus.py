@@ -11,13 +11,14 @@ from hugenholtz.hamiltonians.basis import Basis, Spherical
 from hugenholtz.hamiltonians.normal_order import InertCore, NormalOrdered, holes_first
 from hugenholtz.hamiltonians.nuclei.coupled import SPECIES, Coupled, Orbit
 from hugenholtz.hamiltonians.nuclei.fillings import lowest_levels_filled
+from hugenholtz.hamiltonians.nuclei.formats.snt import SntFile, read_snt
 from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, HartreeFock
 from hugenholtz.hamiltonians.nuclei.m_scheme import States, states_of, uncoupled
 from hugenholtz.hamiltonians.nuclei.normal_ordered import is_in_normal_order, out_of_normal_order
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.reference import check_is_closed, lowest_closed_field, named_filling
 from hugenholtz.hamiltonians.nuclei.scaling import hamiltonian_for, operator_for
-from hugenholtz.hamiltonians.nuclei.snt import SntFile, read_snt
+from hugenholtz.hamiltonians.options import Options
 from hugenholtz.support.array_type import Array
 
 _SAME_ENERGY = 1e-6  # of the reference
@@ -25,25 +26,20 @@ _SAME_ENERGY = 1e-6  # of the reference
 log = logging.getLogger(__name__)
 
 
-def read_nucleus(
-    path: Path,
-    nuclide: Nuclide,
-    occupied: Sequence[str] | None,
-    hw: float | None,
-    is_normal_ordered: bool,
-    max_memory: int,
-) -> NormalOrdered:
-    """The `.snt` file at `path` for a `nuclide`, with the orbits named in `occupied` filled, or else the lowest.
+def read_nucleus(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """The `.snt` file at `path`, for the nucleus that the `options` name.
 
-    `hw` is for a file that lacks the kinetic energy, and `is_normal_ordered` for one whose comments do not say that it
-    is. Raises HugenholtzError for a bad file, a nucleus that does not fit its space or has an open shell, and a field
-    that does not converge.
+    Raises HugenholtzError for a bad file, a nucleus that does not fit its space or has an open shell, and a field that
+    does not converge.
     """
+    if options.nucleus is None:
+        raise UsageError(f"{path} does not say which nucleus it is for; name one with --nucleus, such as 16O")
+    nuclide, occupied, hw = Nuclide(*options.nucleus), options.orbits, options.hw
     file = read_snt(path, max_memory)
     name, orbits, nucleons = f"{nuclide} in {path.name}", file.pairs.orbits, _valence_nucleons(file, nuclide)
     filling = named_filling(orbits, occupied, nucleons) if occupied else None
     files_filling = None
-    if is_in_normal_order(file, nuclide, is_normal_ordered):
+    if is_in_normal_order(file, nuclide, bool(options.normal_ordered)):
         if hw and hw != file.remarks.hw:
             raise UsageError(f"--hw is for a file that lacks the kinetic energy, and {file.name} is in normal order")
         listed = operator_for(file, nuclide.mass)
@@ -73,7 +69,7 @@ def read_nucleus(
         energies=field.levels[states.orbit[sequence]],
         holes=sum(nucleons),
         orbitals=sequence,
-        interactions={2: interaction},
+        interactions={(2, 2): interaction},
         vertices=(2,),
         data=(np.array(orbits, float), hamiltonian.one_body, *hamiltonian.two_body.values()),
         occupied=filled,

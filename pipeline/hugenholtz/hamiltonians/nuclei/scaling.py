@@ -7,8 +7,8 @@ import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.nuclei.coupled import Channel, Coupled, Pairs
+from hugenholtz.hamiltonians.nuclei.formats.snt import Block, SntFile
 from hugenholtz.hamiltonians.nuclei.kinetic import kinetic_energy
-from hugenholtz.hamiltonians.nuclei.snt import Block, SntFile
 from hugenholtz.support.array_type import Array
 
 _ROUND_OFF = 1e-4

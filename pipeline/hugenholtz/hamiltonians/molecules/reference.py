@@ -12,8 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.hamiltonians.integrals import Integrals
-from hugenholtz.hamiltonians.lowest import filled, lowest_determinant, simple_guesses, swap_moves, swapped
+from hugenholtz.hamiltonians.molecules.integrals import Integrals
+from hugenholtz.hamiltonians.molecules.lowest_determinant import (
+    filled,
+    lowest_determinant,
+    simple_guesses,
+    swap_moves,
+    swapped,
+)
 from hugenholtz.support.array_type import Array
 
 _CONVERGED = 1e-3  # the largest Fock element that a loosely converged field leaves
@@ -69,7 +75,7 @@ def find_reference(name: str, integrals: Integrals, is_spin_sure: bool) -> tuple
 
     # In a very small basis, symmetry alone makes several determinants stationary. Programs list orbitals by energy.
     lowest = min(trials, key=lambda trial: round(trial.energy, 8))
-    in_sequence = [trial for trial in trials if trial.is_in_sequence and integrals.labels.shape[1] > 2]
+    in_sequence = [trial for trial in trials if trial.is_in_sequence and integrals.numbering.shape[1] > 2]
     chosen = in_sequence[0] if in_sequence else lowest
     rivals = [trial for trial in trials if abs(trial.energy - chosen.energy) > _NOISE]
     if rivals and not (chosen.is_in_sequence and chosen.energy < lowest.energy + _NOISE):
@@ -122,7 +128,7 @@ def _with_the_right_spin(name: str, integrals: Integrals, trials: list[_Trial]) 
     if slope > max(10 * best.slope, _NOISE):
         log.warning("%s has MS2=0, but its orbitals were made for %s; that is the reference", name, state)
         return [best]
-    flag = "/".join(",".join(map(str, labels[flags])) for labels, flags in zip(integrals.labels, best.occupied))
+    flag = "/".join(",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, best.occupied))
     log.warning("%s has MS2=0, but its orbitals also suit %s. For that one, give --occupied %s", name, state, flag)
     return trials
 
@@ -131,12 +137,12 @@ def _lower_with_higher_spin(integrals: Integrals) -> list[_Trial]:
     """The stationary determinants that come of turning spins, for as long as that lowers the energy."""
     trials, (alphas, betas) = [], integrals.electrons
     lowest = integrals.energy(lowest_determinant(integrals))
-    while betas and alphas < integrals.labels.shape[1] and alphas - betas + 2 in _MULTIPLETS:
+    while betas and alphas < integrals.numbering.shape[1] and alphas - betas + 2 in _MULTIPLETS:
         alphas, betas = alphas + 1, betas - 1
         turned = integrals._replace(electrons=(alphas, betas))
         energy = turned.energy(lowest_determinant(turned))
         # With one electron in every orbital, any orbitals are stationary, which proves nothing.
-        if energy > lowest - _NOISE * integrals.scale or (alphas - betas == integrals.labels.shape[1]):
+        if energy > lowest - _NOISE * integrals.scale or (alphas - betas == integrals.numbering.shape[1]):
             break
         trials += _stationary_trials(turned)
         lowest = energy
@@ -205,7 +211,7 @@ def _by_spin(matrix: Array, spins: int) -> Array:
 
 def _fitted(integrals: Integrals) -> Array:
     """The fractional occupations that make the most Fock elements vanish. Those elements are linear in them."""
-    spins, count = integrals.labels.shape
+    spins, count = integrals.numbering.shape
     upper = np.triu_indices(count, 1)
 
     def off_diagonal(matrix: Array) -> Array:

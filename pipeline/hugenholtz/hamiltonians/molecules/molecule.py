@@ -2,44 +2,51 @@
 
 import logging
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
-from hugenholtz.hamiltonians.fcidump.namelist import Header
-from hugenholtz.hamiltonians.integrals import Integrals
-from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, holes_first, rising_holes
-from hugenholtz.hamiltonians.point_group import find_parities
-from hugenholtz.hamiltonians.reference import (
+from hugenholtz.hamiltonians.molecules.fcidump.namelist import Header
+from hugenholtz.hamiltonians.molecules.fcidump.reader import read_fcidump
+from hugenholtz.hamiltonians.molecules.integrals import Integrals
+from hugenholtz.hamiltonians.molecules.point_group import find_parities
+from hugenholtz.hamiltonians.molecules.reference import (
     check_listed_energies,
     check_stated_reference,
     find_reference,
     is_stationary,
 )
+from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, holes_first, rising_holes
+from hugenholtz.hamiltonians.options import Options, Ranges
 from hugenholtz.support.array_type import Array
 
 _NEGLIGIBLE_FOCK = 1e-6  # of the integrals' scale: what an ordinary SCF leaves off the diagonal
 
-Ranges = Sequence[tuple[int, int]]  # each from its first number to its last
-
 log = logging.getLogger(__name__)
 
 
-def choose_reference(name: str, integrals: Integrals, header: Header, named: Sequence[Ranges] | None) -> Array:
+def read_molecule(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """The FCIDUMP file at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
+    integrals, header = read_fcidump(path, max_memory)
+    return normal_ordered(path.name, integrals, _choose_reference(path.name, integrals, header, options.orbitals))
+
+
+def _choose_reference(name: str, integrals: Integrals, header: Header, named: Sequence[Ranges] | None) -> Array:
     """Flags by spin and orbital: those that are `named`, or the `header`'s, or those that the orbitals were made for.
 
     The names are the file's numbers, for both spins or for each. Raises UsageError if they do not suit the file.
     """
     if named:
         occupied, reason = _named(named, integrals), ""
-    elif header.occupied and integrals.labels.shape == (2, header.orbitals):
+    elif header.occupied and integrals.numbering.shape == (2, header.orbitals):
         occupied = np.array([np.isin(np.arange(header.orbitals), own) for own in header.occupied])
         reason = "as OCC and CLOSED say"
         check_stated_reference(name, integrals, occupied)
     else:
         occupied, reason = _found(name, integrals, header)
-    numbers = [",".join(map(str, labels[flags])) for labels, flags in zip(integrals.labels, occupied)]
+    numbers = [",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, occupied)]
     if len(numbers) == 1:
         chosen = f"spin orbitals {numbers[0]} occupied"
     elif numbers[0] == numbers[1]:
@@ -68,10 +75,10 @@ def normal_ordered(name: str, integrals: Integrals, occupied: Array) -> NormalOr
         energies=fock.diagonal().real[orbitals],
         holes=int(occupied.sum()),
         orbitals=orbitals,
-        interactions={1: Dense(off_diagonal), 2: integrals.antisymmetrised},
+        interactions={(1, 1): Dense(off_diagonal), (2, 2): integrals.antisymmetrised},
         vertices=(2,) if is_diagonal else (1, 2),
         data=(np.array([integrals.constant]), integrals.one_body, integrals.two_body),
-        occupied={kind: labels[flags].tolist() for kind, labels, flags in zip(kinds, integrals.labels, occupied)},
+        occupied={kind: own[flags].tolist() for kind, own, flags in zip(kinds, integrals.numbering, occupied)},
         labels=Labels(spins, np.zeros_like(spins), find_parities(integrals)),
         basis=_basis(integrals),
         unit="hartree",
@@ -106,20 +113,20 @@ def _freezable(integrals: Integrals, occupied: Array, levels: Array) -> tuple[tu
 
 
 def _basis(integrals: Integrals) -> Basis:
-    spins, count = integrals.labels.shape
-    numbers_spin_orbitals = integrals.labels.max() > count
-    coefficients = np.eye(spins * count)[:, integrals.labels.ravel() - 1] if numbers_spin_orbitals else None
+    spins, count = integrals.numbering.shape
+    numbers_spin_orbitals = integrals.numbering.max() > count
+    coefficients = np.eye(spins * count)[:, integrals.numbering.ravel() - 1] if numbers_spin_orbitals else None
     return Basis(coefficients, count if spins == 2 else None, integrals.restricted)
 
 
 def _named(named: Sequence[Ranges], integrals: Integrals) -> Array:
-    occupied = np.zeros(integrals.labels.shape, bool)
-    for flags, labels, ranges in zip(occupied, integrals.labels, (named[0], named[-1])):
+    occupied = np.zeros(integrals.numbering.shape, bool)
+    for flags, own, ranges in zip(occupied, integrals.numbering, (named[0], named[-1])):
         for first, last in ranges:
-            if first < 1 or last > integrals.labels.max():
+            if first < 1 or last > integrals.numbering.max():
                 wrong = last if first else 0
-                raise UsageError(f"occupied: the file has orbitals 1 to {integrals.labels.max()}, not {wrong}")
-            flags |= (first <= labels) & (labels <= last)
+                raise UsageError(f"occupied: the file has orbitals 1 to {integrals.numbering.max()}, not {wrong}")
+            flags |= (first <= own) & (own <= last)
     if occupied.sum() != sum(integrals.electrons):
         raise UsageError(
             f"occupied: that holds {occupied.sum()} electrons, but the file has NELEC={sum(integrals.electrons)}"

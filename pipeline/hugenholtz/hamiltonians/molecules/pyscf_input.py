@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.hamiltonians.integrals import Integrals, energy_scale, pair_places
+from hugenholtz.hamiltonians.molecules.integrals import Integrals, energy_scale, pair_places
 from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.support.array_type import Array
 
@@ -91,7 +91,7 @@ def _integrals(mean_field: Any, coefficients: Array, occupied: Array, name: str,
         one_body=one_body,
         two_body=two_body,
         pair=pair,
-        labels=np.tile(np.arange(1, count + 1), (2, 1)),
+        numbering=np.tile(np.arange(1, count + 1), (2, 1)),
         electrons=tuple(occupied.sum(axis=1).tolist()),
         restricted=restricted,
         listed_energies=np.full(occupied.shape, np.inf),

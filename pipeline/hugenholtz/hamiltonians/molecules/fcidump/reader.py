@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.fcidump.namelist import Header, read_header
-from hugenholtz.hamiltonians.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold
-from hugenholtz.hamiltonians.fcidump.rows import Rows, read_rows
-from hugenholtz.hamiltonians.fcidump.spins import find_spins
-from hugenholtz.hamiltonians.integrals import Integrals, energy_scale, pair_places
+from hugenholtz.hamiltonians.molecules.fcidump.namelist import Header, read_header
+from hugenholtz.hamiltonians.molecules.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold
+from hugenholtz.hamiltonians.molecules.fcidump.rows import Rows, read_rows
+from hugenholtz.hamiltonians.molecules.fcidump.spins import find_spins
+from hugenholtz.hamiltonians.molecules.integrals import Integrals, energy_scale, pair_places
+from hugenholtz.hamiltonians.molecules.reference import has_stationary_determinant
 from hugenholtz.hamiltonians.normal_order import check_fits
-from hugenholtz.hamiltonians.reference import has_stationary_determinant
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.text_files import source_name, text_lines
 
@@ -33,9 +33,9 @@ def read_fcidump(path: Path, max_memory: int) -> tuple[Integrals, Header]:
     integrals = _assemble(rows, header, max_memory)
     if header.general and integrals.restricted:
         integrals = _spatial_or_spin_orbitals(rows.name, integrals, header)
-    if max(integrals.electrons) > integrals.labels.shape[1]:
+    if max(integrals.electrons) > integrals.numbering.shape[1]:
         raise HugenholtzError(
-            f"{rows.name}: the electrons of NELEC and MS2 do not fit in {integrals.labels.shape[1]} orbitals"
+            f"{rows.name}: the electrons of NELEC and MS2 do not fit in {integrals.numbering.shape[1]} orbitals"
         )
     if header.unrestricted and integrals.restricted:
         _check_is_restricted(rows.name, integrals)
@@ -103,7 +103,7 @@ def _what_a_cut_took(rows: Rows, orbitals: int) -> str | None:
 
 
 def _assemble(rows: Rows, header: Header, max_memory: int) -> Integrals:
-    orbitals, labels, restricted = find_spins(rows, header)
+    orbitals, numbering, restricted = find_spins(rows, header)
     scale = _scale(rows)
     # Rounding goes with the size of the numbers that are written, and in a weakly coupled model those are the h(p,p).
     levels = abs(rows.values[rows.having(2) & (rows.indices[:, 0] == rows.indices[:, 1])])
@@ -114,7 +114,7 @@ def _assemble(rows: Rows, header: Header, max_memory: int) -> Integrals:
         or np.iscomplexobj(rows.values)
         or is_fourfold(rows.name, orbitals[is_two_body], rows.values[is_two_body] / rounding_scale, header.has_momentum)
     )
-    pair = pair_places(labels.shape[1], 2, restricted, fourfold)
+    pair = pair_places(numbering.shape[1], 2, restricted, fourfold)
     size = int(pair.max()) + 1
     check_fits(rows.name, f"the integrals of NORB={header.orbitals}", rows.values.itemsize * size**2, max_memory)
 
@@ -130,10 +130,10 @@ def _assemble(rows: Rows, header: Header, max_memory: int) -> Integrals:
 
     listed = np.full(size, np.inf)
     listed[pair.diagonal()[orbitals[is_energy, 0]]] = rows.values[is_energy].real
-    energies = listed[pair.diagonal()].reshape(labels.shape)
+    energies = listed[pair.diagonal()].reshape(numbering.shape)
     electrons = header.alphas, header.betas
     constant = _constant(rows, header, rounding_scale)
-    return Integrals(constant, one_body, two_body, pair, labels, electrons, restricted, energies, scale)
+    return Integrals(constant, one_body, two_body, pair, numbering, electrons, restricted, energies, scale)
 
 
 def _scale(rows: Rows) -> float:
@@ -193,7 +193,7 @@ def _spatial_or_spin_orbitals(name: str, spatial: Integrals, header: Header) -> 
     count = header.orbitals
     spinors = spatial._replace(
         pair=spatial.pair[:count, :count],
-        labels=spatial.labels[:1],
+        numbering=spatial.numbering[:1],
         electrons=(sum(spatial.electrons),),
         restricted=False,
         listed_energies=spatial.listed_energies[:1],

@@ -6,7 +6,7 @@ equations modulo 2, in which a set of orbitals is the bits of one integer.
 
 import numpy as np
 
-from hugenholtz.hamiltonians.integrals import Integrals
+from hugenholtz.hamiltonians.molecules.integrals import Integrals
 from hugenholtz.hamiltonians.normal_order import PARITY_BITS
 from hugenholtz.support.array_type import Array
 
@@ -15,7 +15,7 @@ _NOISE = 1e-10  # an energy needs two integrals that break a symmetry, so what t
 
 def find_parities(integrals: Integrals) -> Array:
     """For each spin orbital, a bit for each symmetry under which it is odd."""
-    spins, count = integrals.labels.shape
+    spins, count = integrals.numbering.shape
     coupled = _coupled_pairs(integrals)
     first_of: dict[int, int] = {}
     equations = {1 << (spin * count) for spin in range(spins)}  # a whole spin is conserved anyway

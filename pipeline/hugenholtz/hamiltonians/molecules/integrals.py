@@ -19,7 +19,7 @@ class Integrals(NamedTuple):
     one_body: Array  # h[pair]
     two_body: Array  # (pair|pair), in chemists' notation
     pair: Array
-    labels: Array  # the file's number for each orbital, by spin
+    numbering: Array  # the file's number for each orbital, by spin
     electrons: tuple[int, ...]  # by spin
     restricted: bool
     listed_energies: Array  # by spin, and infinite where the file has none
@@ -30,7 +30,7 @@ class Integrals(NamedTuple):
         """Whether both spins have the same orbitals, even if the input lists each spin's apart."""
         if self.restricted or len(self.electrons) == 1:
             return self.restricted
-        count = self.labels.shape[1]
+        count = self.numbering.shape[1]
         alpha, beta = self.one_body[self.pair[:count, :count]], self.one_body[self.pair[count:, count:]]
         return bool(abs(abs(alpha) - abs(beta)).max() < 1e-9 * self.scale)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
+from hugenholtz.hamiltonians.options import Options
 from hugenholtz.support.array_type import Array
 
 MOST_LEVELS = 500
@@ -47,7 +49,7 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         energies=level - g / 2 * occupied.ravel()[orbitals],
         holes=particles,
         orbitals=orbitals,
-        interactions={2: _PairMoves(g, levels)},
+        interactions={(2, 2): _PairMoves(g, levels)},
         vertices=(2,),
         data=(np.array([g, levels], float),),
         occupied={spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")},
@@ -58,11 +60,11 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
     )
 
 
-def parse_pairing(text: str) -> NormalOrdered:
-    """From `pairing`, or `pairing:g=1,levels=6,particles=4`."""
+def read_pairing(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """From a `path` such as `pairing:g=1,levels=6,particles=4`. Raises UsageError if that cannot be read."""
     kinds = {"g": float, "levels": int, "particles": int}
     values: dict[str, Any] = {}
-    for item in filter(str.strip, text.partition(":")[2].split(",")):
+    for item in filter(str.strip, str(path).partition(":")[2].split(",")):
         key, _, value = (word.strip() for word in item.partition("="))
         try:
             values[key] = kinds[key](value)

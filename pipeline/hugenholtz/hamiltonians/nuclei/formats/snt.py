@@ -13,7 +13,7 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, PROTON, Orbit, Pairs
-from hugenholtz.hamiltonians.nuclei.remarks import Remarks, read_remarks
+from hugenholtz.hamiltonians.nuclei.formats.remarks import Remarks, read_remarks
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.text_files import fortran_number, source_name, text_lines, without_comment
 

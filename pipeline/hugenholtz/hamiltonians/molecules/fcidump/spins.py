@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.fcidump.namelist import Header
-from hugenholtz.hamiltonians.fcidump.rows import Rows
+from hugenholtz.hamiltonians.molecules.fcidump.namelist import Header
+from hugenholtz.hamiltonians.molecules.fcidump.rows import Rows
 from hugenholtz.support.array_type import Array
 
 _BLOCKS = 5  # (aa|aa), (bb|bb), (aa|bb), h for alpha and h for beta, each ended by a row of zeros
@@ -14,7 +14,7 @@ _BLOCKS = 5  # (aa|aa), (bb|bb), (aa|bb), h for alpha and h for beta, each ended
 
 class Spins(NamedTuple):
     orbitals: Array  # each row's spin orbitals, from 0 and with alpha before beta
-    labels: Array  # the file's number for each orbital, by spin
+    numbering: Array  # the file's number for each orbital, by spin
     restricted: bool
 
 
@@ -31,15 +31,15 @@ def find_spins(rows: Rows, header: Header) -> Spins:
             raise HugenholtzError(f"{rows.name} has the blocks of a UHF file, but its header lacks IUHF=1")
         return spatial
     if constants > 1:
-        return Spins(_molpro_blocks(rows, header), spatial.labels, restricted=False)
+        return Spins(_molpro_blocks(rows, header), spatial.numbering, restricted=False)
     if header.orbitals % 2 == 0:
         # Psi4 has odd alpha and even beta. TREXIO's converter has all alpha, and then all beta.
-        for labels in (each_once.reshape(-1, 2).T, each_once.reshape(2, -1)):
-            orbitals = np.append(-1, labels.ravel().argsort()).astype(np.int16)[rows.indices]
+        for numbering in (each_once.reshape(-1, 2).T, each_once.reshape(2, -1)):
+            orbitals = np.append(-1, numbering.ravel().argsort()).astype(np.int16)[rows.indices]
             is_beta = orbitals >= header.orbitals // 2
             mixes_spins = (is_beta[:, 0] != is_beta[:, 1]) | (is_beta[:, 2] != is_beta[:, 3])
             if not (mixes_spins & ~rows.having(1) & (rows.values != 0)).any():
-                return Spins(orbitals, labels, restricted=False)
+                return Spins(orbitals, numbering, restricted=False)
     return spatial
 
 

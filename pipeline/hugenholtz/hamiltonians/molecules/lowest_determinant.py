@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from hugenholtz.hamiltonians.integrals import Integrals
+from hugenholtz.hamiltonians.molecules.integrals import Integrals
 from hugenholtz.support.array_type import Array
 
 _TIE = 1e-9
@@ -12,15 +12,15 @@ _TIE = 1e-9
 
 def filled(integrals: Integrals, ranking: Array) -> Array:
     """The occupation that fills each spin's orbitals by a `ranking`, the lowest first."""
-    places = np.broadcast_to(ranking, integrals.labels.shape).argsort(kind="stable").argsort()
+    places = np.broadcast_to(ranking, integrals.numbering.shape).argsort(kind="stable").argsort()
     occupied: Array = places < np.array(integrals.electrons)[:, None]
     return occupied
 
 
 def simple_guesses(integrals: Integrals) -> list[Array]:
     """Files are often sorted by symmetry, so the first orbitals are only one of the guesses."""
-    one_body = integrals.diagonal()[0].reshape(integrals.labels.shape)
-    return [filled(integrals, ranking) for ranking in (integrals.listed_energies, integrals.labels, one_body)]
+    one_body = integrals.diagonal()[0].reshape(integrals.numbering.shape)
+    return [filled(integrals, ranking) for ranking in (integrals.listed_energies, integrals.numbering, one_body)]
 
 
 def swap_moves(integrals: Integrals) -> list[tuple[int, ...]]:

@@ -1,0 +1,72 @@
+"""Every kind of input: how it is recognised, which options it takes, and what reads it. A new format is one row."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.array_operators import read_npz_operator
+from hugenholtz.hamiltonians.arrays import read_npz
+from hugenholtz.hamiltonians.foreign import naming_foreign_formats
+from hugenholtz.hamiltonians.models.pairing import read_pairing
+from hugenholtz.hamiltonians.molecules.molecule import read_molecule
+from hugenholtz.hamiltonians.molecules.operators import read_molecular_operator
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.nuclei.nucleus import read_nucleus
+from hugenholtz.hamiltonians.nuclei.operators import read_nuclear_operator
+from hugenholtz.hamiltonians.operators import BareOperator
+from hugenholtz.hamiltonians.options import Options
+
+
+class Input(NamedTuple):
+    description: str
+    recognises: Callable[[Path, bool], bool]  # from the path, and whether a nucleus is named
+    options: tuple[str, ...]
+    read: Callable[[Path, Options, int], NormalOrdered]  # within some bytes of memory
+    read_operator: Callable[[Path, int], BareOperator] | None = None
+
+
+def _ending(pattern: str) -> Callable[[Path, bool], bool]:
+    return lambda path, _: bool(re.search(rf"({pattern})(\.gz)?$", path.name, re.IGNORECASE))
+
+
+def _is_pairing(path: Path, _: bool) -> bool:
+    return bool(re.fullmatch("pairing(:.*)?", str(path))) and not path.is_file()
+
+
+_NUCLEAR = ("orbits", "nucleus", "hw", "normal_ordered")
+
+# The first row that recognises a path is taken.
+INPUTS = (
+    Input("the pairing model", _is_pairing, (), read_pairing),
+    Input("an .npz file", _ending(r"\.npz"), (), read_npz, read_npz_operator),
+    Input("an .snt file", _ending(r"\.snt"), _NUCLEAR, read_nucleus, read_nuclear_operator),
+    Input("an .snt file", lambda _, has_nucleus: has_nucleus, _NUCLEAR, read_nucleus),
+    Input("an FCIDUMP file", lambda *_: True, ("orbitals",), read_molecule, read_molecular_operator),
+)
+
+
+def input_for(path: Path, has_nucleus: bool) -> Input:
+    """The kind of input at `path`. A file that has no known ending is a nucleus's if the user `has_nucleus` named."""
+    return next(kind for kind in INPUTS if kind.recognises(path, has_nucleus))
+
+
+def read_hamiltonian(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """The Hamiltonian at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
+    kind = input_for(path, options.nucleus is not None)
+    with naming_foreign_formats(path):
+        for option, value in options._asdict().items():
+            if value is not None and option not in kind.options:
+                flag = "occupied" if option in ("orbitals", "orbits") else option.replace("_", "-")
+                raise UsageError(f"--{flag} does not go with {path}, which is read as {kind.description}")
+        return kind.read(path, options, max_memory)
+
+
+def read_operator(path: Path, max_memory: int) -> BareOperator:
+    """The operator in the file at `path`. Raises HugenholtzError if it is unsound or too large, or not Hermitian."""
+    kind = input_for(path, has_nucleus=False)
+    if kind.read_operator is None:
+        raise UsageError(f"{path} is read as {kind.description}, which cannot give an operator")
+    with naming_foreign_formats(path):
+        return kind.read_operator(path, max_memory)

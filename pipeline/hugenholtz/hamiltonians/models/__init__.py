@@ -1,0 +1,1 @@
+"""Hamiltonians that are built in."""

@@ -1,0 +1,1 @@
+"""Molecules: their integrals, reference and point group, from FCIDUMP files or from PySCF."""

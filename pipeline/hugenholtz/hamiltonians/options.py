@@ -1,0 +1,16 @@
+"""What a user may say about a Hamiltonian's input, beside its name."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+Ranges = Sequence[tuple[int, int]]  # each from its first number to its last
+
+
+class Options(NamedTuple):
+    """Each is None unless it was given."""
+
+    orbitals: Sequence[Ranges] | None = None  # the occupied ones of a molecule: for both spins, or for each
+    orbits: Sequence[str] | None = None  # the occupied ones of a nucleus
+    nucleus: tuple[int, int] | None = None  # protons and neutrons
+    hw: float | None = None
+    normal_ordered: bool | None = None
