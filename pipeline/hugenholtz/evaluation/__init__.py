@@ -1,1 +1,1 @@
-"""The values of diagrams, and their sums."""
+"""What is to be computed, and its result. It knows no catalogue and no pool."""

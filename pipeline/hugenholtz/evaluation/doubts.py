@@ -44,7 +44,7 @@ def neglected_effect(hamiltonian: NormalOrdered, series: Series, operator: Norma
     gap = max(float(abs(np.subtract.outer(particles, holes)).min()), hamiltonian.neglected_fock)
     sizes = [abs(value) for value in series.orders.values()]
     if operator:
-        sizes.append(float(abs(operator.interactions[1](np.ix_(hamiltonian.orbitals, hamiltonian.orbitals))).max()))
+        sizes.append(float(abs(operator.interactions[1, 1](np.ix_(hamiltonian.orbitals, hamiltonian.orbitals))).max()))
     elif series.orders.keys() == {2}:  # which has these elements only squared
         sizes = [hamiltonian.neglected_fock * len(holes)]
     else:

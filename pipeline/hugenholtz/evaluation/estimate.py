@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hugenholtz.diagrams.arrays import excitations
+from hugenholtz.diagrams.arrays import excitations, level_keys
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.support.array_type import Array
@@ -19,7 +19,7 @@ def estimate(evaluator: Evaluator, batches: Iterable[Batch]) -> list[tuple[Batch
     if not batches:
         return []
     # A kind is a sequence of levels. The later of a conjugate pair comes free.
-    levels = [excitations(batch.labellings.lines, batch.n) @ 16 ** np.arange(batch.n - 1) for batch in batches]
+    levels = [level_keys(excitations(batch.labellings.lines, batch.n)) for batch in batches]
     kinds = np.concatenate([np.repeat(each, batch.labellings.counts) for each, batch in zip(levels, batches)])
     weights = np.concatenate([batch.conjugate_weight for batch in batches])
     has_whole_pairs = np.count_nonzero(weights == 0) == np.count_nonzero(weights == 2)

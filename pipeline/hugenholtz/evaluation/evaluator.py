@@ -1,42 +1,48 @@
 """The value of one diagram."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from hugenholtz.diagrams.term import Term
-from hugenholtz.evaluation.blocks import Tensor
-from hugenholtz.evaluation.contraction import Contractor, Vertices
-from hugenholtz.evaluation.cost import Budget
-from hugenholtz.evaluation.orbitals import Orbitals
-from hugenholtz.evaluation.plans import Planner
+from hugenholtz.evaluation.budget import Budget
+from hugenholtz.evaluation.contraction import Contractor
+from hugenholtz.evaluation.planning.network import Network, network_of
+from hugenholtz.evaluation.planning.plans import Planner
+from hugenholtz.evaluation.planning.sweeps import Tree
+from hugenholtz.evaluation.quantity import Quantity
+from hugenholtz.evaluation.tensors.abelian.algebra import AbelianAlgebra
+from hugenholtz.evaluation.tensors.blocks import Vertices
+from hugenholtz.evaluation.tensors.cache import Cache
+from hugenholtz.evaluation.tensors.interface import Algebra, Tensor
+from hugenholtz.evaluation.tensors.levels import Levels
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.support.array_type import Array
 
-_SECONDS_PER_DIAGRAM = 2.5e-4
+_SECONDS_PER_DIAGRAM = 1.5e-4
 _COMPLEX_SLOWDOWN = 2.5
 
 
-class Evaluator:
-    """Evaluates terms for a `hamiltonian` with some `vertices`, within a `budget`. Threads may share it.
+def number_type(hamiltonian: NormalOrdered, quantity: Quantity) -> type:
+    """What holds the elements of a `hamiltonian` and of a `quantity`'s operator."""
+    return complex if hamiltonian.is_complex or (quantity.operator and quantity.operator.is_complex) else float
 
-    With `is_open`, a term's value is the matrix whose product with a one-body operator's elements would be summed.
+
+class Evaluator:
+    """Evaluates terms of a `quantity` for a `hamiltonian`, within a `budget`. Threads may share it.
+
+    Each denominator may have the relative error `tolerance`.
     """
 
-    def __init__(self, hamiltonian: NormalOrdered, vertices: Vertices, budget: Budget, is_open: bool = False) -> None:
-        self._hamiltonian, self._vertices, self._budget, self._is_open = hamiltonian, vertices, budget, is_open
-        self._orbitals = Orbitals(hamiltonian)
-        self.use_tolerance(0)
-
-    def use_tolerance(self, tolerance: float) -> None:
-        """Allow each denominator this relative error from now on."""
-        top_rank = max([*self._vertices.interaction, *self._vertices.operator])
-        self._planner = Planner(self._orbitals, self._budget.most_elements, tolerance, top_rank, self._is_open)
-        self._contractor = Contractor(self._hamiltonian.name, self._orbitals, self._vertices, self._budget.cache_bytes)
-
-    @property
-    def tolerance(self) -> float:
-        return self._planner.tolerance
+    def __init__(self, hamiltonian: NormalOrdered, quantity: Quantity, budget: Budget, tolerance: float) -> None:
+        self.tolerance = tolerance
+        self._hamiltonian, self._quantity, self._levels = hamiltonian, quantity, Levels(hamiltonian)
+        of_operator = quantity.operator.interactions if quantity.operator else {}
+        self._vertices = Vertices(hamiltonian.interactions, of_operator, number_type(hamiltonian, quantity))
+        cache = Cache(budget.cache_bytes)
+        self._algebra: Algebra = AbelianAlgebra(self._levels, self._vertices, cache)
+        self._contractor = Contractor(hamiltonian.name, self._algebra, cache)
+        self._planner = Planner(
+            self._algebra.costs, self._levels.pair_energies, budget.most_elements, tolerance, quantity.is_matrix
+        )
 
     def cancel(self) -> None:
         """Make every evaluation that is under way raise CancelledError soon."""
@@ -44,43 +50,38 @@ class Evaluator:
 
     def seconds(self, term: Term, shared: float) -> float:
         """About how long a `term` takes, if it does the part `shared` of the work that it has in common with others."""
-        if self._vanishes(term):
+        network = network_of(term, self._levels.down, self._levels.up)
+        if self._vanishes(network):
             return _SECONDS_PER_DIAGRAM / 4
-        arithmetic = self._planner.seconds(self._planner.plan(term), shared)
+        arithmetic = self._planner.seconds(self._planner.plan(network), shared)
         return _SECONDS_PER_DIAGRAM + arithmetic * (_COMPLEX_SLOWDOWN if self._vertices.dtype is complex else 1)
 
     def value(self, term: Term) -> tuple[Array, float]:
         """A `term`'s value, and the tolerance that it used. Raises HugenholtzError if a denominator vanishes."""
-        count = len(self._hamiltonian.labels.species)
-        total = np.zeros((count, count) if self._is_open else (), complex)
-        if self._vanishes(term):
+        count, network = len(self._hamiltonian.labels.species), network_of(term, self._levels.down, self._levels.up)
+        total = np.zeros((count, count) if self._quantity.is_matrix else (), complex)
+        if self._vanishes(network):
             return total, 0
-        plan = self._planner.plan(term)
-        for tree, ranges in self._planner.slices(plan):
+        plan = self._planner.plan(network)
+        for tree in self._planner.slices(plan):
             tensor = self._contractor.compute(tree.root.node, self._planner.exponentials if plan.split else None)
-            if self._is_open:
-                self._add_to_matrix(total, term, tensor, tree.root.names, ranges, tree.sign)
+            if self._quantity.is_matrix:
+                self._add_to_matrix(total, network, tree, tensor)
             else:
                 total += tree.sign * tensor.data[0]
-        return total * (term.sign / term.factor.denominator), self.tolerance if plan.split else 0
+        return total * network.factor, self.tolerance if plan.split else 0
 
-    def _vanishes(self, term: Term) -> bool:
-        if not (self._orbitals.holes and self._orbitals.particles):
-            return True
-        return any(
-            len(element.bra) not in self._vertices.interaction
-            for place, element in enumerate(term.elements)
-            if place != term.operator
+    def _vanishes(self, network: Network) -> bool:
+        """Whether one of its legs has nothing to run over, or the Hamiltonian lacks one of its vertices."""
+        return not all(network.ranges.values()) or any(
+            (len(outs), len(ins)) not in self._vertices.interaction
+            for place, (outs, ins) in enumerate(network.vertices)
+            if place != network.operator
         )
 
-    def _add_to_matrix(
-        self, matrix: Array, term: Term, tensor: Tensor, names: tuple[str, ...], ranges: Mapping[str, range], sign: int
-    ) -> None:
-        assert term.operator is not None
-        (bra,), (ket,) = term.elements[term.operator]
-        layout = tensor.layout
-        for first_row, end_row, first_column, end_column, start in layout.blocks.tolist():
-            rows, columns = np.mgrid[first_row:end_row, first_column:end_column].reshape(2, -1)
-            coordinates = np.hstack((layout.rows.coordinates[rows], layout.columns.coordinates[columns])).T
-            orbitals = {name: self._orbitals.names[ranges[name].start + each] for name, each in zip(names, coordinates)}
-            matrix[orbitals[bra], orbitals[ket]] += sign * tensor.data[start : start + len(rows)]
+    def _add_to_matrix(self, matrix: Array, network: Network, tree: Tree, tensor: Tensor) -> None:
+        assert network.operator is not None
+        outs, ins = network.vertices[network.operator]
+        order = [tree.root.names.index(name) for name in outs + ins]
+        rows, columns = (self._levels.states_of(tensor.axes[axis]) for axis in order)
+        matrix[np.ix_(rows, columns)] += tree.sign * self._algebra.dense(tensor).transpose(order)

@@ -17,7 +17,7 @@ from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.doubts import ACCURACY
 from hugenholtz.evaluation.evaluator import Evaluator
-from hugenholtz.evaluation.exponentials import TIGHTEST_TOLERANCE
+from hugenholtz.evaluation.planning.exponentials import TIGHTEST_TOLERANCE
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.progress import progress
 from hugenholtz.support.sequence import in_sequence
@@ -54,15 +54,15 @@ def elapsed(work: Work, cores: int) -> float:
 def evaluate_order(
     label: str,
     evaluator: Evaluator,
+    with_tolerance: Callable[[float], Evaluator] | None,
     work: Work,
     collect: Callable[[Iterator[Value]], Result],
     workers: int,
     kept: KeptValues | None,
-    tighten: bool,
 ) -> Result:
     """`collect` the values of some `work`, in sequence. Those that are `kept` are used, and new ones are added.
 
-    If it may `tighten` the tolerance, it does so until the order is within ACCURACY.
+    `with_tolerance` may give a finer evaluator, which is then used until the order is within ACCURACY.
     """
     errors: list[float] = []
 
@@ -73,10 +73,10 @@ def evaluate_order(
             yield result
 
     result = collect(values())
-    if tighten and sum(errors) > ACCURACY and evaluator.tolerance > TIGHTEST_TOLERANCE:
-        evaluator.use_tolerance(default_tolerance(sum(errors) / evaluator.tolerance))
+    if with_tolerance and sum(errors) > ACCURACY and evaluator.tolerance > TIGHTEST_TOLERANCE:
+        evaluator = with_tolerance(default_tolerance(sum(errors) / evaluator.tolerance))
         log.info("%s is larger than expected; doing it again with the tolerance %.1e", label, evaluator.tolerance)
-        return evaluate_order(label, evaluator, work, collect, workers, kept, tighten)
+        return evaluate_order(label, evaluator, with_tolerance, work, collect, workers, kept)
     return result
 
 

@@ -1,4 +1,4 @@
-"""From a term to its tree: a sweep up from the bottom and one down from the top, which meet.
+"""From a network to its tree: a sweep up from the bottom and one down from the top, which meet.
 
 A whole denominator ties together all the lines across its gap, so no path of contractions can avoid a tensor over them,
 and going vertex by vertex in time makes no other. A denominator that is *split* into exponentials ties nothing, and the
@@ -8,19 +8,16 @@ The Hamiltonian is Hermitian, so the sweep down is the complex conjugate of a sw
 Both sweeps can therefore share their work.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import combinations
 from math import prod
 from typing import NamedTuple
 
-from hugenholtz.diagrams.term import Element, Term
-from hugenholtz.evaluation import trees
-from hugenholtz.evaluation.orbitals import Axis
-from hugenholtz.evaluation.trees import Node
-
-Names = tuple[str, ...]
-Path = Sequence[tuple[int, ...]]  # as opt_einsum gives it: which two tensors to join next, their result going last
-PathFinder = Callable[[tuple[Names, ...], Names], Path]  # from each tensor's lines, and the result's
+from hugenholtz.evaluation.planning import trees
+from hugenholtz.evaluation.planning.network import Names, Network
+from hugenholtz.evaluation.planning.paths import Path, best_path
+from hugenholtz.evaluation.planning.trees import Node
+from hugenholtz.evaluation.tensors.interface import Axis
 
 
 class Wired(NamedTuple):
@@ -36,16 +33,16 @@ class Tree(NamedTuple):
     tensors: list[Wired]  # all that it makes
 
 
-def build_tree(term: Term, ranges: Mapping[str, range], split: range, find_path: PathFinder, is_open: bool) -> Tree:
-    """The sum of a `term` over some `ranges` of its lines, without its own sign and factor.
+def build_tree(network: Network, pieces: Mapping[str, range], split: range, omits_operator: bool) -> Tree:
+    """The sum of a `network` without its factor. Some of its legs may run over only `pieces` of their ranges.
 
-    The gaps in `split` are split. If it `is_open`, the operator is left out, and its lines are the result's axes.
+    The gaps in `split` are split. If it `omits_operator`, that vertex's legs are the result's axes.
     """
-    builder = _Builder(term, ranges, find_path)
-    count = len(term.elements)
-    if is_open:
-        assert term.operator is not None
-        first = last = term.operator
+    builder = _Builder(network, pieces)
+    count = len(network.vertices)
+    if omits_operator:
+        assert network.operator is not None
+        first = last = network.operator
         if split and split.start <= first <= split.stop:
             first, last = split.start, split.stop
     else:
@@ -54,16 +51,17 @@ def build_tree(term: Term, ranges: Mapping[str, range], split: range, find_path:
     bottom = builder.sweep(range(first), split, divide_last=True)
     top = builder.sweep(range(count - 1, last, -1), split, divide_last=first <= last)
     tensors = [] if bottom is None else [bottom]
-    tensors += [builder.vertex(place) for place in range(first, last + 1) if not (is_open and place == term.operator)]
+    between = [place for place in range(first, last + 1) if not (omits_operator and place == network.operator)]
+    tensors += map(builder.vertex, between)
     tensors += [] if top is None else [Wired(trees.conjugated(top.node), top.names)]
     return Tree(builder.contract(tensors, range(first, last)), builder.sign, builder.tensors)
 
 
 class _Builder:
-    def __init__(self, term: Term, ranges: Mapping[str, range], find_path: PathFinder) -> None:
-        self._term, self._ranges, self._find_path = term, ranges, find_path
+    def __init__(self, network: Network, pieces: Mapping[str, range]) -> None:
+        self._network, self._ranges = network, {**network.ranges, **pieces} if pieces else network.ranges
         self._ends: dict[str, int] = {}  # the sum of each line's two vertices
-        for place, (bra, ket) in enumerate(term.elements):
+        for place, (bra, ket) in enumerate(network.vertices):
             for name in bra + ket:
                 self._ends[name] = self._ends.get(name, 0) + place
         self.sign = 1
@@ -84,12 +82,13 @@ class _Builder:
 
     def vertex(self, place: int, direction: int = 1, open_names: Names = ()) -> Wired:
         """Lines go by where they are in `open_names`, or will end, so diagrams that start alike get the same node."""
-        element = self._term.elements[place]
+        outs, ins = self._network.vertices[place]
         sides = []
-        for side in element if direction > 0 else Element(element.ket, element.bra):
+        for side in (outs, ins) if direction > 0 else (ins, outs):
             if len(side) > 1:
+                # First the legs that are open, and then the new ones by where they end.
                 keys = [
-                    open_names.index(name) if name in open_names else 100 + direction * self._ends[name]
+                    (0, open_names.index(name)) if name in open_names else (1, direction * self._ends[name])
                     for name in side
                 ]
                 self.sign *= (-1) ** sum(first > second for first, second in combinations(keys, 2))
@@ -97,22 +96,20 @@ class _Builder:
             sides.append(side)
         bra, ket = sides
         axes = [Axis(self._ranges[name].start, self._ranges[name].stop, 1 if name in bra else -1) for name in bra + ket]
-        self.tensors.append(Wired(trees.elements(tuple(axes), place == self._term.operator), bra + ket))
+        self.tensors.append(Wired(trees.elements(tuple(axes), place == self._network.operator), bra + ket))
         return self.tensors[-1]
 
     def contract(self, tensors: list[Wired], gaps: range) -> Wired:
         """Join `tensors` into one, and sum it over the exponentials of the split `gaps` between them."""
         crossings: dict[str, tuple[int, ...]] = {}
         for number, gap in enumerate(gaps):
-            holes, particles = self._term.denominators[gap]
-            for name in holes + particles:
+            for name in self._network.gaps[gap]:
                 crossings[name] = (*crossings.get(name, ()), number)
 
         path: Path = [(0, 1)] * (len(tensors) - 1)
         if len(tensors) > 2:
-            names = [name for tensor in tensors for name in tensor.names]
-            left_open = tuple(name for name in names if names.count(name) == 1)
-            path = self._find_path(tuple(tensor.names for tensor in tensors), left_open)
+            lengths = tuple((name, len(whole)) for name, whole in self._network.ranges.items())
+            path = best_path(tuple(tensor.names for tensor in tensors), lengths)
         for pair in path:
             right, left = (tensors.pop(which) for which in sorted(pair, reverse=True))
             tensors.append(_joined(left, right, crossings))
@@ -120,7 +117,7 @@ class _Builder:
 
         ((node, names_left),) = tensors
         if gaps:
-            levels = tuple(len(self._term.denominators[gap].holes) for gap in gaps)
+            levels = tuple(map(self._network.level, gaps))
             node = trees.summed(trees.damped(node, tuple(crossings.get(name, ()) for name in names_left)), levels)
         return Wired(node, names_left)
 
@@ -146,4 +143,4 @@ def _joined(left: Wired, right: Wired, crossings: Mapping[str, tuple[int, ...]])
 
 
 def _length(node: Node) -> int:
-    return prod(axis.stop - axis.start for axis in node.axes)
+    return prod(axis.length for axis in node.axes)

@@ -6,7 +6,7 @@ Equal operations are one object, whichever diagram asks for them, so that a cach
 from dataclasses import dataclass
 from functools import lru_cache
 
-from hugenholtz.evaluation.orbitals import Axes
+from hugenholtz.evaluation.tensors.interface import Axes, flipped
 
 _MOST_NODES = 2**14
 
@@ -21,7 +21,7 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Elements(Node):
-    """A vertex, with its bra as the rows."""
+    """A vertex, with its lines out before its lines in."""
 
     of_operator: bool
 
@@ -100,7 +100,7 @@ def divided(child: Node) -> Node:
 @lru_cache(_MOST_NODES)
 def conjugated(child: Node) -> Node:
     """The `child`, `Conjugated`."""
-    return Conjugated(tuple(axis.flipped() for axis in child.axes), child.rows, (child,), child.gaps)
+    return Conjugated(flipped(child.axes), child.rows, (child,), child.gaps)
 
 
 def damped(child: Node, crossings: tuple[tuple[int, ...], ...]) -> Node:

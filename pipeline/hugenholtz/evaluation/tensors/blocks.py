@@ -1,107 +1,152 @@
-"""Tensors that hold only the elements that their labels allow.
+"""What every kind of tensor has in common: it is a block-diagonal matrix, of which only the blocks are stored."""
 
-A tensor is a matrix, whose rows run over its first axes and whose columns run over the rest. With both sorted by their
-total label it is block diagonal, and only the blocks are stored, one after the other.
-"""
-
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from math import prod
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hugenholtz.evaluation.orbitals import Axes, Orbitals, fused, opposite
+from hugenholtz.evaluation.tensors import kernels
+from hugenholtz.evaluation.tensors.cache import Cache
+from hugenholtz.evaluation.tensors.interface import Axes, Tensor
+from hugenholtz.evaluation.tensors.levels import Levels
+from hugenholtz.hamiltonians.normal_order import Shape
 from hugenholtz.support.array_type import Array
 
+SMALL_PRODUCT = 20_000  # multiplications; a call to BLAS takes as long as that
 
-class Side(NamedTuple):
-    """The rows, or the columns. Their *plain* sequence is the one in which the last axis varies fastest."""
+
+class Runs(NamedTuple):
+    """The rows of a matrix, or its columns, sorted into runs that each have one key."""
 
     coordinates: Array  # of each, along every axis
-    places: Array  # in plain sequence: which it is among those with its label
-    runs: Array  # likewise: which run it is in
-    labels: Array  # of each run
+    keys: Array  # of each run, rising
     bounds: Array  # where each run starts, and where the last ends
-    strides: list[int]  # of the axes, in plain sequence
 
-    @property
-    def nbytes(self) -> int:
-        return self.coordinates.nbytes + self.places.nbytes + self.runs.nbytes
+
+class Blocks(NamedTuple):
+    """The blocks of a matrix, which lie one after the other."""
+
+    table: Array  # for each: its first row, last row + 1, first column, last column + 1, and first element
+    rows: Array  # their coordinates
+    columns: Array
+    keys: Array  # of each block's rows
+    row_runs: Array  # which run of rows each block has, and which of columns
+    column_runs: Array
+    size: int
 
 
 class Layout(NamedTuple):
-    rows: Side
-    columns: Side
-    blocks: Array  # for each: its first row, last row + 1, first column, last column + 1, and first element
-    by_label: dict[int, tuple[int, int, int]]  # by its rows' label: a block's first element, height and width
-    row_starts: Array  # each row's first element, in plain sequence
-    size: int
-
-    @property
-    def nbytes(self) -> int:
-        return self.rows.nbytes + self.columns.nbytes + self.row_starts.nbytes + 200 * len(self.blocks)
+    blocks: Blocks
+    index: Any  # what a kind of tensor needs to find an element
+    nbytes: int
 
 
-class Tensor(NamedTuple):
+class _Products(NamedTuple):
+    """For each block of a product: its start, those of its two factors, and its height, inner length and width."""
+
+    small: Array
+    large: list[list[int]]
     layout: Layout
-    data: Array
 
     @property
     def nbytes(self) -> int:
-        return self.data.nbytes
+        return self.small.nbytes + 300 * len(self.large) + self.layout.nbytes
 
 
-def side_of(orbitals: Orbitals, axes: Axes) -> Side:
-    """The rows or columns that run over some `axes`."""
-    totals = np.zeros(1, np.int64)
-    for axis in axes:
-        totals = fused(totals, orbitals.labels_of(axis))
-    sequence = totals.argsort(kind="stable")
-    labels, starts = np.unique(totals[sequence], return_index=True)
-    bounds = np.append(starts, len(totals))
-    runs, places = np.empty((2, len(totals)), np.uint32)
-    runs[sequence] = np.repeat(np.arange(len(labels)), np.diff(bounds))
-    places[sequence] = np.arange(len(totals)) - np.repeat(starts, np.diff(bounds))
-
-    coordinates, strides, stride = np.empty((len(totals), len(axes)), np.uint16), [], len(totals)
-    for place, axis in enumerate(axes):
-        stride //= axis.stop - axis.start
-        coordinates[:, place], sequence = np.divmod(sequence, stride)
-        strides.append(stride)
-    return Side(coordinates, places, runs, labels, bounds, strides)
+def plain_strides(axes: Axes) -> list[int]:
+    """How far a step along each of some `axes` goes in plain sequence."""
+    return [prod(axis.length for axis in axes[place + 1 :]) for place in range(len(axes))]
 
 
-def layout_of(rows: Side, columns: Side) -> Layout:
-    """Where the blocks of a matrix with these `rows` and `columns` lie."""
-    labels, row_runs, column_runs = np.intersect1d(rows.labels, opposite(columns.labels), return_indices=True)
+def coordinates_of(plain: Array, axes: Axes) -> Array:
+    """A row for each of some `plain` places, with its coordinate along each of the `axes`."""
+    coordinates = np.empty((len(plain), len(axes)), np.uint16)
+    for place, stride in enumerate(plain_strides(axes)):
+        coordinates[:, place], plain = np.divmod(plain, stride)
+    return coordinates
+
+
+def blocks_of(rows: Runs, columns: Runs, partners: Array) -> Blocks:
+    """Where the blocks of a matrix lie. `partners` has, for each run of `columns`, the key of the `rows` that fit."""
+    keys, row_runs, column_runs = np.intersect1d(rows.keys, partners, return_indices=True)
     heights, widths = np.diff(rows.bounds)[row_runs], np.diff(columns.bounds)[column_runs]
     ends = (heights * widths).cumsum()
-    starts = ends - heights * widths
     first_rows, first_columns = rows.bounds[row_runs], columns.bounds[column_runs]
-    blocks = np.column_stack((first_rows, first_rows + heights, first_columns, first_columns + widths, starts))
-
-    start_of_run, width_of_run = np.zeros((2, len(rows.labels)), np.uint32)
-    start_of_run[row_runs], width_of_run[row_runs] = starts, widths
-    row_starts = start_of_run[rows.runs] + rows.places * width_of_run[rows.runs]
-    by_label = dict(zip(labels.tolist(), zip(starts.tolist(), heights.tolist(), widths.tolist())))
-    return Layout(rows, columns, blocks.astype(np.uint64), by_label, row_starts, int(ends[-1]) if len(ends) else 0)
+    table = np.column_stack(
+        (first_rows, first_rows + heights, first_columns, first_columns + widths, ends - heights * widths)
+    )
+    size = int(ends[-1]) if len(ends) else 0
+    return Blocks(table.astype(np.uint64), rows.coordinates, columns.coordinates, keys, row_runs, column_runs, size)
 
 
-def multiply(left: Tensor, right: Tensor, layout: Layout) -> Tensor:
-    """The matrix product, which has the `layout` of the `left` one's rows and the `right` one's columns."""
-    data = np.empty(layout.size, left.data.dtype)
-    left_blocks, right_blocks = left.layout.by_label, right.layout.by_label
-    for label, (start, height, width) in layout.by_label.items():
-        block = data[start : start + height * width]
-        if label not in left_blocks:
-            block[:] = 0
-            continue
-        (left_start, _, inner), (right_start, _, _) = left_blocks[label], right_blocks[label]
-        first = left.data[left_start : left_start + height * inner].reshape(height, inner)
-        second = right.data[right_start : right_start + inner * width].reshape(inner, width)
-        np.dot(first, second, out=block.reshape(height, width))
-    return Tensor(layout, data)
+class Vertices(NamedTuple):
+    """What gives the elements of the interaction and of the operator, and the type of number that holds them all."""
+
+    interaction: Mapping[Shape, Any]
+    operator: Mapping[Shape, Any]
+    dtype: type
+
+    def source_of(self, axes: Axes, of_operator: bool) -> Any:
+        """What gives the elements of a vertex with these `axes`."""
+        outs = sum(axis.direction > 0 for axis in axes)
+        return (self.operator if of_operator else self.interaction)[outs, len(axes) - outs]
 
 
-def steps_in(source: Layout, order: tuple[int, ...]) -> Array:
-    """For the axes of a `source` in another `order`: how far a step along each goes, as the kernels take it."""
-    steps = [stride << 32 for stride in source.rows.strides] + source.columns.strides
-    return np.array([steps[axis] for axis in order], np.uint64)
+class BlockAlgebra:
+    """The operations of an `Algebra` that need only the blocks. Layouts over the `levels` are kept in a `cache`."""
+
+    def __init__(self, levels: Levels, vertices: Vertices, cache: Cache) -> None:
+        self._levels, self._vertices, self._cache = levels, vertices, cache
+
+    def multiply(self, left: Tensor, right: Tensor) -> Tensor:
+        axes = left.axes[: left.rows] + right.axes[right.rows :]
+        small, large, layout = self._cache.get((left.axes, left.rows, axes), self._products, left, right, axes)
+        data = np.empty(layout.blocks.size, left.data.dtype)
+        kernels.multiply(small, left.data, right.data, data)
+        for start, left_start, right_start, height, inner, width in large:
+            first = left.data[left_start : left_start + height * inner].reshape(height, inner)
+            second = right.data[right_start : right_start + inner * width].reshape(inner, width)
+            np.dot(first, second, out=data[start : start + height * width].reshape(height, width))
+        return Tensor(axes, left.rows, layout, data)
+
+    def divide(self, tensor: Tensor) -> bool:
+        table, rows, columns, *_ = tensor.layout.blocks
+        least = self._levels.least_denominator
+        return kernels.divide(table, rows, columns, self._energies(tensor.axes), least, tensor.data)
+
+    def damp(self, tensor: Tensor, durations: Sequence[float]) -> Tensor:
+        table, rows, columns, *_ = tensor.layout.blocks
+        out = np.empty_like(tensor.data)
+        kernels.damp(table, rows, columns, self._energies(tensor.axes), np.array(durations, float), tensor.data, out)
+        return Tensor(tensor.axes, tensor.rows, tensor.layout, out)
+
+    def _layout(self, axes: Axes, rows: int) -> Layout:
+        return self._cache.get((axes, rows), self._new_layout, axes, rows)
+
+    def _new_layout(self, axes: Axes, rows: int) -> Layout:
+        raise NotImplementedError
+
+    def _products(self, left: Tensor, right: Tensor, axes: Axes) -> _Products:
+        layout = self._layout(axes, left.rows)
+        own, first, second = layout.blocks, left.layout.blocks, right.layout.blocks
+        first_row, end_row, first_column, end_column, start = own.table.astype(np.int64).T
+        products = np.zeros((len(start), 6), np.int64)
+        products[:, [0, 3, 5]] = np.column_stack((start, end_row - first_row, end_column - first_column))
+        has_factors = np.isin(own.keys, first.keys)  # the others are zero, as sums over nothing
+        firsts = first.table[first.keys.searchsorted(own.keys[has_factors])]
+        seconds = second.table[second.keys.searchsorted(own.keys[has_factors])]
+        products[has_factors, 1], products[has_factors, 2] = firsts[:, kernels.START], seconds[:, kernels.START]
+        products[has_factors, 4] = firsts[:, kernels.END_COLUMN] - firsts[:, kernels.FIRST_COLUMN]
+        is_small = products[:, 3:].prod(axis=1) < SMALL_PRODUCT
+        return _Products(products[is_small].astype(np.uint64), products[~is_small].tolist(), layout)
+
+    def _energies(self, axes: Axes) -> Array:
+        return self._cache.get(("energies", axes), self._new_energies, axes)
+
+    def _new_energies(self, axes: Axes) -> Array:
+        """A row for each axis, padded to one length."""
+        energies = np.zeros((len(axes), max(axis.length for axis in axes)))
+        for row, axis in zip(energies, axes):
+            row[: axis.length] = self._levels.energies[axis.start : axis.stop]
+        return energies

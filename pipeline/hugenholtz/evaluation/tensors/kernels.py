@@ -1,6 +1,5 @@
-"""The loops over a block tensor's elements. `blocks`, `rows` and `columns` are its layout's blocks and coordinates.
+"""The loops over a block matrix's elements. `blocks`, `rows` and `columns` are its table and its coordinates.
 
-An element's *place* in another tensor is one word: its plain row there in the upper half, and its column in the lower.
 Indices are unsigned, which spares Numba a test for negative ones.
 """
 
@@ -10,43 +9,33 @@ from hugenholtz.support.array_type import Array
 from hugenholtz.support.compiling import kernel, step
 
 FIRST_ROW, END_ROW, FIRST_COLUMN, END_COLUMN, START = range(5)
-_ONE, _HALF, _LOWER_HALF = np.uint64(1), np.uint64(32), np.uint64(2**32 - 1)
 _VANISHING_AMPLITUDE = 1e-4  # of a vanishing denominator
+_ONE, _TWO, _THREE, _FOUR = (np.uint64(number) for number in range(1, 5))
 
 
 @kernel
-def gather(
-    blocks: Array, rows: Array, columns: Array, steps: Array, starts: Array, places: Array, source: Array, out: Array
-) -> None:
-    """Fill `out` from a `source` with the same axes in another order, whose layout has `starts` and `places`."""
-    of_columns = _places(columns, steps[rows.shape[1] :])
-    for block in blocks:
-        at = block[START]
-        for row in range(block[FIRST_ROW], block[END_ROW]):
-            of_row = _place(rows, row, steps)
-            for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
-                place = of_row + of_columns[column]
-                out[at] = source[starts[place >> _HALF] + places[place & _LOWER_HALF]]
-                at += _ONE
-
-
-@kernel
-def overlap(
-    blocks: Array, rows: Array, columns: Array, steps: Array, starts: Array, places: Array, source: Array, data: Array
-) -> complex:
-    """The sum of `data` times what `gather` would give."""
-    of_columns = _places(columns, steps[rows.shape[1] :])
-    total = np.zeros(1, data.dtype)[0]
-    for block in blocks:
-        at = block[START]
-        for row in range(block[FIRST_ROW], block[END_ROW]):
-            of_row, in_row = _place(rows, row, steps), total - total
-            for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
-                place = of_row + of_columns[column]
-                in_row += data[at] * source[starts[place >> _HALF] + places[place & _LOWER_HALF]]
-                at += _ONE
-            total += in_row
-    return complex(total)
+def multiply(products: Array, left: Array, right: Array, out: Array) -> None:
+    """Fill blocks of `out`. A row of `products` has its start in all three, and its height, inner length and width."""
+    for which in range(len(products)):
+        start, left_start, right_start, height, inner, width = products[which]
+        for at in range(start, start + height * width):
+            out[at] = 0
+        for row in range(height):
+            at, factors, term = start + row * width, left_start + row * inner, np.uint64(0)
+            while term + _FOUR <= inner:  # four terms at a time, which saves most of the loads and stores
+                first, second = left[factors + term], left[factors + term + _ONE]
+                third, fourth = left[factors + term + _TWO], left[factors + term + _THREE]
+                others = right_start + term * width
+                for column in range(width):
+                    place = others + column
+                    out[at + column] += (first * right[place] + second * right[place + width]) + (
+                        third * right[place + _TWO * width] + fourth * right[place + _THREE * width]
+                    )
+                term += _FOUR
+            for rest in range(term, inner):
+                factor, others = left[factors + rest], right_start + rest * width
+                for column in range(width):
+                    out[at + column] += factor * right[others + column]
 
 
 @kernel
@@ -69,8 +58,14 @@ def divide(blocks: Array, rows: Array, columns: Array, energies: Array, least: f
 
 
 @kernel
-def damp(blocks: Array, rows: Array, columns: Array, factors: Array, data: Array, out: Array) -> None:
-    """Fill `out` with each element times its axes' `factors`."""
+def damp(
+    blocks: Array, rows: Array, columns: Array, energies: Array, durations: Array, data: Array, out: Array
+) -> None:
+    """Fill `out` with each element times exp(duration * energy), from each axis's `durations` and `energies`."""
+    factors = np.ones_like(energies)
+    for axis in range(len(durations)):
+        for level in range(energies.shape[1] if durations[axis] else 0):
+            factors[axis, level] = np.exp(durations[axis] * energies[axis, level])
     of_columns = np.empty(len(columns))
     for column in range(len(columns)):
         of_columns[column] = _product(columns, column, factors[rows.shape[1] :])
@@ -82,22 +77,6 @@ def damp(blocks: Array, rows: Array, columns: Array, factors: Array, data: Array
             for column in range(width):
                 results[column] = elements[column] * (of_row * own[column])
             at += width
-
-
-@step
-def _place(coordinates: Array, which: int, steps: Array) -> np.uint64:
-    place = np.uint64(0)
-    for axis in range(coordinates.shape[1]):
-        place += coordinates[which, axis] * steps[axis]
-    return place
-
-
-@step
-def _places(coordinates: Array, steps: Array) -> Array:
-    places = np.empty(len(coordinates), np.uint64)
-    for which in range(len(coordinates)):
-        places[which] = _place(coordinates, which, steps)
-    return places
 
 
 @step

@@ -1,0 +1,1 @@
+"""Tensors: one interface, and the kinds under it."""

@@ -1,0 +1,78 @@
+"""What operations on block matrices take, from exact counts of their rows and elements."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.evaluation.tensors.blocks import SMALL_PRODUCT
+from hugenholtz.evaluation.tensors.interface import Axes, flipped
+from hugenholtz.evaluation.tensors.levels import Levels, fused
+
+_PER_SCALED_ELEMENT = 1e-9
+_PER_PRODUCT_ELEMENT = 1e-9
+_PER_MULTIPLICATION, _PER_SMALL_MULTIPLICATION = 5e-11, 2e-10
+_PER_CALL_TO_BLAS = 3e-6
+_ELEMENTS_PER_ROW = 6  # what a row or column takes in a layout, and while that is made
+_MOST_COUNTS = 2**12
+
+
+class Rates(NamedTuple):
+    """Seconds on one core, for one kind of tensor."""
+
+    operation: float  # for each call
+    vertex: float  # for each element
+    permutation: float
+    row: float  # for each row and column
+
+
+class BlockCosts:
+    """The `Costs` of tensors over some `levels`, at some `rates`."""
+
+    def __init__(self, levels: Levels, rates: Rates) -> None:
+        self._levels, self._rates = levels, rates
+        self._counts = lru_cache(_MOST_COUNTS)(self._count_keys)
+
+    def size(self, axes: Axes) -> int:
+        """How many elements a tensor with these `axes` stores."""
+        return self._counts(tuple(sorted(axes))).get(0, 0)
+
+    def room(self, axes: Axes, rows: int) -> int:
+        return self.size(axes) + _ELEMENTS_PER_ROW * self._rows_and_columns(axes, rows)
+
+    def vertex(self, axes: Axes) -> float:
+        return self._pass(axes, len(axes) // 2, self._rates.vertex)
+
+    def permute(self, axes: Axes, rows: int) -> float:
+        return self._pass(axes, rows, self._rates.permutation)
+
+    def scale(self, axes: Axes, rows: int) -> float:
+        return self._pass(axes, rows, _PER_SCALED_ELEMENT)
+
+    def multiply(self, rows: Axes, inner: Axes, columns: Axes) -> float:
+        heights, inners, widths = (
+            self._counts(tuple(sorted(side))) for side in (rows, flipped(inner), flipped(columns))
+        )
+        seconds = self._rates.operation + _PER_PRODUCT_ELEMENT * self.size(rows + columns)
+        for key, length in inners.items():
+            work = heights.get(key, 0) * length * widths.get(key, 0)
+            is_small = work < SMALL_PRODUCT
+            seconds += _PER_SMALL_MULTIPLICATION * work if is_small else _PER_CALL_TO_BLAS + _PER_MULTIPLICATION * work
+        return seconds
+
+    def _pass(self, axes: Axes, rows: int, per_element: float) -> float:
+        of_sides = self._rates.row * self._rows_and_columns(axes, rows)
+        return self._rates.operation + per_element * self.size(axes) + of_sides
+
+    def _rows_and_columns(self, axes: Axes, rows: int) -> int:
+        return sum(sum(self._counts(tuple(sorted(side))).values()) for side in (axes[:rows], axes[rows:]))
+
+    def _count_keys(self, axes: Axes) -> dict[int, int]:
+        """How many rows over some `axes` have each key."""
+        if not axes:
+            return {0: 1}
+        earlier = self._counts(axes[:-1])
+        own, own_counts = np.unique(self._levels.labels_of(axes[-1]), return_counts=True)
+        keys, places = np.unique(fused(np.array(list(earlier), np.int64), own), return_inverse=True)
+        counts = np.bincount(places, np.outer(np.array(list(earlier.values()), float), own_counts).ravel())
+        return dict(zip(keys.tolist(), map(int, counts)))
