@@ -46,6 +46,6 @@ with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
     bench = Bench(Path(folder).resolve(), baselines, arguments.repeat)
     for command in ("list 2", "evaluate pairing:levels=20,particles=20"):  # these warm the kernel cache
         bench.hugenholtz(command)
-    print("| what | measured | target |\n| --- | --- | --- |")
+    print("| what | measured |\n| --- | --- |")
     for group in arguments.groups or GROUPS:
         GROUPS[group](bench)

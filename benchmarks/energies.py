@@ -10,29 +10,29 @@ from measure import ROOT, Bench, report
 DATA = ROOT / "tests" / "data"
 WATER, BH = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692", "B 0 0 0; H 0 0 1.23"
 MOLECULES = [
-    ("water", WATER, "aug-cc-pVDZ", "4", 15),
-    ("water", WATER, "cc-pVTZ", "4", 60),
-    ("BH", BH, "cc-pVDZ", "5", 80),
-    ("water", WATER, "cc-pVDZ", "5", 600),
+    ("water", WATER, "aug-cc-pVDZ", "4"),
+    ("water", WATER, "cc-pVTZ", "4"),
+    ("BH", BH, "cc-pVDZ", "5"),
+    ("water", WATER, "cc-pVDZ", "5"),
 ]
-NUCLEI = [("em500_emax2", "4", 15), ("em500_emax3", "4", 200), ("em500_emax4", "2-3", 60)]
+NUCLEI = [("em500_emax2", "4"), ("em500_emax3", "4"), ("em500_emax4", "2-3")]
 
 
 def evaluate(bench: Bench) -> None:
     yardstick = _yardstick(bench)
     report("T", f"{yardstick:.2f} s")
     cases = [
-        (f"{name}, {basis}, order {orders}", f"{_fcidump(bench, atoms, basis)} --orders {orders}", target)
-        for name, atoms, basis, orders, target in MOLECULES
+        (f"{name}, {basis}, order {orders}", f"{_fcidump(bench, atoms, basis)} --orders {orders}")
+        for name, atoms, basis, orders in MOLECULES
     ]
     if bench.has("nuclei"):
-        for name, orders, target in NUCLEI:
+        for name, orders in NUCLEI:
             file = bench.baselines["nuclei"] / f"{name}.snt"
-            cases.append((f"16O, `{name}`, order {orders}", f"{file} --nucleus 16O --orders {orders}", target))
-    for what, arguments, target in cases:
+            cases.append((f"16O, `{name}`, order {orders}", f"{file} --nucleus 16O --orders {orders}"))
+    for what, arguments in cases:
         cost = bench.median(f"evaluate {arguments} --diagrams --log-file evaluate.log")
         measured = f"{cost.seconds:.1f} s: {cost.seconds / yardstick:.1f} T, {cost.megabytes:.0f} MB"
-        report(what, f"{measured}; {_estimate(bench.folder / 'evaluate.log')}", f"{target} T, 2 GB")
+        report(what, f"{measured}; {_estimate(bench.folder / 'evaluate.log')}")
     small = bench.median(f"evaluate {DATA / 'he2_631g.fcidump'} --orders 6 --log-file evaluate.log")
     report("He2, 6-31G, order 6", f"{small.seconds:.1f} s; {_estimate(bench.folder / 'evaluate.log')}")
 
@@ -44,7 +44,7 @@ def density(bench: Bench) -> None:
         lambda: bench.hugenholtz(f"evaluate {file} --orders 4"),
     )
     measured = f"{matrix.seconds:.1f} s: {matrix.seconds / energy.seconds:.1f} times its order-4 energy"
-    report("the density of water, cc-pVDZ, through order 3", measured, "5 times")
+    report("the density of water, cc-pVDZ, through order 3", measured)
 
 
 def _mean_field(atoms: str, basis: str):

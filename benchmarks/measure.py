@@ -74,13 +74,10 @@ class Bench:
         return baseline in self.baselines
 
 
-def report(what: str, measured: str, target: str = "") -> None:
-    print(f"| {what} | {measured} | {target} |", flush=True)
+def report(what: str, measured: str) -> None:
+    print(f"| {what} | {measured} |", flush=True)
 
 
-def compare(what: str, ours: Cost, theirs: Cost, target: str) -> None:
-    report(
-        what,
-        f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s: {theirs.seconds / ours.seconds:.2f} times as fast",
-        target,
-    )
+def compare(what: str, ours: Cost, theirs: Cost) -> None:
+    ratio = float(f"{theirs.seconds / ours.seconds:.2g}")  # a further digit would be noise
+    report(what, f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:g} times as fast")

@@ -13,7 +13,7 @@ from measure import ORDER_8, PROGRAM, ROOT, Bench, Cost, compare, report
 
 def ask(bench: Bench) -> None:
     db = bench.order_8()
-    report("`show 8:50000000`", f"{bench.median(f'show 8:50000000 --db {db}').seconds:.2f} s", "1 s")
+    report("`show 8:50000000`", f"{bench.median(f'show 8:50000000 --db {db}').seconds:.2f} s")
 
     with subprocess.Popen(
         [*PROGRAM, "browse", "--port", "0", "--db", db], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
@@ -26,7 +26,7 @@ def ask(bench: Bench) -> None:
                 seconds.append(f"{time.perf_counter() - started:.2f} s")
         finally:
             server.terminate()
-    report("`browse`: the front page, order 8's rows, a diagram", ", ".join(seconds), "1 s")
+    report("`browse`: the front page, order 8's rows, a diagram", ", ".join(seconds))
     checks = [bench.hugenholtz(f"verify {flag} --db {db}").seconds for flag in ("", "--deep")]
     report("`verify` of order 8, and with `--deep`", "{:.0f} s and {:.0f} s".format(*checks))
 
@@ -44,7 +44,7 @@ def view(bench: Bench) -> None:
             ("a filter on `ups`, for 100,000 topologies", f"topology <= 100000 AND ups = '{ups}'", ""),
         ):
             query = f"SELECT count(*) FROM diagrams WHERE n = 8 AND {condition}"
-            compare(f"{what}, against format 1", _timed(connection, query), _timed(as_format_1, query), target)
+            compare(f"{what}, against format 1", _timed(connection, query), _timed(as_format_1, query))
 
         look_ups = ["AND number = 50000000", "AND number BETWEEN 50000000 AND 50000100", "AND topology = 2000000"]
         look_ups += [f"AND lines = '{lines}' AND ups = '{ups}'", "ORDER BY number LIMIT 10"]
@@ -53,7 +53,7 @@ def view(bench: Bench) -> None:
             connection.execute(statement)
             costs = [_timed(connection, f"SELECT * FROM diagrams WHERE n = 8 {each}") for each in look_ups]
             slowest.append(f"{1000 * max(costs).seconds:.1f} ms")
-        report("the slowest of five look-ups, before and after `ANALYZE`", " and ".join(slowest), "0.1 s")
+        report("the slowest of five look-ups, before and after `ANALYZE`", " and ".join(slowest))
     db.unlink()
 
 
@@ -75,7 +75,6 @@ def export(bench: Bench) -> None:
         report(
             f"`export 8 --format {format}`",
             f"{ORDER_8 / whole.seconds / 1e6:.2f} million diagrams/s, {memory}",
-            "2 million",
         )
     if bench.has("adg"):
         theirs = bench.process([bench.baselines["adg"], "-o", "6", "-t", "MBPT", "-cd"])
@@ -83,7 +82,6 @@ def export(bench: Bench) -> None:
             "`export 6 --format adg` from nothing, against ADG",
             bench.median("export 6 --format adg -o adg"),
             theirs,
-            "100 times",
         )
 
 
@@ -91,10 +89,10 @@ def classify(bench: Bench) -> None:
     for n, target in ((7, "seconds"), (8, "5 times its run")):
         run = bench.fresh_run(str(n))
         seconds = bench.hugenholtz(f"classify {n} --db scratch.sqlite").seconds
-        report(f"`classify {n}`", f"{seconds:.1f} s: {seconds / run.seconds:.1f} times its run", target)
+        report(f"`classify {n}`", f"{seconds:.1f} s: {seconds / run.seconds:.1f} times its run")
 
 
 def draw(bench: Bench) -> None:
-    report("`draw 5 -o x.pdf`", f"{bench.median('draw 5 -o x.pdf').seconds:.1f} s", "10 s")
+    report("`draw 5 -o x.pdf`", f"{bench.median('draw 5 -o x.pdf').seconds:.1f} s")
     seconds = [bench.hugenholtz(f"draw 6:1-{count} -o x.pdf").seconds for count in (6825, 13650, 27300)]
-    report("a quarter, a half and all of order 6 to PDF", ", ".join(f"{each:.1f} s" for each in seconds), "linear")
+    report("a quarter, a half and all of order 6 to PDF", ", ".join(f"{each:.1f} s" for each in seconds))

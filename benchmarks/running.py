@@ -22,10 +22,10 @@ ROWS_8 = ORDER_8 + 3_431_015
 
 
 def start(bench: Bench) -> None:
-    report("`--help`", f"{bench.median('--help').seconds:.2f} s", "0.3 s")
+    report("`--help`", f"{bench.median('--help').seconds:.2f} s")
     cold = bench.fresh_run("2", env=os.environ | {"NUMBA_CACHE_DIR": str(bench.folder / "no-kernels-yet")})
-    report("the first `run 2`, which compiles", f"{cold.seconds:.1f} s", "20 s")
-    report("`count 12`", f"{bench.median('count 12').seconds:.1f} s", "2 s")
+    report("the first `run 2`, which compiles", f"{cold.seconds:.1f} s")
+    report("`count 12`", f"{bench.median('count 12').seconds:.1f} s")
 
 
 def store(bench: Bench) -> None:
@@ -34,19 +34,18 @@ def store(bench: Bench) -> None:
         lambda: _executemany(bench.folder),
         lambda: _writer_alone(bench.folder),
     )
-    compare("`run 8`, against `executemany` of as many rows", run, plain, "3 times")
+    compare("`run 8`, against `executemany` of as many rows", run, plain)
     report(
         "the writer alone, fed from memory", f"{writer.seconds:.1f} s: {writer.seconds / run.seconds:.0%} of the run"
     )
-    report("order 8 on disk", f"{(bench.folder / '8.sqlite').stat().st_size / 1e9:.2f} GB", "2.3 GB")
-    report("memory of `run 8`, all processes", f"{run.megabytes:.0f} MB", "1 GB")
+    report("order 8 on disk", f"{(bench.folder / '8.sqlite').stat().st_size / 1e9:.2f} GB")
+    report("memory of `run 8`, all processes", f"{run.megabytes:.0f} MB")
     if bench.has("paper"):
         ours = bench.medians(lambda: bench.fresh_run("7"))[0]
         compare(
             "`run 7`, against the paper's program printing it",
             ours,
             bench.process([bench.baselines["paper"]], "7\n"),
-            "15 times",
         )
 
 
@@ -68,17 +67,15 @@ def scaling(bench: Bench) -> None:
         lambda: bench.fresh_run(f"{census} --workers 2"),
         lambda: _on_dask(bench, census),
     )
-    compare("census of order 9, two workers against one", two, one, "1.8 times")
+    compare("census of order 9, two workers against one", two, one)
     report(
         "the same on two Dask workers",
         f"{dask.seconds:.1f} s: {dask.seconds / two.seconds:.2f} of the local time",
-        "1.25",
     )
     at_8 = bench.medians(lambda: bench.fresh_run("8 --store census --workers 2"))[0]
     report(
         "memory of a census, at order 9 and at order 8",
         f"{two.megabytes:.0f} MB and {at_8.megabytes:.0f} MB",
-        "no more",
     )
     capped = bench.fresh_run("9 --max-excitation 3")
     report("`run 9 --max-excitation 3`", f"{capped.seconds:.1f} s, {capped.megabytes:.0f} MB")
@@ -92,7 +89,7 @@ def parts(bench: Bench) -> None:
     for part, name in enumerate(names, 1):
         bench.fresh_run(f"8 --part {part}/16", name)
     sizes = [_labellings(bench.folder / name) for name in names]
-    report("the largest of 16 parts of order 8", f"{max(sizes) / (sum(sizes) / 16):.3f} of the mean", "1.2")
+    report("the largest of 16 parts of order 8", f"{max(sizes) / (sum(sizes) / 16):.3f} of the mean")
     merged = bench.hugenholtz("merge --db merged.sqlite " + " ".join(names))
     report("merging them", f"{merged.seconds:.1f} s")
     for name in (*names, "merged.sqlite"):
