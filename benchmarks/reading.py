@@ -38,10 +38,10 @@ def view(bench: Bench) -> None:
     with closing(sqlite3.connect(db)) as connection, closing(sqlite3.connect(db)) as as_format_1:
         as_format_1.execute(first_view.replace("CREATE VIEW", "CREATE TEMP VIEW"))
         lines, ups = connection.execute("SELECT lines, ups FROM diagrams WHERE n = 8 AND number = 6e7").fetchone()
-        for what, condition, target in (
-            ("`count(*)` of order 8", "1", "3 times"),
-            ("a filter on `excitation_class`", "excitation_class = 3", "5 times"),
-            ("a filter on `ups`, for 100,000 topologies", f"topology <= 100000 AND ups = '{ups}'", ""),
+        for what, condition in (
+            ("`count(*)` of order 8", "1"),
+            ("a filter on `excitation_class`", "excitation_class = 3"),
+            ("a filter on `ups`, for 100,000 topologies", f"topology <= 100000 AND ups = '{ups}'"),
         ):
             query = f"SELECT count(*) FROM diagrams WHERE n = 8 AND {condition}"
             compare(f"{what}, against format 1", _timed(connection, query), _timed(as_format_1, query))
@@ -86,7 +86,7 @@ def export(bench: Bench) -> None:
 
 
 def classify(bench: Bench) -> None:
-    for n, target in ((7, "seconds"), (8, "5 times its run")):
+    for n in (7, 8):
         run = bench.fresh_run(str(n))
         seconds = bench.hugenholtz(f"classify {n} --db scratch.sqlite").seconds
         report(f"`classify {n}`", f"{seconds:.1f} s: {seconds / run.seconds:.1f} times its run")
