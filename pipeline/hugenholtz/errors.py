@@ -2,10 +2,13 @@
 
 import re
 
-_NAMES = "db|hw|max-excitation|max-hours|max-memory|nucleus|occupied|operator-rank|orders|output|part|sample|scheduler"
-_MORE_NAMES = "density|fragment|frozen-core|latex|normal-ordered|operator|plot|seed|tolerance|vertices|where|workers"
+_FLAGS = """
+    db density e2max emax fragment frozen-core hw latex lmax max-excitation max-hours max-memory normal-ordered nucleus
+    occupied operator operator-rank orders output part plot reference sample scheduler scheme seed semicanonical theory
+    tolerance vertices where workers
+"""
 _COMMAND_OR_FLAG = re.compile(
-    rf"`[^`]*`|(?<!\S)--(?:store (census|topologies|labellings|parquet)|({_NAMES}|{_MORE_NAMES}))(?![\w-]|\.\w)"
+    rf"`[^`]*`|(?<!\S)--(?:store (census|topologies|labellings|parquet)|({'|'.join(_FLAGS.split())}))(?![\w-]|\.\w)"
 )
 
 

@@ -160,7 +160,7 @@ LAST_LINE = PLAIN.splitlines(True)[-1]
         (snt_file(SMALL, two=("0", lambda value: [0, value])), {}, "only a scalar"),
         (snt_file(SMALL, two=("10 20", lambda value: [value])), {}, "needs the column T"),
         (snt_file(REPULSIVE), {"nucleus": "2n"}, "does not converge"),
-        ("999999 999999 0 0\n", {}, "1 to 200 orbits"),
+        ("999999 999999 0 0\n", {}, "1 to 400 orbits"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 70 else "",
 )

@@ -1,7 +1,8 @@
 """Made-up nuclear Hamiltonians, their `.snt` files, and the same in the m-scheme with no formula of Racah's."""
 
+import struct
 from functools import cache
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
@@ -109,3 +110,48 @@ def in_normal_order(nucleus, filled):
     fock = h + sum(v[:, hole, :, hole] for hole in holes)
     one_body = {(a, b): fock[states.index((a, 1)), states.index((b, 1))] for a, b in nucleus.one_body}
     return (h + fock).diagonal()[holes].sum() / 2, nucleus._replace(one_body=one_body)
+
+
+def oscillator_shells(emax, lmax=99):
+    """(n, l, 2j), in the sequence of an me2j file."""
+    shells = [((e - orbital) // 2, orbital) for e in range(emax + 1) for orbital in range(e % 2, min(e, lmax) + 1, 2)]
+    return [(n, orbital, j) for n, orbital in shells for j in (2 * orbital - 1, 2 * orbital + 1) if j > 0]
+
+
+def random_isospin_force(seed, emax, e2max=99, lmax=99):
+    """The text of an me2j file, and the same force as a `Nucleus` with no one-body part."""
+    shells, generator, numbers, two_body = oscillator_shells(emax, lmax), np.random.default_rng(seed), [], {}
+    count, pairs = len(shells), [(a, b) for a in range(len(shells)) for b in range(a + 1)]
+    pairs = [pair for pair in pairs if sum(2 * shells[each][0] + shells[each][1] for each in pair) <= e2max]
+    for (a, b), (c, d) in ((bra, ket) for bra in pairs for ket in pairs if ket <= bra):
+        (_, la, ja), (_, lb, jb), (_, lc, jc), (_, ld, jd) = (shells[each] for each in (a, b, c, d))
+        for total in range(max(abs(ja - jb), abs(jc - jd)) // 2, min(ja + jb, jc + jd) // 2 + 1):
+            if (la + lb + lc + ld) % 2:
+                continue
+            values = generator.normal(size=4) - (6 if (a, b) == (c, d) and a < 3 else 0)
+            if a == b or c == d:
+                values *= [1, 0, 0, 0] if total % 2 else [0, 1, 1, 1]
+            singlet, neutrons, triplet, protons = values = values.round(6)
+            numbers += values.tolist()
+            norm = np.sqrt((1 + (a == b)) * (1 + (c == d)))
+            two_body[a, b, c, d, total] = protons / norm
+            two_body[a + count, b + count, c + count, d + count, total] = neutrons / norm
+            for bra, ket in product(((a, b + count), (a + count, b)), ((c, d + count), (c + count, d))):
+                is_direct = (bra[0] < count) == (ket[0] < count)
+                two_body[(*bra, *ket, total)] = (triplet + singlet) / 2 if is_direct else (triplet - singlet) / 2
+    rows = ["".join(f"{number:13.6f}" for number in numbers[at : at + 10]) for at in range(0, len(numbers), 10)]
+    orbits = [(*shell, tz) for tz in (PROTONS, NEUTRONS) for shell in shells]
+    return "\n".join(["a title with 3 numbers: 1 2", *rows, ""]), Nucleus(orbits, {}, two_body)
+
+
+def binary_snt_file(nucleus, hw):
+    """NuclearToolkit's, with each element spread over its first two columns."""
+    protons = sum(tz == PROTONS for *_, tz in nucleus.orbits)
+    parts = [struct.pack("<4q", protons, len(nucleus.orbits) - protons, 0, 0)]
+    parts += [struct.pack("<5q", index, *orbit) for index, orbit in enumerate(nucleus.orbits, 1)]
+    parts += [struct.pack("<2qd", len(nucleus.one_body), 0, hw)]
+    parts += [struct.pack("<2qd", a + 1, b + 1, value) for (a, b), value in nucleus.one_body.items()]
+    parts += [struct.pack("<2qd", len(nucleus.two_body), 10, hw)]
+    for (*orbits, total), value in nucleus.two_body.items():
+        parts.append(struct.pack("<5h3f", *(orbit + 1 for orbit in orbits), total, value / 4, 3 * value / 4, 0))
+    return b"".join(parts)

@@ -32,6 +32,10 @@ def evaluate(
     nucleus: str | None = None,
     hw: float | None = None,
     normal_ordered: bool = False,
+    emax: int | None = None,
+    e2max: int | None = None,
+    lmax: int | None = None,
+    scheme: str | None = None,
     frozen_core: int = 0,
     where: str | None = None,
     sample: int | None = None,
@@ -59,6 +63,10 @@ def evaluate(
         nucleus: For a file, as in `Hamiltonian.read`.
         hw: For a file, as in `Hamiltonian.read`.
         normal_ordered: For a file, as in `Hamiltonian.read`.
+        emax: For a file, as in `Hamiltonian.read`.
+        e2max: For a file, as in `Hamiltonian.read`.
+        lmax: For a file, as in `Hamiltonian.read`.
+        scheme: `"j"` for coupled tensors, or `"m"` for uncoupled ones. By default, whichever is cheaper.
         frozen_core: As in `Hamiltonian.with_frozen_core`.
         where: Add only the diagrams that meet this SQL condition on the columns of the view `diagrams`.
         sample: Add only this many of them, drawn uniformly.
@@ -88,12 +96,14 @@ def evaluate(
     path, where = optional("db", values.file_name, db), optional("where", values.text, where)
     sampling, name = parse_sample(sample, seed), optional("name", values.text, name)
     tolerance = optional("tolerance", values.real_number, tolerance, 0, 0.1)
+    scheme = optional("scheme", values.one_of, scheme, ("j", "m"))
     max_hours = parse_named("max_hours", values.real_number, max_hours, 0)
     wants_density, density_file, picture = _outputs(density, plot, [hamiltonian, operator, path])
     if path and operator is not None:
         raise UsageError("a catalogue keeps only the energy's diagrams, so --operator cannot go with --db")
 
     for_files = {"occupied": occupied, "nucleus": nucleus, "hw": hw, "normal_ordered": normal_ordered}
+    for_files |= {"emax": emax, "e2max": e2max, "lmax": lmax}
     normal = normal_order_of(hamiltonian, for_files, memory)
     normal = normal.without_core(parse_named("frozen_core", values.whole_number, frozen_core))
     quantity = ENERGY
@@ -103,7 +113,7 @@ def evaluate(
     from hugenholtz.jobs import evaluate as job  # every refusal has come before Numba's slow import
 
     request = job.Request(normal, quantity, wants_density, chosen, family, where, sampling, path, name or normal.name)
-    energies = Energies(**vars(job.evaluate(request, job.Resources(threads, memory, max_hours, tolerance))))
+    energies = Energies(**vars(job.evaluate(request, job.Resources(threads, memory, max_hours, tolerance, scheme))))
     if energies.density and density_file:
         save_density(energies.density, density_file)
     if picture:

@@ -67,18 +67,24 @@ class Hamiltonian:
         nucleus: str | None = None,
         hw: float | None = None,
         normal_ordered: bool = False,
+        emax: int | None = None,
+        e2max: int | None = None,
+        lmax: int | None = None,
         max_memory: int | str = Settings.max_memory,
     ) -> Self:
-        """Read a molecule's FCIDUMP, a nucleus's `.snt`, or an `.npz` of the constructor's arrays.
+        """Read a molecule's FCIDUMP, a nucleus's `.snt`, `.snt.bin` or me2j, or an `.npz` of the constructor's arrays.
 
         Args:
             file: The file, gzipped or not; or `"pairing:g=0.5,levels=4,particles=4"` for that model.
             occupied: The reference, if not the one that is found. For an FCIDUMP, its own numbers from 1: `[1, 2, 5]`
                 or `"1,2,5"`, and for alpha and beta `([1, 2], [1])` or `"1-2/1"`. For an `.snt`, its numbers of the
                 filled orbits, or names such as `"0s1/2"`, `"p0d5/2"` and `"n1s1/2"`.
-            nucleus: For an `.snt`, which nucleus: `"16O"`, `"O16"` or `"O-16"`.
-            hw: For an `.snt` that leaves out the kinetic energy, the oscillator energy in MeV.
+            nucleus: For a nuclear force, which nucleus: `"16O"`, `"O16"` or `"O-16"`.
+            hw: For a nuclear force that leaves out the kinetic energy, the oscillator energy in MeV.
             normal_ordered: The `.snt` is in normal order with respect to `nucleus`, though its comments do not say so.
+            emax: Use only a nucleus's orbits with 2n + l up to this.
+            e2max: For an me2j file whose name does not give it, the most 2n + l of a pair in the file.
+            lmax: Likewise, the highest l in the file.
             max_memory: Bytes, or a size such as `"4GB"`. The elements may take half.
 
         Returns:
@@ -96,6 +102,9 @@ class Hamiltonian:
             nucleus=optional("nucleus", lambda name: parse_nuclide(values.text(name)), nucleus),
             hw=optional("hw", values.real_number, hw, 1e-3, 1e4),
             normal_ordered=parse_named("normal_ordered", values.yes_or_no, normal_ordered) or None,
+            emax=optional("emax", values.whole_number, emax, 0, 99),
+            e2max=optional("e2max", values.whole_number, e2max, 0, 198),
+            lmax=optional("lmax", values.whole_number, lmax, 0, 99),
         )
         if occupied is not None and "orbits" in input_for(path, nucleus is not None).options:
             options = options._replace(orbits=parse_orbits(occupied))

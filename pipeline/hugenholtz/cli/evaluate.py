@@ -21,8 +21,11 @@ from hugenholtz.cli.options import (
     "evaluate",
     click.argument("file"),
     click.option("--orders", metavar="ORDERS", default="2-4", show_default=True, help="The orders to add up."),
-    click.option("--nucleus", metavar="NAME", help="For an .snt file: which nucleus, such as 16O."),
-    click.option("--hw", metavar="MEV", help="For an .snt file with no kinetic energy: the oscillator energy."),
+    click.option("--nucleus", metavar="NAME", help="For a nuclear force: which nucleus, such as 16O."),
+    click.option("--hw", metavar="MEV", help="For a force with no kinetic energy: the oscillator energy."),
+    click.option("--emax", metavar="K", help="Use only the orbits with 2n + l up to K."),
+    click.option("--e2max", metavar="K", help="An me2j file's limit for a pair, if its name does not give it."),
+    click.option("--lmax", metavar="K", help="An me2j file's highest l, if its name does not give it."),
     click.option(
         "--normal-ordered", is_flag=True, help="The .snt file is in normal order for --nucleus, and does not say so."
     ),
@@ -41,6 +44,7 @@ from hugenholtz.cli.options import (
         metavar="X",
         help="The relative error allowed in a denominator; 0 is exact. By default each order is within 1e-9.",
     ),
+    click.option("--scheme", metavar="j|m", help="Coupled or uncoupled tensors; by default the cheaper."),
     click.option("--diagrams", "each_diagram", is_flag=True, help="Also give the value of each diagram."),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     click.option(
@@ -55,7 +59,8 @@ from hugenholtz.cli.options import (
 def evaluate(call: Call, file: str, each_diagram: bool, as_json: bool, keep: bool, **options: Any) -> None:
     """Compute energies and other observables from a Hamiltonian.
 
-    FILE is an FCIDUMP, an .snt, an .npz, or pairing:g=0.5,levels=4,particles=4 for the built-in model.
+    FILE is an FCIDUMP, an .snt, an .snt.bin, an .me2j or an .npz. The built-in model is
+    pairing:g=0.5,levels=4,particles=4.
     """
     from hugenholtz.export.energies import series_facts, series_lines
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.arrays import as_numbers, check_elements, load_arrays
-from hugenholtz.hamiltonians.normal_order import Dense, Interaction, NormalOrdered
+from hugenholtz.hamiltonians.coupling import Interaction
+from hugenholtz.hamiltonians.normal_order import Dense, NormalOrdered
 from hugenholtz.hamiltonians.operators import BareOperator, Parts, check_spatial, other_orbitals
 from hugenholtz.support.array_type import Array
 
@@ -65,7 +66,8 @@ def _array_parts(name: str, constant: float, arrays: Mapping[str, Array], hamilt
     elif "chemists" in arrays:
         check_spatial(name, len(arrays["chemists"]), hamiltonian)
         two_body = partial(_spin_free, arrays["chemists"])
-    return Parts(constant, one_body, two_body, any(map(np.iscomplexobj, arrays.values())))
+    is_spin_free = "v2" not in arrays and ("v1" not in arrays or arrays["v1"].shape == (basis.of_each_spin,) * 2)
+    return Parts(constant, one_body, two_body, any(map(np.iscomplexobj, arrays.values())), is_spin_free)
 
 
 def _spin_free(chemists: Array, orbitals: Sequence[Array]) -> Array:

@@ -11,6 +11,7 @@ class Spherical(NamedTuple):
     orbits: tuple[tuple[int, int, int, int], ...]
     coefficients: Array
     nuclide: tuple[int, int]  # protons and neutrons
+    emax: int | None  # what the file's orbits were cut to
     files_filling: Array | None  # of the orbits, if the file is in normal order
 
 

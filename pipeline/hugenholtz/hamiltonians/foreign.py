@@ -36,6 +36,11 @@ _FORMATS = (
         " as an .snt in normal order",
         r"me3j(\.bin)?|\.stream\.bin",
     ),
+    _Foreign(
+        "a relative of the me2j format with another layout, which is not read; have its program write plain .me2j"
+        " or .snt",
+        r"me2jp|me2j_np|\.op\.me2j|me2j\.bin",
+    ),
 )
 
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.array_operators import read_npz_operator
@@ -13,8 +14,6 @@ from hugenholtz.hamiltonians.models.pairing import read_pairing
 from hugenholtz.hamiltonians.molecules.molecule import read_molecule
 from hugenholtz.hamiltonians.molecules.operators import read_molecular_operator
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.hamiltonians.nuclei.nucleus import read_nucleus
-from hugenholtz.hamiltonians.nuclei.operators import read_nuclear_operator
 from hugenholtz.hamiltonians.operators import BareOperator
 from hugenholtz.hamiltonians.options import Options
 
@@ -35,14 +34,28 @@ def _is_pairing(path: Path, _: bool) -> bool:
     return bool(re.fullmatch("pairing(:.*)?", str(path))) and not path.is_file()
 
 
-_NUCLEAR = ("orbits", "nucleus", "hw", "normal_ordered")
+def _nuclear(module: str, function: str) -> Callable[..., Any]:
+    """A reader in `nuclei/formats`. Those are compiled, and no other input should wait for Numba to load."""
+    return lambda *arguments: getattr(import_module(f"{__package__}.nuclei.formats.{module}"), function)(*arguments)
+
+
+_NUCLEAR = ("orbits", "nucleus", "hw", "emax")
+_SNT, _ME2J = (*_NUCLEAR, "normal_ordered"), (*_NUCLEAR, "e2max", "lmax")
 
 # The first row that recognises a path is taken.
 INPUTS = (
     Input("the pairing model", _is_pairing, (), read_pairing),
     Input("an .npz file", _ending(r"\.npz"), (), read_npz, read_npz_operator),
-    Input("an .snt file", _ending(r"\.snt"), _NUCLEAR, read_nucleus, read_nuclear_operator),
-    Input("an .snt file", lambda _, has_nucleus: has_nucleus, _NUCLEAR, read_nucleus),
+    Input(
+        "an .snt file",
+        _ending(r"\.snt"),
+        _SNT,
+        _nuclear("readers", "snt"),
+        _nuclear("snt_operators", "read_nuclear_operator"),
+    ),
+    Input("an .snt.bin file", _ending(r"\.snt\.bin"), _SNT, _nuclear("readers", "snt_binary")),
+    Input("an me2j file", _ending(r"(?<!\.op\.)me2j"), _ME2J, _nuclear("readers", "me2j")),
+    Input("an .snt file", lambda _, has_nucleus: has_nucleus, _SNT, _nuclear("readers", "snt")),
     Input("an FCIDUMP file", lambda *_: True, ("orbitals",), read_molecule, read_molecular_operator),
 )
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,15 +10,12 @@ import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.coupling import Coupling, Interaction, Shape
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import how_to_get_memory
 from hugenholtz.support.wording import size_text
 
 Occupied = Mapping[str, Sequence[int | str]]  # the filled orbitals as the input names them, by their kind
-# From the orbitals at each place, bra then ket, to their antisymmetrised elements. The arrays broadcast together.
-Interaction = Callable[[Sequence[Array]], Array]
-
-Shape = tuple[int, int]  # how many lines leave a vertex, and how many enter it
 
 PARITY_BITS = 8
 _OWN_ORBITALS = Basis()
@@ -73,6 +70,7 @@ class NormalOrdered:
     occupied: Occupied
     labels: Labels
     basis: Basis = _OWN_ORBITALS
+    coupling: Coupling | None = None  # the same interactions between whole orbits, if the reference is a scalar
     unit: str = ""
     freezable: tuple[tuple[int, ...], ...] = ()  # the orbitals that each further step of a frozen core takes
     inert_core: InertCore | None = None  # energies are relative to it
@@ -83,6 +81,11 @@ class NormalOrdered:
     @property
     def particles(self) -> int:
         return len(self.energies) - self.holes
+
+    @property
+    def occupied_orbitals(self) -> Array:
+        """Those of the reference, with any frozen core."""
+        return np.array([*self.core, *self.orbitals[: self.holes]], int)
 
     @property
     def is_complex(self) -> bool:
@@ -154,10 +157,13 @@ def holes_first(occupied: Array) -> Array:
     return np.argsort(~occupied.ravel(), kind="stable")
 
 
-def check_fits(name: str, what: str, size: int, max_memory: int) -> None:
-    """Raise HugenholtzError if the `size` of `what` the input `name` needs is over half of `max_memory`."""
+def check_fits(name: str, what: str, size: int, max_memory: int, less: str = "fewer orbitals") -> None:
+    """Raise HugenholtzError if the `size` of `what` the input `name` needs is over half of `max_memory`.
+
+    The advice is to use `less`.
+    """
     if 2 * size > max_memory:
         raise HugenholtzError(
             f"{name}: {what} would take {size_text(size)}, over half of the {size_text(max_memory)} allowed;"
-            f" {how_to_get_memory(max_memory, 2 * size)}, or use fewer orbitals"
+            f" {how_to_get_memory(max_memory, 2 * size)}, or use {less}"
         )

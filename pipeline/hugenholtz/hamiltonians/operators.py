@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.normal_order import Dense, Interaction, NormalOrdered, Shape
+from hugenholtz.hamiltonians.coupling import CoupledInteraction, Interaction, Shape, SpinFree
+from hugenholtz.hamiltonians.normal_order import Dense, NormalOrdered
 from hugenholtz.support.array_type import Array
 
 
@@ -16,7 +17,11 @@ class Parts(NamedTuple):
     constant: float
     one_body: Array
     two_body: Interaction | None
-    is_complex: bool
+    is_complex: bool = False
+    is_scalar: bool = False  # whether rotations, or for a molecule those of the spins, leave it unchanged
+    coupled: CoupledInteraction | None = None  # its two-body part then, unless that is free of spin
+    field: Array | None = None  # what the reference makes of its two-body part, if that is known already
+    size: int = 0  # in bytes
 
 
 class BareOperator(NamedTuple):
@@ -31,21 +36,29 @@ class NormalOperator(NamedTuple):
     reference: float
     interactions: Mapping[Shape, Interaction]
     is_complex: bool
+    coupled: Mapping[Shape, CoupledInteraction] | None  # the same, if both it and the Hamiltonian are scalars
+    size: int
 
 
 def in_normal_order(operator: BareOperator, hamiltonian: NormalOrdered) -> NormalOperator:
     """The `operator` with respect to the `hamiltonian`'s reference, frozen core included."""
-    constant, one_body, two_body, is_complex = operator.parts(hamiltonian)
-    occupied = np.array([*hamiltonian.core, *hamiltonian.orbitals[: hamiltonian.holes]], int)
-    every = np.arange(len(one_body))
-    field = np.zeros_like(one_body)
-    if two_body:
-        field = sum((two_body([every[:, None], hole, every, hole]) for hole in occupied), field)
-    reference = constant + float((one_body + field / 2).diagonal()[occupied].sum().real)
-    interactions: dict[Shape, Interaction] = {(1, 1): Dense(one_body + field)}
-    if two_body:
-        interactions[2, 2] = two_body
-    return NormalOperator(operator.name, reference, interactions, is_complex)
+    parts, occupied = operator.parts(hamiltonian), hamiltonian.occupied_orbitals
+    every, field = np.arange(len(parts.one_body)), np.zeros_like(parts.one_body)
+    if parts.field is not None:
+        field = parts.field
+    elif parts.two_body:
+        field = sum((parts.two_body([every[:, None], hole, every, hole]) for hole in occupied), field)
+    reference = parts.constant + float((parts.one_body + field / 2).diagonal()[occupied].sum().real)
+    interactions: dict[Shape, Interaction] = {(1, 1): Dense(parts.one_body + field)}
+    if parts.two_body:
+        interactions[2, 2] = parts.two_body
+
+    coupled: dict[Shape, CoupledInteraction] | None = None
+    if parts.is_scalar and hamiltonian.coupling:
+        coupled = {(1, 1): hamiltonian.coupling.between_orbits(parts.one_body + field)}
+        if parts.two_body:
+            coupled[2, 2] = parts.coupled or SpinFree(parts.two_body, len(every) // 2)
+    return NormalOperator(operator.name, reference, interactions, parts.is_complex, coupled, parts.size)
 
 
 def check_spatial(name: str, count: int, hamiltonian: NormalOrdered) -> None:

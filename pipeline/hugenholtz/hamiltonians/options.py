@@ -14,3 +14,6 @@ class Options(NamedTuple):
     nucleus: tuple[int, int] | None = None  # protons and neutrons
     hw: float | None = None
     normal_ordered: bool | None = None
+    emax: int | None = None
+    e2max: int | None = None
+    lmax: int | None = None

@@ -7,8 +7,8 @@ import math
 import re
 import sys
 import zlib
-from collections.abc import Generator
-from contextlib import ExitStack
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, cast
 
@@ -36,8 +36,9 @@ def source_name(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
-def text_lines(path: Path) -> Generator[str]:
-    """A file's lines. Bytes that do not decode become U+FFFD: harmless in a comment, and an error in a value."""
+@contextmanager
+def opened_bytes(path: Path) -> Iterator[io.BufferedReader]:
+    """A file's bytes, unpacked if it is gzipped. Failures while it is open raise HugenholtzError."""
     name = source_name(path)
     try:
         with ExitStack() as stack:
@@ -49,18 +50,31 @@ def text_lines(path: Path) -> Generator[str]:
             for (place, signature), kind in _SIGNATURES.items():
                 if raw.peek(512).startswith(signature, place):
                     raise HugenholtzError(f"{name} is {kind}")
-            text = io.TextIOWrapper(cast(IO[bytes], raw), _encoding(raw.peek(4)[:4]), errors="replace")
-            stack.callback(text.detach)
-            while line := text.readline(LONGEST_LINE + 1):
-                if len(line) > LONGEST_LINE or "\0" in line:
-                    raise HugenholtzError(
-                        f"{name} is not a text file, or has a line of over {LONGEST_LINE:,} characters"
-                    )
-                yield line if line.isascii() and "\x1a" not in line else line.translate(_TYPOGRAPHY)
+            yield raw
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise HugenholtzError(f"{name} is a gzip file that is cut short or damaged") from None
     except OSError as error:
         raise HugenholtzError(f"cannot read {name}: {error.strerror}") from None
+
+
+def text_lines(path: Path) -> Generator[str]:
+    """A file's lines. Bytes that do not decode become U+FFFD: harmless in a comment, and an error in a value."""
+    return text_blocks(path, 0)
+
+
+def text_blocks(path: Path, size: int) -> Generator[str]:
+    """The same text in pieces, each of `size` characters and then the rest of that line."""
+    with opened_bytes(path) as raw:
+        text = io.TextIOWrapper(cast(IO[bytes], raw), _encoding(raw.peek(4)[:4]), errors="replace")
+        try:
+            while block := (text.read(size) if size else "") + text.readline(LONGEST_LINE + 1):
+                if len(block) > size + LONGEST_LINE or "\0" in block:
+                    raise HugenholtzError(
+                        f"{source_name(path)} is not a text file, or has a line of over {LONGEST_LINE:,} characters"
+                    )
+                yield block if block.isascii() and "\x1a" not in block else block.translate(_TYPOGRAPHY)
+        finally:
+            text.detach()
 
 
 def without_comment(line: str) -> str:

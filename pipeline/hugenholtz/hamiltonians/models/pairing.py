@@ -10,6 +10,7 @@ import numpy as np
 
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.coupling import SpinFree, spin_coupling
 from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
 from hugenholtz.hamiltonians.options import Options
 from hugenholtz.support.array_type import Array
@@ -55,6 +56,7 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         occupied={spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")},
         labels=Labels.of_species(np.repeat([0, 1], levels)),
         basis=Basis(of_each_spin=levels, restricted=True),
+        coupling=spin_coupling(levels)._replace(interactions={(2, 2): SpinFree(_PairMoves(g, levels), levels)}),
         unit="level spacings",
         freezable=tuple((level, level + levels) for level in range(particles // 2)),
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.coupling import Coupling, SpinFree, spin_coupling
 from hugenholtz.hamiltonians.molecules.fcidump.namelist import Header
 from hugenholtz.hamiltonians.molecules.fcidump.reader import read_fcidump
 from hugenholtz.hamiltonians.molecules.integrals import Integrals
@@ -81,6 +82,7 @@ def normal_ordered(name: str, integrals: Integrals, occupied: Array) -> NormalOr
         occupied={kind: own[flags].tolist() for kind, own, flags in zip(kinds, integrals.numbering, occupied)},
         labels=Labels(spins, np.zeros_like(spins), find_parities(integrals)),
         basis=_basis(integrals),
+        coupling=_coupling(integrals, occupied, off_diagonal),
         unit="hartree",
         freezable=_freezable(integrals, occupied, fock.diagonal().real.reshape(occupied.shape)),
         neglected_fock=float(largest) if is_diagonal else 0,
@@ -97,6 +99,14 @@ def _found(name: str, integrals: Integrals, header: Header) -> tuple[Array, str]
         if occupied[0].sum() - occupied[1].sum() == 1:
             log.warning("%s; it is read as a doublet, which its orbitals were made for", conflict)
     return occupied, reason
+
+
+def _coupling(integrals: Integrals, occupied: Array, one_body: Array) -> Coupling | None:
+    """A closed shell is a singlet, so its spins can be coupled."""
+    if not integrals.restricted or (occupied[0] != occupied[1]).any():
+        return None
+    coupling, two_body = spin_coupling(occupied.shape[1]), SpinFree(integrals.antisymmetrised, occupied.shape[1])
+    return coupling._replace(interactions={(1, 1): coupling.between_orbits(one_body), (2, 2): two_body})
 
 
 def _freezable(integrals: Integrals, occupied: Array, levels: Array) -> tuple[tuple[int, ...], ...]:

@@ -29,4 +29,5 @@ def _molecular_parts(name: str, integrals: Integrals, hamiltonian: NormalOrdered
         places = integrals.numbering.ravel().argsort()[hamiltonian.basis.coefficients.argmax(axis=0)]
         pair = pair[np.ix_(places, places)]
     two_body = integrals._replace(pair=pair).antisymmetrised if integrals.two_body.any() else None
-    return Parts(integrals.constant, integrals.one_body[pair], two_body, np.iscomplexobj(integrals.one_body))
+    is_complex = np.iscomplexobj(integrals.one_body)
+    return Parts(integrals.constant, integrals.one_body[pair], two_body, is_complex, is_scalar=integrals.restricted)

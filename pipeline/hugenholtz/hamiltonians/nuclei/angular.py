@@ -1,8 +1,11 @@
-"""Coupling coefficients, with Condon and Shortley's phases. Every angular momentum is doubled, to keep it whole."""
+"""Coupling coefficients, with Condon and Shortley's phases. Every angular momentum is doubled, to keep it whole.
 
-from fractions import Fraction
+The sums are done in integers, so they are exact however large the momenta are.
+"""
+
+from collections.abc import Iterable
 from functools import cache
-from math import factorial, prod, sqrt
+from math import factorial, lcm, prod, sqrt
 
 
 def couples(first: int, second: int, total: int) -> bool:
@@ -20,12 +23,13 @@ def clebsch_gordan(j1: int, m1: int, j2: int, m2: int, total: int) -> float:
     if not couples(j1, j2, total) or abs(m1 + m2) > total:
         return 0.0
     falling, rising = (j1 + j2 - total, j1 - m1, j2 + m2), (0, j2 - total - m1, j1 - total + m2)
-    series = sum(
-        Fraction((-1) ** (k // 2), _factorials(*(each - k for each in falling), *(k - each for each in rising)))
+    series = _sum_of_fractions(
+        ((-1) ** (k // 2), _factorials(*(each - k for each in falling), *(k - each for each in rising)))
         for k in range(max(rising), min(falling) + 1, 2)
     )
+    above, below = _triangle(j1, j2, total)
     projections = _factorials(j1 + m1, j1 - m1, j2 + m2, j2 - m2, total + m1 + m2, total - m1 - m2)
-    return float(series) * sqrt((total + 1) * _triangle(j1, j2, total) * projections)
+    return series * sqrt((total + 1) * above * projections / below)
 
 
 @cache
@@ -39,19 +43,27 @@ def six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> float:
     if not all(couples(*triad) for triad in triads):
         return 0.0
     rising, falling = [sum(triad) for triad in triads], (a + b + d + e, a + c + d + f, b + c + e + f)
-    series = sum(
-        Fraction(
+    series = _sum_of_fractions(
+        (
             (-1) ** (k // 2) * _factorials(k + 2),
-            _factorials(*(each - k for each in falling), *(k - each for each in rising)),
+            _factorials(*[each - k for each in falling], *[k - each for each in rising]),
         )
         for k in range(max(rising), min(falling) + 1, 2)
     )
-    return float(series) * sqrt(prod(_triangle(*triad) for triad in triads))
+    above, below = zip(*(_triangle(*triad) for triad in triads))
+    return series * sqrt(prod(above) / prod(below))
 
 
-def _triangle(a: int, b: int, c: int) -> Fraction:
-    return Fraction(_factorials(a + b - c, a - b + c, b + c - a), _factorials(a + b + c + 2))
+def _sum_of_fractions(fractions: Iterable[tuple[int, int]]) -> float:
+    fractions = list(fractions)
+    common = lcm(*[below for _, below in fractions])
+    return sum([above * (common // below) for above, below in fractions]) / common
+
+
+@cache
+def _triangle(a: int, b: int, c: int) -> tuple[int, int]:
+    return _factorials(a + b - c, a - b + c, b + c - a), _factorials(a + b + c + 2)
 
 
 def _factorials(*doubled: int) -> int:
-    return prod(factorial(each // 2) for each in doubled)
+    return prod([factorial(each // 2) for each in doubled])

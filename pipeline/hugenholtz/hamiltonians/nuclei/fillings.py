@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, PROTON, Orbit
+from hugenholtz.hamiltonians.nuclei.orbits import NEUTRON, PROTON, Orbit
 from hugenholtz.support.array_type import Array
 
 _MOST_OF_A_SPECIES = 300  # more than any valence space has

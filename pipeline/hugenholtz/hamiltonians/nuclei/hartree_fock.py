@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, PROTON, Coupled
+from hugenholtz.hamiltonians.nuclei.coupled import Coupled
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed, likely_fillings, lowest_levels_filled
+from hugenholtz.hamiltonians.nuclei.orbits import NEUTRON, PROTON, same_wave
+from hugenholtz.hamiltonians.nuclei.pair_kernels import averages
 from hugenholtz.support.array_type import Array
 
 _CONVERGED = 1e-12  # in any element of the density
@@ -51,15 +53,17 @@ class HartreeFock:
     """The self-consistent fields of a `hamiltonian`, which has a `name` for messages."""
 
     def __init__(self, name: str, hamiltonian: Coupled) -> None:
-        self._name, self._hamiltonian, self._orbits = name, hamiltonian, hamiltonian.pairs.orbits
+        self._name, self._hamiltonian, self._orbits = name, hamiltonian, hamiltonian.orbits
         by_n = sorted(range(len(self._orbits)), key=lambda orbit: self._orbits[orbit].n)
         waves = {orbit.wave for orbit in self._orbits}
         members = [[orbit for orbit in by_n if self._orbits[orbit].wave == wave] for wave in waves]
         # Waves of one length stand in one array, so that NumPy diagonalises them in one call.
         self._waves = [np.array([each for each in members if len(each) == size]) for size in set(map(len, members))]
         self._states = np.array([orbit.j + 1 for orbit in self._orbits])
-        self._mixed = np.array([[a.wave == b.wave for b in self._orbits] for a in self._orbits])
-        self._monopole = self._monopole_matrix()
+        self._mixed = same_wave(self._orbits)
+        rows, columns = map(np.ascontiguousarray, np.nonzero(self._mixed))
+        # What each element of the density adds to each of the Fock matrix.
+        self._monopole = averages(hamiltonian.two_body.arrays, rows, columns) / self._states[rows, None]
 
     def potential(self, density: Array) -> Array:
         """What the two-body force adds to the one-body part, for a `density` between orbits."""
@@ -155,16 +159,6 @@ class HartreeFock:
                 break
         energy = self._hamiltonian.constant + self.trace(one_body + self.potential(own) / 2, own)
         return Field(filling, coefficients, levels, energy, is_converged)
-
-    def _monopole_matrix(self) -> Array:
-        """What each element of the density adds to each of the Fock matrix."""
-        place = np.cumsum(self._mixed).reshape(self._mixed.shape) - 1
-        matrix = np.zeros((self._mixed.sum(),) * 2)
-        for channel, (a, b) in self._hamiltonian.pairs.members.items():
-            bra, ket = np.nonzero(self._mixed[np.ix_(a, a)] & self._mixed[np.ix_(b, b)])
-            shares = self._hamiltonian.two_body[channel][bra, ket] * (2 * channel.total + 1) / self._states[a[bra]]
-            matrix[place[a[bra], a[ket]], place[b[bra], b[ket]]] += shares
-        return matrix
 
     def _diagonalised(self, fock: Array) -> tuple[Array, Array]:
         levels, coefficients = np.empty(len(fock)), np.zeros_like(fock)

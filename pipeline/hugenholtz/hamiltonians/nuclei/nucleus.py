@@ -2,22 +2,21 @@
 
 import logging
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis, Spherical
-from hugenholtz.hamiltonians.normal_order import InertCore, NormalOrdered, holes_first
-from hugenholtz.hamiltonians.nuclei.coupled import SPECIES, Coupled, Orbit
+from hugenholtz.hamiltonians.coupling import Coupling
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, holes_first
+from hugenholtz.hamiltonians.nuclei.coupled import Coupled
 from hugenholtz.hamiltonians.nuclei.fillings import lowest_levels_filled
-from hugenholtz.hamiltonians.nuclei.formats.snt import SntFile, read_snt
+from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
+from hugenholtz.hamiltonians.nuclei.force import Force
 from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, HartreeFock
-from hugenholtz.hamiltonians.nuclei.m_scheme import States, states_of, uncoupled
-from hugenholtz.hamiltonians.nuclei.normal_ordered import is_in_normal_order, out_of_normal_order
-from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
+from hugenholtz.hamiltonians.nuclei.m_scheme import States, Uncoupled, states_of
+from hugenholtz.hamiltonians.nuclei.normal_ordered import out_of_normal_order
+from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
 from hugenholtz.hamiltonians.nuclei.reference import check_is_closed, lowest_closed_field, named_filling
-from hugenholtz.hamiltonians.nuclei.scaling import hamiltonian_for, operator_for
 from hugenholtz.hamiltonians.options import Options
 from hugenholtz.support.array_type import Array
 
@@ -26,66 +25,56 @@ _SAME_ENERGY = 1e-6  # of the reference
 log = logging.getLogger(__name__)
 
 
-def read_nucleus(path: Path, options: Options, max_memory: int) -> NormalOrdered:
-    """The `.snt` file at `path`, for the nucleus that the `options` name.
+def nucleus_of(force: Force, options: Options) -> NormalOrdered:
+    """A `force` in normal order, with the orbits that the `options` name filled, or else the lowest. It is used up.
 
-    Raises HugenholtzError for a bad file, a nucleus that does not fit its space or has an open shell, and a field that
-    does not converge.
+    Raises HugenholtzError for an open shell, and a field that does not converge.
     """
-    if options.nucleus is None:
-        raise UsageError(f"{path} does not say which nucleus it is for; name one with --nucleus, such as 16O")
-    nuclide, occupied, hw = Nuclide(*options.nucleus), options.orbits, options.hw
-    file = read_snt(path, max_memory)
-    name, orbits, nucleons = f"{nuclide} in {path.name}", file.pairs.orbits, _valence_nucleons(file, nuclide)
-    filling = named_filling(orbits, occupied, nucleons) if occupied else None
-    files_filling = None
-    if is_in_normal_order(file, nuclide, bool(options.normal_ordered)):
-        if hw and hw != file.remarks.hw:
-            raise UsageError(f"--hw is for a file that lacks the kinetic energy, and {file.name} is in normal order")
-        listed = operator_for(file, nuclide.mass)
-        by_levels = lowest_levels_filled(orbits, nucleons, listed.one_body.diagonal())
-        files_filling = by_levels if filling is None else filling
-        hamiltonian, field = _from_normal_order(name, listed, files_filling)
-    else:
-        hamiltonian = hamiltonian_for(file, nuclide.mass, hw)
+    name, hamiltonian, orbits = force.name, force.hamiltonian, force.hamiltonian.orbits
+    filling = named_filling(orbits, force.numbers, options.orbits, force.nucleons) if options.orbits else None
+    if force.is_in_normal_order:
         if filling is None:
-            field = lowest_closed_field(name, hamiltonian, nucleons)
-        else:
-            field = HartreeFock(name, hamiltonian).solve(filling)
-    core = InertCore(str(Nuclide(*map(abs, file.core))), file.constant) if any(file.core) else None
+            filling = lowest_levels_filled(orbits, force.nucleons, hamiltonian.one_body.diagonal())
+        hamiltonian, field = _from_normal_order(name, hamiltonian, filling)
+    elif filling is None:
+        field = lowest_closed_field(name, hamiltonian, force.nucleons)
+    else:
+        field = HartreeFock(name, hamiltonian).solve(filling)
     filled = {
         species: [orbit.name for orbit, share in zip(orbits, field.filling) if share and orbit.tz == tz]
         for tz, species in SPECIES.items()
     }
-    filled_text = "; ".join(f"{species} in {' '.join(names) or 'none'}" for species, names in filled.items())
-    log.info("reference: spherical Hartree-Fock with %s", filled_text)
+    listed = "; ".join(f"{species} in {' '.join(names) or 'none'}" for species, names in filled.items())
+    log.info("reference: spherical Hartree-Fock with %s", listed)
 
-    states = states_of(orbits)
-    interaction = uncoupled(name, hamiltonian.transformed(field.coefficients), max_memory)
+    numbers, states = numbers_of(hamiltonian), states_of(orbits)
+    interaction = hamiltonian.turned(field.coefficients).two_body
     sequence = holes_first(field.filling[states.orbit] > 0)
+    spherical = Spherical(
+        orbits, field.coefficients, force.nuclide, force.emax, filling if force.is_in_normal_order else None
+    )
     return NormalOrdered(
         name=name,
-        reference=field.energy - (file.constant or 0) if core else field.energy,
+        reference=field.energy - (force.hamiltonian.constant if force.core else 0),
         energies=field.levels[states.orbit[sequence]],
-        holes=sum(nucleons),
+        holes=sum(force.nucleons),
         orbitals=sequence,
-        interactions={(2, 2): interaction},
+        interactions={(2, 2): Uncoupled(interaction, states)},
         vertices=(2,),
-        data=(np.array(orbits, float), hamiltonian.one_body, *hamiltonian.two_body.values()),
+        data=numbers,
         occupied=filled,
         labels=states.labels,
-        basis=Basis(
-            states.spread(field.coefficients), nucleus=Spherical(orbits, field.coefficients, nuclide, files_filling)
-        ),
+        basis=Basis(states.spread(field.coefficients), nucleus=spherical),
+        coupling=Coupling(states.orbit, states.j, states.m, states.labels.species, {(2, 2): interaction}),
         unit="MeV",
         freezable=_freezable(orbits, field, states),
-        inert_core=core,
+        inert_core=force.core,
         derived_bytes=interaction.elements.nbytes,
     )
 
 
 def _from_normal_order(name: str, listed: Coupled, filling: Array) -> tuple[Coupled, Field]:
-    check_is_closed(name, listed.pairs.orbits, filling)
+    check_is_closed(name, listed.orbits, filling)
     log.info("the file is in normal order, so its zero-body term is the energy of its reference")
     hamiltonian = out_of_normal_order(listed, filling)
     field = HartreeFock(name, hamiltonian).solve(filling)
@@ -103,16 +92,3 @@ def _freezable(orbits: Sequence[Orbit], field: Field, states: States) -> tuple[t
     by_species = [[place for place in rising if orbits[place].tz == tz] for tz in SPECIES]
     steps = zip(*filter(None, by_species))
     return tuple(tuple(np.flatnonzero(np.isin(states.orbit, step)).tolist()) for step in steps)
-
-
-def _valence_nucleons(file: SntFile, nuclide: Nuclide) -> list[int]:
-    counts = []
-    for (tz, species), own, core in zip(SPECIES.items(), nuclide, file.core):
-        room = sum(orbit.j + 1 for orbit in file.pairs.orbits if orbit.tz == tz)
-        counts.append(own - core if core >= 0 else -core - own)  # below a negative core, they are holes
-        if not 0 <= counts[-1] <= room:
-            least = core if core >= 0 else -core - room
-            raise HugenholtzError(
-                f"{nuclide} does not fit the space of {file.name}, which is for {least} to {least + room} {species}"
-            )
-    return counts

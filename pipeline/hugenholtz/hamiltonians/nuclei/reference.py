@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.hamiltonians.nuclei.coupled import SPECIES, Coupled, Orbit
+from hugenholtz.hamiltonians.nuclei.coupled import Coupled
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed
 from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, HartreeFock, is_below
+from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
 from hugenholtz.support.array_type import Array
 
 log = logging.getLogger(__name__)
@@ -20,7 +21,7 @@ def lowest_closed_field(name: str, hamiltonian: Coupled, nucleons: Sequence[int]
 
     Raises HugenholtzError if the nucleus has an open shell, or the field does not converge.
     """
-    solver, orbits = HartreeFock(name, hamiltonian), hamiltonian.pairs.orbits
+    solver, orbits = HartreeFock(name, hamiltonian), hamiltonian.orbits
     closed, open_shell, is_closed_by_levels = solver.search(nucleons)
     if open_shell and (closed is None or is_below(open_shell, closed)):
         if not is_closed_by_levels:
@@ -46,19 +47,25 @@ def _open_orbit(orbits: Sequence[Orbit], filling: Array) -> str:
     return f"its {SPECIES[orbit.tz]} take {share * (orbit.j + 1):.0f} of the {orbit.j + 1} states of {orbit.name}"
 
 
-def named_filling(orbits: Sequence[Orbit], words: Sequence[str], nucleons: Sequence[int]) -> Array:
-    """The filling of the `orbits` that some `words` name. Raises UsageError unless it holds the `nucleons`."""
+def named_filling(
+    orbits: Sequence[Orbit], numbers: Sequence[int], words: Sequence[str], nucleons: Sequence[int]
+) -> Array:
+    """The filling that some `words` name, of `orbits` that have these `numbers` in their file.
+
+    Raises UsageError unless it holds the `nucleons`.
+    """
     filling = np.zeros(len(orbits))
     for word in words:
-        if numbers := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word):
-            first, last = int(numbers[1]), int(numbers[2] or numbers[1])
-            chosen = list(range(first - 1, last)) if 1 <= first <= last <= len(orbits) else []
+        if span := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word):
+            first, last = int(span[1]), int(span[2] or span[1])
+            chosen = [place for place, number in enumerate(numbers) if first <= number <= last]
+            chosen = chosen if len(chosen) == last - first + 1 else []
         else:
             spellings = [(orbit.name, SPECIES[orbit.tz][0] + orbit.name) for orbit in orbits]
             chosen = [place for place, names in enumerate(spellings) if word.lower() in names]
         if not chosen:
             raise UsageError(
-                f"occupied: there is no orbit {word}; give the file's numbers from 1 to {len(orbits)}, or names such as"
+                f"occupied: there is no orbit {word}; give the file's numbers from 1 to {numbers[-1]}, or names such as"
                 f" {orbits[0].name} for both species and p{orbits[0].name} or n{orbits[0].name} for one"
             )
         filling[chosen] = 1

@@ -1,7 +1,8 @@
-"""What the programs that write `.snt` files say only in their comments."""
+"""What the programs that write `.snt` files say only in their comments, and in the files' names."""
 
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 from hugenholtz.errors import HugenholtzError, UsageError
@@ -21,6 +22,16 @@ class Remarks(NamedTuple):
     hw: float | None = None
     normal_ordered_for: Nuclide | None = None
     is_tensor: bool = False
+
+
+def hw_in_name(path: Path) -> float | None:
+    """The oscillator energy that a file's name gives, if any.
+
+    >>> [hw_in_name(Path(name)) for name in ("hw16_emax14", "eMax12_hwHO020.me2j", "hw16.50_emax_04", "usdb.snt")]
+    [16.0, 20.0, 16.5, None]
+    """
+    found = re.search(r"(?:hw(?:HO)?|hbarOmega)[-_=]?(\d{1,3}(?:\.\d+)?)", path.name, re.IGNORECASE)
+    return float(found[1]) if found else None
 
 
 def read_remarks(name: str, comments: Iterable[str]) -> Remarks:

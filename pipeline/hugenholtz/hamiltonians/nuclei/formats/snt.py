@@ -2,193 +2,100 @@
 
 import logging
 import math
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.normal_order import check_fits
-from hugenholtz.hamiltonians.nuclei.coupled import NEUTRON, PROTON, Orbit, Pairs
-from hugenholtz.hamiltonians.nuclei.formats.remarks import Remarks, read_remarks
+from hugenholtz.hamiltonians.nuclei.formats import snt_file
+from hugenholtz.hamiltonians.nuclei.formats.number_text import Line, NumberText, open_numbers
+from hugenholtz.hamiltonians.nuclei.formats.remarks import read_remarks
+from hugenholtz.hamiltonians.nuclei.formats.snt_file import LINES_AT_ONCE, TENSOR, Block, SntFile, indices_of
+from hugenholtz.hamiltonians.nuclei.orbits import Orbit
 from hugenholtz.support.array_type import Array
-from hugenholtz.support.text_files import fortran_number, source_name, text_lines, without_comment
 
-MOST_ORBITS = 200
-_HIGHEST_L = 30
-_BYTES_PER_LINE = 400  # while the file is read
-_TENSOR = (
-    "a tensor operator; only a scalar one is read, since any other has the expectation value 0 in a closed shell."
-    " For moments and transitions use a shell-model program such as KSHELL"
-)
+_LINES = {1: "`a b value`", 2: "`a b c d J V`"}
 
 log = logging.getLogger(__name__)
 
 
-class Block(NamedTuple):
-    """Lines of elements, and how their heading says that they scale with the mass number."""
+@contextmanager
+def open_snt(path: Path) -> Iterator[SntFile]:
+    """The file at `path`, read up to its two-body lines.
 
-    method: int
-    parameters: list[float]
-    orbits: Array  # from 0; for two bodies, J follows them
-    values: Array  # a column for each value on a line
-
-
-class SntFile(NamedTuple):
-    name: str
-    pairs: Pairs
-    core: tuple[int, int]  # protons and neutrons
-    zero_body_line: float | None  # only the input of Miyagi's HartreeFock has one
-    remarks: Remarks
-    one_body: Block
-    two_body: Block
-
-    @property
-    def constant(self) -> float | None:
-        return self.zero_body_line or self.remarks.constant or self.zero_body_line
-
-
-class _Line(NamedTuple):
-    place: int
-    numbers: list[float]
-    is_decimal: bool  # whether its first number is written with a point
-    is_ended: bool
-
-
-class _Reader:
-    def __init__(self, name: str, text: Iterator[str]) -> None:
-        self.name, self._text = name, enumerate(text, 1)
-        self.comments: list[str] = []
-
-    def __iter__(self) -> Iterator[_Line]:
-        for place, line in self._text:
-            if not (words := without_comment(line).replace(",", " ").split()):
-                self.comments.append(line)
-                continue
-            numbers = []
-            for word in words:  # a comment may follow the fields with no mark
-                try:
-                    numbers.append(fortran_number(word))
-                except ValueError:
-                    if not numbers or re.match(r"[-+.\d*]|nan$|inf", word, re.IGNORECASE):
-                        self.refuse(place, f"expected a finite number, not {word[:30]!r}")
-                    break
-            yield _Line(place, numbers, not words[0].lstrip("+-").isdecimal(), line.endswith("\n"))
-
-    def take(self, what: str, whole_numbers: int, least: int) -> _Line:
-        line = next(iter(self), None)
-        if line is None:
-            raise HugenholtzError(f"{self.name} is cut short: it ends before {what}")
-        if len(line.numbers) < least or not all(number.is_integer() for number in line.numbers[:whole_numbers]):
-            self.refuse(line.place, f"expected {what}{'' if line.is_ended else '; the file is cut short'}")
-        return line
-
-    def refuse(self, place: int, cause: str) -> NoReturn:
-        raise HugenholtzError(f"{self.name}, line {place}: {cause}")
-
-
-def read_snt(path: Path, max_memory: int) -> SntFile:
-    """The file at `path`. Raises HugenholtzError if it is cut short, breaks a symmetry or is too large."""
-    with closing(text_lines(path)) as text:
-        reader = _Reader(source_name(path), text)
-        orbits, core = _read_orbits(reader)
-        if read_remarks(reader.name, reader.comments).is_tensor:
-            raise HugenholtzError(f"{reader.name} says that it is {_TENSOR}")
-        heading, constant = reader.take("the one-body heading", 0, 1), None
+    Raises HugenholtzError, then or as those are read, if it is cut short or breaks a symmetry.
+    """
+    with open_numbers(path) as text:
+        orbits, core = _read_orbits(text)
+        if read_remarks(text.name, text.comments).is_tensor:
+            raise HugenholtzError(f"{text.name} says that it is {TENSOR}")
+        heading, constant = _take(text, "the one-body heading", 0, 1), None
         if heading.is_decimal and len(heading.numbers) == 1:
-            heading, constant = reader.take("the one-body heading", 0, 1), heading.numbers[0]
-        one_body = _read_block(reader, heading, orbits, 1, max_memory)
-        two_body = _read_block(reader, reader.take("the two-body heading", 1, 1), orbits, 2, max_memory)
-        if surplus := next(iter(reader), None):
-            reader.refuse(surplus.place, "there are more lines than the two-body heading counts")
-    remarks = read_remarks(reader.name, reader.comments)
-    if constant and remarks.constant and not math.isclose(constant, remarks.constant, rel_tol=1e-5):
-        raise HugenholtzError(f"{reader.name}: its zero-body line and its comment give different constants")
-    return SntFile(reader.name, Pairs(orbits), core, constant, remarks, one_body, two_body)
+            heading, constant = _take(text, "the one-body heading", 0, 1), heading.numbers[0]
+        one_body = _open_block(text, heading, orbits, 1)
+        one_body = one_body._replace(tables=list(one_body.tables))
+        two_body = _open_block(text, _take(text, "the two-body heading", 1, 1), orbits, 2)
+        remarks = read_remarks(text.name, text.comments)
+        if constant and remarks.constant and not math.isclose(constant, remarks.constant, rel_tol=1e-5):
+            raise HugenholtzError(f"{text.name}: its zero-body line and its comment give different constants")
+        yield SntFile(text.name, tuple(orbits), core, constant, remarks, one_body, two_body)
 
 
-def with_orbits(file: SntFile, orbits: Sequence[tuple[int, int, int, int]]) -> SntFile:
-    """The same `file`, as if it listed its `orbits` in that sequence."""
-    places = np.array([orbits.index(orbit) for orbit in file.pairs.orbits])
-    one_body, two_body = places[file.one_body.orbits], file.two_body.orbits.copy()
-    two_body[:, :4] = places[two_body[:, :4]]
-    return file._replace(
-        pairs=Pairs([Orbit(*orbit) for orbit in orbits]),
-        one_body=file.one_body._replace(orbits=one_body),
-        two_body=file.two_body._replace(orbits=two_body),
-    )
+def _take(text: NumberText, what: str, whole_numbers: int, least: int) -> Line:
+    line = text.line()
+    if line is None:
+        raise HugenholtzError(f"{text.name} is cut short: it ends before {what}")
+    if len(line.numbers) < least or not all(number.is_integer() for number in line.numbers[:whole_numbers]):
+        text.refuse(line.place, f"expected {what}")
+    return line
 
 
-def _read_orbits(reader: _Reader) -> tuple[list[Orbit], tuple[int, int]]:
-    heading = reader.take("`proton_orbits neutron_orbits core_Z core_N`", 4, 4)
+def _read_orbits(text: NumberText) -> tuple[list[Orbit], tuple[int, int]]:
+    heading = _take(text, "`proton_orbits neutron_orbits core_Z core_N`", 4, 4)
     protons, neutrons, *core = map(int, heading.numbers[:4])
-    if min(protons, neutrons) < 0 or not 0 < protons + neutrons <= MOST_ORBITS:
-        reader.refuse(heading.place, f"there must be 1 to {MOST_ORBITS} orbits")
+    snt_file.check_orbit_counts(protons, neutrons, partial(text.refuse, heading.place))
     orbits: list[Orbit] = []
     for number in range(1, protons + neutrons + 1):
-        line = reader.take(f"orbit {number} as `index n l 2j 2tz`", 5, 5)
-        index, orbit = line.numbers[0], Orbit(*map(int, line.numbers[1:5]))
-        is_sound = orbit.n >= 0 and 0 <= orbit.l <= _HIGHEST_L and orbit.j > 0 and abs(orbit.j - 2 * orbit.l) == 1
-        if index != number or not is_sound or orbit.tz not in (PROTON, NEUTRON) or orbit in orbits:
-            reader.refuse(line.place, f"expected a new orbit {number} as `index n l 2j 2tz`, with 2tz -1 or 1")
-        orbits.append(orbit)
-    if (listed := sum(orbit.tz == PROTON for orbit in orbits)) != protons:
-        reader.refuse(heading.place, f"the heading has {protons} proton orbits, but {listed} have 2tz = -1")
+        line = _take(text, f"orbit {number} as `index n l 2j 2tz`", 5, 5)
+        orbits.append(snt_file.next_orbit(line.numbers, orbits, partial(text.refuse, line.place)))
+    snt_file.check_protons(orbits, protons, partial(text.refuse, heading.place))
     return orbits, (core[0], core[1])
 
 
-def _read_block(reader: _Reader, heading: _Line, orbits: list[Orbit], rank: int, max_memory: int) -> Block:
-    count, method, *parameters = heading.numbers if len(heading.numbers) > 1 else (*heading.numbers, 0)
-    needed = {0: 0, 1: 2 * (rank - 1), 10: 1}.get(int(method))
-    if count < 0 or count % 1 or method % 1 or needed is None or len(parameters) < needed:
-        reader.refuse(heading.place, "expected a heading: `lines 0`, `lines 1 A0 power` or `lines 10 hw`")
-    if needed and parameters[0] <= 0:
-        reader.refuse(heading.place, "hw and A0 must be positive")
-    check_fits(reader.name, f"its {count:,.0f} lines", int(count) * _BYTES_PER_LINE // 2, max_memory)
-
-    width, kind = (2, "`a b value`") if rank == 1 else (5, "`a b c d J V`")
-    expected = f"{kind}, of which the heading counts {count:.0f}"
-    lines = [reader.take(expected, width, width + 1) for _ in range(int(count))]
-    columns = len(lines[0].numbers) if lines else width + 1
-    for line in lines:
-        if len(line.numbers) != columns:
-            cut = "" if line.is_ended else "; the file is cut short"
-            reader.refuse(line.place, f"this line has {len(line.numbers)} numbers, and the first has {columns}{cut}")
-    if columns > (width + 3 if (rank, method) == (2, 10) else width + 1):
-        if rank == 2 and all(line.numbers[width].is_integer() for line in lines):
-            reader.refuse(lines[0].place, f"this line has two values of J, as in {_TENSOR}")
-        reader.refuse(lines[0].place, f"expected {kind}; only a scalar operator is read, and T only with method 10")
-    if lines and not lines[-1].is_ended:
-        log.warning("%s does not end with a new line; check that its last number is not cut short", reader.name)
-
-    table = np.array([line.numbers for line in lines]).reshape(-1, columns)
-    indices = table[:, :width].clip(-1, 10**6).astype(np.int64)
-    indices[:, : 2 * rank] -= 1
-    for cause, is_wrong in _breaches(indices, table[:, width:], orbits, rank):
-        if is_wrong.any():
-            reader.refuse(lines[is_wrong.argmax()].place, cause)
-    return Block(int(method), parameters, indices, table[:, width:])
+def _open_block(text: NumberText, heading: Line, orbits: Sequence[Orbit], rank: int) -> Block:
+    block, indices = snt_file.block_of(heading.numbers, rank, partial(text.refuse, heading.place)), indices_of(rank)
+    first = _take(text, _expected(block, rank), indices, indices + 1) if block.lines else None
+    values = len(first.numbers) - indices if first else 1
+    if first and values > (3 if (rank, block.method) == (2, 10) else 1):
+        if rank == 2 and first.numbers[indices].is_integer():
+            text.refuse(first.place, f"this line has two values of J, as in {TENSOR}")
+        text.refuse(first.place, f"expected {_LINES[rank]}; only a scalar operator is read, and T only with method 10")
+    return block._replace(values_per_line=values, tables=_tables(text, block, first, orbits, rank))
 
 
-def _breaches(indices: Array, values: Array, orbits: list[Orbit], rank: int) -> Iterator[tuple[str, Any]]:
-    own = indices[:, : 2 * rank]
-    yield f"an orbit is not one of 1 to {len(orbits)}", ((own < 0) | (own >= len(orbits))).any(axis=1)
-    _, orbital, j, tz = np.array(orbits)[own].transpose(2, 1, 0)
-    matters = values.any(axis=1)
-    yield (
-        f"this element does not conserve charge, as in {_TENSOR}",
-        matters & (tz[:rank].sum(axis=0) != tz[rank:].sum(axis=0)),
-    )
-    yield f"this element does not conserve parity, as in {_TENSOR}", matters & (orbital.sum(axis=0) % 2 == 1)
-    if rank == 1:
-        yield f"this element does not conserve angular momentum, as in {_TENSOR}", matters & (j[0] != j[1])
-        return
-    total = indices[:, 4]
-    for first, second in ((0, 1), (2, 3)):
-        is_apart = (2 * total < abs(j[first] - j[second])) | (2 * total > j[first] + j[second])
-        yield "these orbits cannot couple to this J, which is not doubled", matters & is_apart
-        is_odd = (own[:, first] == own[:, second]) & (total % 2 == 1)
-        yield "two nucleons in one orbit cannot have an odd J", (abs(values) > 1e-6).any(axis=1) & is_odd
+def _expected(block: Block, rank: int) -> str:
+    return f"{_LINES[rank]}, of which the heading counts {block.lines}"
+
+
+def _tables(text: NumberText, block: Block, first: Line | None, orbits: Sequence[Orbit], rank: int) -> Iterator[Array]:
+    left = block.lines
+    while first and left:
+        if left == block.lines:
+            table, places = np.array([first.numbers]), np.array([first.place])
+        else:
+            table, places = text.table(min(left, LINES_AT_ONCE), len(first.numbers))
+        if not len(table):
+            raise HugenholtzError(f"{text.name} is cut short: it ends before {_expected(block, rank)}")
+        if breach := snt_file.breach_in(table, orbits, rank):
+            text.refuse(places[breach[0]], breach[1])
+        left -= len(table)
+        yield table
+    if rank == 2 and first and text.may_be_cut:
+        log.warning("%s does not end with a new line; check that its last number is not cut short", text.name)
+    if rank == 2 and (surplus := text.line()):
+        raise HugenholtzError(
+            f"{text.name}, line {surplus.place}: there are more lines than the two-body heading counts"
+        )

@@ -1,0 +1,93 @@
+"""Scalar operators from `.snt` files."""
+
+import logging
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
+from hugenholtz.hamiltonians.nuclei.coupled import Coupled
+from hugenholtz.hamiltonians.nuclei.force import kept_pairs
+from hugenholtz.hamiltonians.nuclei.formats.snt import open_snt
+from hugenholtz.hamiltonians.nuclei.formats.snt_file import MOST_ORBITS, Block, SntFile, indices_of
+from hugenholtz.hamiltonians.nuclei.formats.snt_force import check_target, operator_for
+from hugenholtz.hamiltonians.nuclei.hartree_fock import HartreeFock
+from hugenholtz.hamiltonians.nuclei.m_scheme import Uncoupled, states_of
+from hugenholtz.hamiltonians.nuclei.normal_ordered import out_of_normal_order
+from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
+from hugenholtz.hamiltonians.nuclei.orbits import Orbit
+from hugenholtz.hamiltonians.operators import BareOperator, Parts
+
+_ROUND_OFF = 1e-4
+_BYTES_PER_LINE = 100  # while the adjoints are looked up
+
+log = logging.getLogger(__name__)
+
+
+def read_nuclear_operator(path: Path, max_memory: int) -> BareOperator:
+    """The operator in the file at `path`. Raises HugenholtzError if it is unsound, too large or not Hermitian."""
+    with open_snt(path) as file:
+        check_fits(file.name, f"its {file.two_body.lines:,} lines", _BYTES_PER_LINE * file.two_body.lines, max_memory)
+        file = file._replace(two_body=file.two_body._replace(tables=list(file.two_body.tables)))
+    _check_is_hermitian(file.name, file.one_body, 1)
+    _check_is_hermitian(file.name, file.two_body, 2)
+    return BareOperator(path.name, partial(_parts, file, max_memory))
+
+
+def _check_is_hermitian(name: str, block: Block, rank: int) -> None:
+    if not block.lines:
+        return
+    table, count = np.concatenate([each[:, : indices_of(rank) + 1] for each in block.tables]), indices_of(rank)
+    own, swapped = list(range(count)), [*range(rank, 2 * rank), *range(rank), *range(2 * rank, count)]
+    weights = (MOST_ORBITS + 1.0) ** np.arange(count)
+    keys, adjoints = table[:, own] @ weights, table[:, swapped] @ weights
+    sequence = keys.argsort(kind="stable")
+    last, partner = (sequence[keys.searchsorted(each, "right", sequence) - 1] for each in (keys, adjoints))
+    differs = (keys[partner] == adjoints) & (abs(table[partner, -1] - table[last, -1]) > _ROUND_OFF)
+    if differs.any():
+        orbits = " ".join(f"{orbit:.0f}" for orbit in table[differs.argmax(), : 2 * rank])
+        raise HugenholtzError(f"{name} is not Hermitian: the element {orbits} differs from its adjoint")
+
+
+def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Parts:
+    operator, nucleus = _in_the_files_orbits(file, max_memory, hamiltonian), hamiltonian.basis.nucleus
+    assert nucleus is not None
+    operator, states = operator.turned(nucleus.coefficients), states_of(operator.orbits)
+    if not operator.two_body.elements.any():
+        return Parts(operator.constant, states.spread(operator.one_body), None, is_scalar=True)
+    filling = np.bincount(states.orbit[hamiltonian.occupied_orbitals], minlength=len(operator.orbits)) > 0
+    field = HartreeFock(file.name, operator).potential(np.diag(filling.astype(float)))
+    return Parts(
+        operator.constant,
+        states.spread(operator.one_body),
+        Uncoupled(operator.two_body, states),
+        is_scalar=True,
+        coupled=operator.two_body,
+        field=states.spread(field),
+        size=operator.two_body.elements.nbytes,
+    )
+
+
+def _in_the_files_orbits(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Coupled:
+    nucleus = hamiltonian.basis.nucleus
+    own = [orbit for orbit in file.orbits if nucleus is None or nucleus.emax is None or orbit.quanta <= nucleus.emax]
+    if nucleus is None or sorted(own) != sorted(nucleus.orbits):
+        raise HugenholtzError(f"the {len(own)} orbits of {file.name} are not those of {hamiltonian.name}")
+    nuclide, orbits = Nuclide(*nucleus.nuclide), [Orbit(*orbit) for orbit in nucleus.orbits]
+    check_target(file, nuclide)
+    operator = operator_for(file, kept_pairs(file.name, orbits, max_memory), nuclide.mass)
+    if file.remarks.normal_ordered_for:
+        if nucleus.files_filling is None:
+            raise HugenholtzError(
+                f"{file.name} is in normal order, and in Hartree-Fock orbits, but {hamiltonian.name} is not;"
+                " use the Hamiltonian that was written with it"
+            )
+        return out_of_normal_order(operator, nucleus.files_filling)
+    if nucleus.files_filling is not None:
+        log.warning(
+            "%s is in normal order, and %s does not say that it is. It is read as not in normal order, but in the"
+            " Hamiltonian's own orbits, which are seldom the oscillator's", hamiltonian.name, file.name,
+        )  # fmt: skip
+    return operator

@@ -1,0 +1,44 @@
+"""The orbits of a spherical nucleus."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.support.array_type import Array
+
+PROTON, NEUTRON = -1, 1
+SPECIES = {PROTON: "protons", NEUTRON: "neutrons"}
+_LETTERS = "spdfghijklmnoqrtuvwxyz"
+
+
+class Orbit(NamedTuple):
+    n: int
+    l: int  # noqa: E741
+    j: int  # doubled
+    tz: int  # doubled
+
+    @property
+    def name(self) -> str:
+        """
+        >>> Orbit(0, 2, 5, PROTON).name
+        '0d5/2'
+        """
+        letter = _LETTERS[self.l] if self.l < len(_LETTERS) else f"[l={self.l}]"
+        return f"{self.n}{letter}{self.j}/2"
+
+    @property
+    def quanta(self) -> int:
+        """2n + l, which emax limits."""
+        return 2 * self.n + self.l
+
+    @property
+    def wave(self) -> tuple[int, int, int]:
+        """What the orbits that a spherical field can mix have in common."""
+        return self.l, self.j, self.tz
+
+
+def same_wave(orbits: Sequence[Orbit]) -> Array:
+    """A matrix of flags for the `orbits` that a spherical field can mix."""
+    waves = np.array([orbit.wave for orbit in orbits])
+    return np.asarray((waves[:, None] == waves).all(axis=2))
