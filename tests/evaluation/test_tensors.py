@@ -7,11 +7,10 @@ from hypothesis import strategies as st
 
 from hugenholtz import Hamiltonian, evaluate
 from hugenholtz.evaluation.planning import plans
-from hugenholtz.evaluation.tensors.abelian.algebra import AbelianAlgebra
-from hugenholtz.evaluation.tensors.blocks import Vertices
+from hugenholtz.evaluation.quantity import ENERGY
+from hugenholtz.evaluation.schemes import algebra_for
 from hugenholtz.evaluation.tensors.cache import Cache
 from hugenholtz.evaluation.tensors.interface import Axis, Tensor, flipped
-from hugenholtz.evaluation.tensors.levels import Levels
 from oracles import rayleigh
 from oracles.nuclei import NEUTRONS, PROTONS, random_nucleus, snt_file
 
@@ -26,11 +25,10 @@ ORBITS = [
 
 
 class Space:
-    def __init__(self, folder):
+    def __init__(self, folder, scheme):
         (folder / "x.snt").write_text(snt_file(random_nucleus(0, ORBITS, [-9, 3, 5, -8, 4, 6])))
         self.hamiltonian = Hamiltonian.read(folder / "x.snt", nucleus="4He")._normal_ordered
-        self.levels = Levels(self.hamiltonian)
-        self.algebra = AbelianAlgebra(self.levels, Vertices(self.hamiltonian.interactions, {}, float), Cache(10**8))
+        self.levels, self.algebra = algebra_for(self.hamiltonian, ENERGY, scheme, Cache(10**8))
 
     def axes(self, data, count, directions=None):
         """Whole ranges and pieces of them, short enough for a dense array."""
@@ -55,9 +53,9 @@ class Space:
         return np.ix_(*([signed[state] for state in self.levels.states_of(axis)] for axis in axes))
 
 
-@pytest.fixture(scope="module")
-def space(tmp_path_factory):
-    return Space(tmp_path_factory.mktemp("tensors"))
+@pytest.fixture(scope="module", params="mj")
+def space(tmp_path_factory, request):
+    return Space(tmp_path_factory.mktemp("tensors"), request.param)
 
 
 def check(space, tensor, expected):

@@ -6,7 +6,7 @@ from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
 
 _BYTES_PER_DIAGRAM = 400
 _TENSORS_AT_ONCE = 6  # both halves, their arranged copies, a product, and their layouts
-_MOST_ELEMENTS = 2**23  # larger tensors are no faster, and crowd the cache
+_MOST_ELEMENTS = 2**22  # larger tensors are no faster, and crowd the cache
 
 
 class Budget(NamedTuple):

@@ -41,7 +41,7 @@ class Density:
 def density_of(hamiltonian: NormalOrdered, corrections: Mapping[int, Array]) -> Density:
     """From each order's `corrections`, over the spin orbitals of a `hamiltonian`'s interactions."""
     count, basis = len(hamiltonian.labels.species), hamiltonian.basis
-    is_occupied = np.isin(np.arange(count), [*hamiltonian.core, *hamiltonian.orbitals[: hamiltonian.holes]])
+    is_occupied = np.isin(np.arange(count), hamiltonian.occupied_orbitals)
     orders = {0: np.diag(is_occupied.astype(float)), **corrections}
     orders = {n: matrix if hamiltonian.is_complex else matrix.real for n, matrix in orders.items()}
     by_spin = None

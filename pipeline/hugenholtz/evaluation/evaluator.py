@@ -9,11 +9,9 @@ from hugenholtz.evaluation.planning.network import Network, network_of
 from hugenholtz.evaluation.planning.plans import Planner
 from hugenholtz.evaluation.planning.sweeps import Tree
 from hugenholtz.evaluation.quantity import Quantity
-from hugenholtz.evaluation.tensors.abelian.algebra import AbelianAlgebra
-from hugenholtz.evaluation.tensors.blocks import Vertices
+from hugenholtz.evaluation.schemes import algebra_for, number_type
 from hugenholtz.evaluation.tensors.cache import Cache
-from hugenholtz.evaluation.tensors.interface import Algebra, Tensor
-from hugenholtz.evaluation.tensors.levels import Levels
+from hugenholtz.evaluation.tensors.interface import Tensor
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.support.array_type import Array
 
@@ -21,24 +19,19 @@ _SECONDS_PER_DIAGRAM = 1.5e-4
 _COMPLEX_SLOWDOWN = 2.5
 
 
-def number_type(hamiltonian: NormalOrdered, quantity: Quantity) -> type:
-    """What holds the elements of a `hamiltonian` and of a `quantity`'s operator."""
-    return complex if hamiltonian.is_complex or (quantity.operator and quantity.operator.is_complex) else float
-
-
 class Evaluator:
-    """Evaluates terms of a `quantity` for a `hamiltonian`, within a `budget`. Threads may share it.
+    """Evaluates terms of a `quantity` for a `hamiltonian`, in a `scheme` and within a `budget`.
 
-    Each denominator may have the relative error `tolerance`.
+    Each denominator may have the relative error `tolerance`. Threads may share an evaluator.
     """
 
-    def __init__(self, hamiltonian: NormalOrdered, quantity: Quantity, budget: Budget, tolerance: float) -> None:
-        self.tolerance = tolerance
-        self._hamiltonian, self._quantity, self._levels = hamiltonian, quantity, Levels(hamiltonian)
-        of_operator = quantity.operator.interactions if quantity.operator else {}
-        self._vertices = Vertices(hamiltonian.interactions, of_operator, number_type(hamiltonian, quantity))
-        cache = Cache(budget.cache_bytes)
-        self._algebra: Algebra = AbelianAlgebra(self._levels, self._vertices, cache)
+    def __init__(
+        self, hamiltonian: NormalOrdered, quantity: Quantity, scheme: str, budget: Budget, tolerance: float
+    ) -> None:
+        self.scheme, self.tolerance = scheme, tolerance
+        self._hamiltonian, self._quantity, cache = hamiltonian, quantity, Cache(budget.cache_bytes)
+        self._levels, self._algebra = algebra_for(hamiltonian, quantity, scheme, cache)
+        self._slowdown = _COMPLEX_SLOWDOWN if number_type(hamiltonian, quantity) is complex else 1
         self._contractor = Contractor(hamiltonian.name, self._algebra, cache)
         self._planner = Planner(
             self._algebra.costs, self._levels.pair_energies, budget.most_elements, tolerance, quantity.is_matrix
@@ -54,7 +47,7 @@ class Evaluator:
         if self._vanishes(network):
             return _SECONDS_PER_DIAGRAM / 4
         arithmetic = self._planner.seconds(self._planner.plan(network), shared)
-        return _SECONDS_PER_DIAGRAM + arithmetic * (_COMPLEX_SLOWDOWN if self._vertices.dtype is complex else 1)
+        return _SECONDS_PER_DIAGRAM + arithmetic * self._slowdown
 
     def value(self, term: Term) -> tuple[Array, float]:
         """A `term`'s value, and the tolerance that it used. Raises HugenholtzError if a denominator vanishes."""
@@ -74,7 +67,7 @@ class Evaluator:
     def _vanishes(self, network: Network) -> bool:
         """Whether one of its legs has nothing to run over, or the Hamiltonian lacks one of its vertices."""
         return not all(network.ranges.values()) or any(
-            (len(outs), len(ins)) not in self._vertices.interaction
+            (len(outs), len(ins)) not in self._hamiltonian.interactions
             for place, (outs, ins) in enumerate(network.vertices)
             if place != network.operator
         )

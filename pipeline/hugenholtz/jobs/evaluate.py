@@ -24,8 +24,9 @@ from hugenholtz.evaluation.budget import budget
 from hugenholtz.evaluation.density import density_of
 from hugenholtz.evaluation.doubts import neglected_effect, warn_before
 from hugenholtz.evaluation.estimate import estimate
-from hugenholtz.evaluation.evaluator import Evaluator, number_type
+from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.evaluation.quantity import DENSITY, ENERGY, Quantity
+from hugenholtz.evaluation.schemes import number_type, schemes_to_try
 from hugenholtz.evaluation.series import Series
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.jobs.diagram_values import Result, Value, default_tolerance, elapsed, evaluate_order
@@ -59,6 +60,7 @@ class Resources(NamedTuple):
     max_memory: int
     max_hours: float
     tolerance: float | None  # None for one that keeps each order within ACCURACY
+    scheme: str | None  # None for the cheaper
 
 
 class Sums(NamedTuple):
@@ -141,15 +143,19 @@ class Summation:
         item_bytes = np.dtype(number_type(hamiltonian, quantity)).itemsize
         room = budget(hamiltonian, item_bytes, self.count, resources.workers, resources.max_memory)
 
-        tolerance = resources.tolerance
+        tolerance, schemes = resources.tolerance, schemes_to_try(hamiltonian, quantity, resources.scheme)
         if tolerance is None:  # second order's diagrams are as large as a later order's, if the series converges
-            trial = Evaluator(hamiltonian, ENERGY, room, 0)
+            trial = Evaluator(hamiltonian, ENERGY, schemes[-1], room, 0)
             with np.errstate(over="ignore", invalid="ignore"):
                 size = sum(abs(complex(trial.value(diagram.term)[0])) for diagram in _SECOND_ORDER)
             tolerance = default_tolerance(size if quantity.kind == "energy" else max(size, 1))
-        self._with_tolerance = partial(Evaluator, hamiltonian, quantity, room)
-        self._evaluator = self._with_tolerance(tolerance)
-        self._work = {n: estimate(self._evaluator, batches) for n, batches in diagrams.items()}
+        evaluators = [Evaluator(hamiltonian, quantity, scheme, room, tolerance) for scheme in schemes]
+        works = [{n: estimate(each, batches) for n, batches in diagrams.items()} for each in evaluators]
+        log.debug("%s", [(e.scheme, sum(elapsed(each, 1) for each in w.values())) for e, w in zip(evaluators, works)])
+        self._evaluator, self._work = min(
+            zip(evaluators, works), key=lambda pair: sum(elapsed(each, 1) for each in pair[1].values())
+        )
+        self._with_tolerance = partial(Evaluator, hamiltonian, quantity, self._evaluator.scheme, room)
 
     def seconds(self, cores: int) -> float:
         """About how long it will take on that many `cores`."""

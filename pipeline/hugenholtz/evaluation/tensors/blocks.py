@@ -10,7 +10,7 @@ from hugenholtz.evaluation.tensors import kernels
 from hugenholtz.evaluation.tensors.cache import Cache
 from hugenholtz.evaluation.tensors.interface import Axes, Tensor
 from hugenholtz.evaluation.tensors.levels import Levels
-from hugenholtz.hamiltonians.normal_order import Shape
+from hugenholtz.hamiltonians.coupling import Shape
 from hugenholtz.support.array_type import Array
 
 SMALL_PRODUCT = 20_000  # multiplications; a call to BLAS takes as long as that
@@ -65,6 +65,12 @@ def coordinates_of(plain: Array, axes: Axes) -> Array:
     for place, stride in enumerate(plain_strides(axes)):
         coordinates[:, place], plain = np.divmod(plain, stride)
     return coordinates
+
+
+def counting_up(lengths: Array) -> Array:
+    """0, 1, 2 and so on, afresh for each of some `lengths`."""
+    counted: Array = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
+    return counted
 
 
 def blocks_of(rows: Runs, columns: Runs, partners: Array) -> Blocks:

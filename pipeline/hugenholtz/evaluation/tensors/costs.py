@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.evaluation.tensors.blocks import SMALL_PRODUCT
+from hugenholtz.evaluation.tensors.blocks import SMALL_PRODUCT, counting_up
 from hugenholtz.evaluation.tensors.interface import Axes, flipped
-from hugenholtz.evaluation.tensors.levels import Levels, fused
+from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels, fused
 
 _PER_SCALED_ELEMENT = 1e-9
 _PER_PRODUCT_ELEMENT = 1e-9
@@ -68,11 +68,15 @@ class BlockCosts:
         return sum(sum(self._counts(tuple(sorted(side))).values()) for side in (axes[:rows], axes[rows:]))
 
     def _count_keys(self, axes: Axes) -> dict[int, int]:
-        """How many rows over some `axes` have each key."""
+        """How many rows over some `axes` have each key, label * MOMENTA + J. Single states count as j = 0."""
         if not axes:
             return {0: 1}
-        earlier = self._counts(axes[:-1])
-        own, own_counts = np.unique(self._levels.labels_of(axes[-1]), return_counts=True)
-        keys, places = np.unique(fused(np.array(list(earlier), np.int64), own), return_inverse=True)
-        counts = np.bincount(places, np.outer(np.array(list(earlier.values()), float), own_counts).ravel())
-        return dict(zip(keys.tolist(), map(int, counts)))
+        earlier, axis = self._counts(axes[:-1]), axes[-1]
+        own_keys = self._levels.labels_of(axis) * MOMENTA + self._levels.momenta[axis.start : axis.stop]
+        own, own_counts = np.unique(own_keys, return_counts=True)
+        labels, totals = np.divmod(np.array(list(earlier), np.int64), MOMENTA)
+        least = fused(labels, own // MOMENTA) * MOMENTA + abs(np.subtract.outer(totals, own % MOMENTA)).ravel()
+        ways = np.minimum.outer(totals, own % MOMENTA).ravel() + 1
+        keys, places = np.unique(np.repeat(least, ways) + 2 * counting_up(ways), return_inverse=True)
+        weights = np.outer(np.array(list(earlier.values()), float), own_counts).ravel()
+        return dict(zip(keys.tolist(), map(int, np.bincount(places, np.repeat(weights, ways)))))

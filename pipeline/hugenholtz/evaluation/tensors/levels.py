@@ -8,6 +8,8 @@ from hugenholtz.evaluation.tensors.interface import Axes, Axis
 from hugenholtz.hamiltonians.normal_order import PARITY_BITS, NormalOrdered
 from hugenholtz.support.array_type import Array
 
+MOMENTA = 2**11  # more than the doubled j of any tensor's lines add up to
+
 _VANISHING_DENOMINATOR = 1e-8  # of a typical one
 _PARITIES = 2**PARITY_BITS
 _SPECIES_STEP = 2**16  # more than the projections of any tensor's lines add up to
@@ -21,25 +23,47 @@ class PairEnergies(NamedTuple):
 
 
 class Levels:
-    """The active orbitals of a `hamiltonian`: first those of lines that point down, and then those that point up.
+    """The active orbitals of a `hamiltonian`, or if they `are_coupled` its whole orbits.
 
-    Within each, they are sorted by their label. That is one integer: a charge that adds up, above some bits that add up
-    modulo 2.
+    First come those of lines that point down, and then those that point up. Within each, they are sorted by j and by
+    their label. That is one integer: a charge that adds up, above some bits that add up modulo 2.
     """
 
-    def __init__(self, hamiltonian: NormalOrdered) -> None:
-        species, projection, parities = (each[hamiltonian.orbitals].astype(np.int64) for each in hamiltonian.labels)
+    def __init__(self, hamiltonian: NormalOrdered, are_coupled: bool) -> None:
+        active, coupling = hamiltonian.orbitals, hamiltonian.coupling
+        species, projection, parities = (each[active].astype(np.int64) for each in hamiltonian.labels)
+        names, momenta, m = active, 0 * projection, 0 * projection
+        if are_coupled:
+            assert coupling is not None
+            names, momenta, m, species = (each[active] for each in coupling[:4])
+            projection = 0 * projection
         labels = (species * _SPECIES_STEP + projection) * _PARITIES + parities
         points_down = np.arange(len(labels)) < hamiltonian.holes
-        sequence = np.lexsort((labels, ~points_down))
-        self.down, self.up = range(hamiltonian.holes), range(hamiltonian.holes, len(labels))
-        self.names = hamiltonian.orbitals[sequence]  # what the interactions call them
-        self._labels = labels[sequence]
-        self.energies, pairs = _signed_energies(hamiltonian.energies[sequence], points_down, species[sequence])
-        self.least_denominator = _VANISHING_DENOMINATOR * (
-            float(abs(self.energies).mean()) if self.energies.any() else 1
+        highest = np.flatnonzero(m == momenta)  # the state that stands for each level
+        sequence = highest[np.lexsort((labels[highest], momenta[highest], ~points_down[highest]))]
+        down = int(points_down[sequence].sum())
+        self.down, self.up = range(down), range(down, len(sequence))
+        self.names = names[sequence]  # what the interactions call them
+        self.momenta, self._labels = (
+            momenta[sequence],
+            labels[sequence],
+        )  # each one's doubled j, or 0 for a single state
+
+        place_of = np.zeros(names.max(initial=0) + 1, int)
+        place_of[self.names] = np.arange(len(sequence))
+        self._states = active[np.lexsort((m, place_of[names]))]
+        self._first_states = np.append(0, (self.momenta + 1).cumsum())
+
+        self.energies, pairs = _signed_energies(
+            hamiltonian.energies[sequence], points_down[sequence], species[sequence]
         )
+        typical = float(abs(self.energies).mean()) if self.energies.any() else 1
+        self.least_denominator = _VANISHING_DENOMINATOR * typical
         self.pair_energies = pairs if pairs and pairs.least > self.least_denominator else None
+
+    def momenta_of(self, axis: Axis) -> tuple[int, ...]:
+        """The different doubled j of an `axis`, rising."""
+        return tuple(sorted(set(self.momenta[axis.start : axis.stop].tolist())))
 
     def labels_of(self, axis: Axis) -> Array:
         """What each level of an `axis` adds to a tensor's total label."""
@@ -54,8 +78,8 @@ class Levels:
         return totals
 
     def states_of(self, axis: Axis) -> Array:
-        """The orbitals that the levels of an `axis` stand for, as the Hamiltonian names them."""
-        return self.names[axis.start : axis.stop]
+        """The orbitals that the levels of an `axis` stand for, as the Hamiltonian names them, with m rising."""
+        return self._states[self._first_states[axis.start] : self._first_states[axis.stop]]
 
 
 def fused(first: Array, second: Array) -> Array:

@@ -1,0 +1,48 @@
+"""What operations on coupled tensors take."""
+
+from functools import lru_cache
+from math import prod
+
+import numpy as np
+
+from hugenholtz.evaluation.tensors.costs import BlockCosts, Rates
+from hugenholtz.evaluation.tensors.coupled.sides import Momenta
+from hugenholtz.evaluation.tensors.interface import Axes
+from hugenholtz.evaluation.tensors.levels import Levels
+
+_RATES = Rates(operation=12e-6, vertex=2e-9, permutation=2.5e-9, row=6e-9)
+_PER_TERM = 0.1e-9  # for each element, and each pair of trees that adds to it
+_PER_PAIR = 30e-9  # of trees
+_SKEW = 1.5  # large sectors have more of the elements, and more trees
+
+
+class CoupledCosts(BlockCosts):
+    """The `Costs` of coupled tensors over some `levels`. A permutation also has its matrices to make and to apply."""
+
+    def __init__(self, levels: Levels) -> None:
+        super().__init__(levels, _RATES)
+
+    def room(self, axes: Axes, rows: int) -> int:
+        pairs, in_a_sector = self._trees(axes)
+        return super().room(axes, rows) + round(pairs * in_a_sector / 2)
+
+    def permute(self, axes: Axes, rows: int) -> float:
+        pairs, in_a_sector = self._trees(axes)
+        return super().permute(axes, rows) + _PER_TERM * self.size(axes) * in_a_sector + _PER_PAIR * pairs
+
+    def _trees(self, axes: Axes) -> tuple[float, float]:
+        """How many pairs of trees a tensor has, and about how many of them an element's own sector has."""
+        momenta = tuple(sorted(map(self._levels.momenta_of, axes)))
+        pairs, sectors = _chains(momenta), prod(map(len, momenta))
+        return pairs, pairs / sectors * (_SKEW if sectors > 1 else 1)
+
+
+@lru_cache(2**10)
+def _chains(momenta: tuple[Momenta, ...]) -> float:
+    """The states of total M = 0, less those of M = 1, are those of J = 0."""
+    by_projection = np.ones(1)
+    for own in momenta:
+        states = np.bincount([(own[-1] + m) // 2 for j in own for m in range(-j, j + 1, 2)])
+        by_projection = np.convolve(by_projection, states)
+    middle = len(by_projection) // 2
+    return float(by_projection[middle] - by_projection[middle + 1]) if middle else 1

@@ -1,0 +1,178 @@
+"""The matrices that take the trees of a sector to those of its axes in another order.
+
+A pair of trees with one J is the same as one *chain* through all the axes that ends in 0: the rows in sequence, and
+then the columns backwards. A permutation is a series of swaps of neighbours in the chain. Each swap changes the one
+total between them, by a 6j symbol.
+"""
+
+from math import factorial, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.compiling import kernel, step
+
+_FACTORIALS = np.array([float(factorial(n)) for n in range(171)] + [np.inf] * 1000)
+_NOISE = 1e-15
+
+
+class Trees(NamedTuple):
+    """The trees of the rows, or of the columns, sector by sector."""
+
+    totals: Array  # a row for each tree: 0, and then the total after each axis
+    starts: Array  # each sector's first tree, and the end of the last's
+
+
+class Sectors(NamedTuple):
+    """Some sectors of a whole tensor."""
+
+    row_trees: Trees
+    column_trees: Trees
+    of_rows: Array  # for each, which sector of the rows it has
+    of_columns: Array
+
+
+class Recoupling(NamedTuple):
+    """For each sector, a sparse matrix from the source's pairs of trees to the target's."""
+
+    starts: Array  # each sector's first pair, in both lists, and the end of the last's
+    source_pairs: Array  # a row's tree, and a column's
+    target_pairs: Array
+    term_starts: Array  # for each target pair
+    term_sources: Array  # counted within the sector
+    term_weights: Array
+
+
+@kernel
+def recouple(source: Sectors, target: Sectors, momenta: Array, swaps: Array, starts: Array) -> Recoupling:
+    """For sectors whose chains have these `momenta` in the `source`, and become the `target`'s by some `swaps`."""
+    source_pairs, target_pairs = np.empty((starts[-1], 2), np.int32), np.empty((starts[-1], 2), np.int32)
+    term_starts = np.zeros(starts[-1] + 1, np.int64)
+    sources, weights, terms = np.empty(4 * starts[-1], np.int32), np.empty(4 * starts[-1]), 0
+    for sector in range(len(momenta)):
+        first, count, js = starts[sector], starts[sector + 1] - starts[sector], momenta[sector].copy()
+        ways = _ways(js)
+        ranks, factors = _list_pairs(source, sector, js, ways, source_pairs[first : first + count])
+        matrix = np.zeros((count, count))  # a row for each chain
+        for pair in range(count):
+            matrix[ranks[pair], pair] = factors[pair]
+        for place in swaps:
+            matrix, ways = _swapped(matrix, js, ways, place)
+
+        ranks, factors = _list_pairs(target, sector, js, ways, target_pairs[first : first + count])
+        if terms + count * count > len(weights):
+            sources, weights = _longer(sources, terms + count * count), _longer(weights, terms + count * count)
+        for pair in range(count):
+            for other in range(count):
+                if abs(matrix[ranks[pair], other]) > _NOISE:
+                    sources[terms], weights[terms] = other, matrix[ranks[pair], other] / factors[pair]
+                    terms += 1
+            term_starts[first + pair + 1] = terms
+    return Recoupling(starts, source_pairs, target_pairs, term_starts, sources[:terms].copy(), weights[:terms].copy())
+
+
+@step
+def _longer(array: Array, least: int) -> Array:
+    longer = np.empty(max(least, 2 * len(array)), array.dtype)
+    for place in range(len(array)):
+        longer[place] = array[place]
+    return longer
+
+
+@step
+def _ways(js: Array) -> Array:
+    """`ways[i, k]` is how many ways a chain can go on to its end from any total below k after i axes."""
+    highest = js.sum() // 2 + js.max()
+    ways = np.zeros((len(js) + 1, highest + 2), np.int64)
+    ways[len(js), 1:] = 1
+    for place in range(len(js) - 1, -1, -1):
+        for total in range(highest + 1):
+            ways[place, total + 1] = ways[place, total]
+            if (total + place) % 2 == 0:  # every j is half an odd number
+                low, high = abs(total - js[place]), min(total + js[place], highest)
+                ways[place, total + 1] += ways[place + 1, high + 1] - ways[place + 1, min(low, high + 1)]
+    return ways
+
+
+@step
+def _rank(chain: Array, js: Array, ways: Array) -> int:
+    """A chain's place among all, in lexicographic sequence."""
+    rank = 0
+    for place in range(len(js)):
+        rank += ways[place + 1, chain[place + 1]] - ways[place + 1, abs(chain[place] - js[place])]
+    return rank
+
+
+@step
+def _unrank(rank: int, js: Array, ways: Array, chain: Array) -> None:
+    for place in range(len(js)):
+        total = abs(chain[place] - js[place])
+        rank += ways[place + 1, total]
+        while ways[place + 1, total + 1] <= rank:
+            total += 2
+        chain[place + 1], rank = total, rank - ways[place + 1, total]
+
+
+@step
+def _list_pairs(sectors: Sectors, sector: int, js: Array, ways: Array, pairs: Array) -> tuple[Array, Array]:
+    """Fill `pairs` with a sector's pairs of trees. Gives each one's rank, and the factor to its chain."""
+    rows, columns, count = sectors.row_trees, sectors.column_trees, 0
+    split, chain = rows.totals.shape[1] - 1, np.zeros(len(js) + 1, np.int64)
+    ranks, factors = np.empty(len(pairs), np.int64), np.empty(len(pairs))
+    for row in range(rows.starts[sectors.of_rows[sector]], rows.starts[sectors.of_rows[sector] + 1]):
+        total = rows.totals[row, split]
+        for column in range(columns.starts[sectors.of_columns[sector]], columns.starts[sectors.of_columns[sector] + 1]):
+            if columns.totals[column, len(js) - split] == total:
+                for place in range(len(js) + 1):
+                    chain[place] = (
+                        rows.totals[row, place] if place <= split else columns.totals[column, len(js) - place]
+                    )
+                pairs[count, 0], pairs[count, 1], ranks[count] = row, column, _rank(chain, js, ways)
+                factors[count] = _phase(js[split:].sum() - total) * sqrt(total + 1)
+                count += 1
+    return ranks, factors
+
+
+@step
+def _swapped(matrix: Array, js: Array, ways: Array, place: int) -> tuple[Array, Array]:
+    """Swap the axes at a `place` and the next in `js`. Gives the `matrix` over the new chains, and their `ways`."""
+    old_js, first, second = js.copy(), js[place], js[place + 1]
+    js[place], js[place + 1] = second, first
+    new_ways = ways if first == second else _ways(js)
+    out, chain = np.zeros_like(matrix), np.zeros(len(js) + 1, np.int64)
+    for rank in range(len(matrix)):
+        _unrank(rank, js, new_ways, chain)
+        before, new, after, mixture = chain[place], chain[place + 1], chain[place + 2], out[rank]
+        for old in range(max(abs(before - first), abs(after - second)), min(before + first, after + second) + 1, 2):
+            chain[place + 1] = old
+            symbol = _six_j(first, before, old, second, after, new)
+            weight = _phase(first + second + old + new) * sqrt((old + 1) * (new + 1)) * symbol
+            source = matrix[_rank(chain, old_js, ways)]
+            for column in range(len(matrix)):
+                mixture[column] += weight * source[column]
+    return out, new_ways
+
+
+@step
+def _phase(doubled: int) -> int:
+    return 1 - (doubled & 2)
+
+
+@step
+def _triangle(a: int, b: int, c: int) -> float:
+    above = _FACTORIALS[(a + b - c) // 2] * _FACTORIALS[(a - b + c) // 2] * _FACTORIALS[(b + c - a) // 2]
+    return sqrt(above / _FACTORIALS[(a + b + c) // 2 + 1])
+
+
+@step
+def _six_j(a: int, b: int, c: int, d: int, e: int, f: int) -> float:
+    """Racah's sum for {a b c; d e f}, whose four triads all couple."""
+    r1, r2, r3, r4 = (a + b + c) // 2, (a + e + f) // 2, (d + b + f) // 2, (d + e + c) // 2
+    f1, f2, f3 = (a + b + d + e) // 2, (a + c + d + f) // 2, (b + c + e + f) // 2
+    series = 0.0
+    for k in range(max(r1, r2, r3, r4), min(f1, f2, f3) + 1):
+        rising = _FACTORIALS[k - r1] * _FACTORIALS[k - r2] * _FACTORIALS[k - r3] * _FACTORIALS[k - r4]
+        falling = _FACTORIALS[f1 - k] * _FACTORIALS[f2 - k] * _FACTORIALS[f3 - k]
+        series += _phase(2 * k) * _FACTORIALS[k + 1] / (rising * falling)
+    return series * _triangle(a, b, c) * _triangle(a, e, f) * _triangle(d, b, f) * _triangle(d, e, c)

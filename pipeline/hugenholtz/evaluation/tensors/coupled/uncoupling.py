@@ -1,0 +1,67 @@
+"""A coupled tensor as a plain array over the states of its orbits."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from hugenholtz.evaluation.tensors.coupled.kernels import Index, Members
+from hugenholtz.evaluation.tensors.coupled.sides import Forest
+from hugenholtz.evaluation.tensors.interface import Axes, Tensor
+from hugenholtz.evaluation.tensors.levels import Levels
+from hugenholtz.hamiltonians.nuclei.angular import clebsch_gordan
+from hugenholtz.support.array_type import Array
+
+
+def uncoupled(tensor: Tensor, index: Index, forests: Sequence[Forest], levels: Levels) -> Array:
+    """The array of a `tensor` with this `index`, whose rows and columns have the two `forests`."""
+    shape = [len(levels.states_of(axis)) for axis in tensor.axes]
+    out = np.zeros(
+        (np.prod(shape[: tensor.rows], dtype=int), np.prod(shape[tensor.rows :], dtype=int)), tensor.data.dtype
+    )
+    for row_tree, label in np.argwhere(index.rows.counts[forests[0].sectors] * (index.partners >= 0)).tolist():
+        total, partner = index.rows.totals[row_tree], index.partners[label]
+        rows, row_states = _states(tensor.axes[: tensor.rows], 1, index.rows, forests[0], row_tree, label, levels)
+        for column_tree in np.flatnonzero(
+            (index.columns.totals == total) * index.columns.counts[forests[1].sectors, partner]
+        ):
+            columns, column_states = _states(
+                tensor.axes[tensor.rows :], -1, index.columns, forests[1], int(column_tree), partner, levels
+            )
+            own_rows = index.rows.offsets[row_tree, label] + np.arange(len(rows))
+            own_columns = index.columns.offsets[column_tree, partner] + np.arange(len(columns))
+            block = tensor.data[
+                index.starts[total, label] + np.add.outer(own_rows * index.widths[total, label], own_columns)
+            ]
+            out[np.ix_(rows.ravel(), columns.ravel())] += np.kron(block, row_states @ column_states.T)
+    return out.reshape(shape)
+
+
+def _states(
+    axes: Axes, direction: int, members: Members, forest: Forest, tree: int, label: int, levels: Levels
+) -> tuple[Array, Array]:
+    """For a tree's members with a label: each one's plain places among the states, and the amplitudes of those by M.
+
+    Axes that do not have the `direction` are time-reversed.
+    """
+    start, count = members.starts[forest.sectors[tree], label], members.counts[forest.sectors[tree], label]
+    coordinates, totals = members.coordinates[start : start + count].T, forest.trees.totals[tree].tolist()
+    places, amplitudes = np.zeros((count, 1), int), np.ones((1, 1))
+    for axis, own, before, after in zip(axes, coordinates, totals, totals[1:]):
+        sizes = levels.momenta[axis.start : axis.stop] + 1
+        firsts, j = (sizes.cumsum() - sizes)[own], int(sizes[own[0]]) - 1
+        places = ((places * sizes.sum() + firsts[:, None])[:, :, None] + np.arange(j + 1)).reshape(count, -1)
+        step = _coupling(before, j, after, is_reversed=axis.direction != direction)
+        amplitudes = np.tensordot(amplitudes, step, 1).reshape(-1, after + 1)
+    return places, amplitudes
+
+
+@lru_cache(2**10)
+def _coupling(before: int, j: int, after: int, is_reversed: bool) -> Array:
+    """By the three projections, each rising."""
+    table = np.zeros((before + 1, j + 1, after + 1))
+    for first, second in np.ndindex(table.shape[:2]):
+        m1, m2 = 2 * first - before, 2 * second - j
+        if abs(m1 + m2) <= after:
+            table[first, second, (m1 + m2 + after) // 2] = clebsch_gordan(before, m1, j, m2, after)
+    return table[:, ::-1] * (-1.0) ** np.arange(j, -1, -1)[:, None] if is_reversed else table
