@@ -24,7 +24,8 @@ GROUPS = {
     "export": reading.export,
     "classify": reading.classify,
     "draw": reading.draw,
-    "evaluate": energies.evaluate,
+    "molecules": energies.molecules,
+    "nuclei": energies.nuclei,
     "density": energies.density,
 }
 
@@ -33,7 +34,6 @@ parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.jo
 parser.add_argument("--paper", type=Path, help="the paper's Fortran program, compiled")
 parser.add_argument("--walk", type=Path, help="a plain pruned search, called as `walk ORDER list|stats`")
 parser.add_argument("--adg", type=Path, help="ADG's command")
-parser.add_argument("--nuclei", type=Path, help="a folder with em500_emax2.snt to em500_emax4.snt")
 parser.add_argument("--repeat", type=int, default=3, help="runs of each short measurement; the median counts")
 parser.add_argument("--folder", type=Path, help="where to work; it needs 25 GB")
 arguments = parser.parse_args()
@@ -41,7 +41,7 @@ if unknown := set(arguments.groups) - set(GROUPS):
     parser.error(f"there is no group {unknown.pop()}")
 
 with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
-    given = {name: getattr(arguments, name) for name in ("paper", "walk", "adg", "nuclei")}
+    given = {name: getattr(arguments, name) for name in ("paper", "walk", "adg")}
     baselines = {name: path.resolve() for name, path in given.items() if path}
     bench = Bench(Path(folder).resolve(), baselines, arguments.repeat)
     for command in ("list 2", "evaluate pairing:levels=20,particles=20"):  # these warm the kernel cache

@@ -5,6 +5,7 @@ import statistics
 import time
 from pathlib import Path
 
+from forces import write_me2j, write_snt
 from measure import ROOT, Bench, report
 
 DATA = ROOT / "tests" / "data"
@@ -15,26 +16,48 @@ MOLECULES = [
     ("BH", BH, "cc-pVDZ", "5"),
     ("water", WATER, "cc-pVDZ", "5"),
 ]
-NUCLEI = [("em500_emax2", "4"), ("em500_emax3", "4"), ("em500_emax4", "2-3")]
+NUCLEI = [
+    ("16O", 8, "snt", "--orders 2-3"),
+    ("16O", 10, "me2j.gz", "--orders 2-3"),
+    ("16O", 12, "me2j.gz", "--orders 2-3 --max-memory 3GB"),
+    ("16O", 6, "snt", "--orders 4"),
+    ("16O", 10, "me2j.gz", "--orders 4"),
+    ("40Ca", 10, "me2j.gz", "--orders 4"),
+    ("16O", 4, "snt", "--orders 5"),
+    ("16O", 6, "snt", "--orders 5"),
+]
 
 
-def evaluate(bench: Bench) -> None:
+def molecules(bench: Bench) -> None:
+    cases = {
+        f"{name}, {basis}, order {orders}": f"{_fcidump(bench, atoms, basis)} --orders {orders}"
+        for name, atoms, basis, orders in MOLECULES
+    }
+    _in_yardsticks(bench, cases)
+
+
+def nuclei(bench: Bench) -> None:
+    cases = {
+        f"{name}, emax {emax}, `.{kind}`, `{flags}`": f"{_force(bench, emax, kind)} --hw 16 --nucleus {name} {flags}"
+        for name, emax, kind, flags in NUCLEI
+    }
+    _in_yardsticks(bench, cases)
+
+
+def _in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:
     yardstick = _yardstick(bench)
     report("T", f"{yardstick:.2f} s")
-    cases = [
-        (f"{name}, {basis}, order {orders}", f"{_fcidump(bench, atoms, basis)} --orders {orders}")
-        for name, atoms, basis, orders in MOLECULES
-    ]
-    if bench.has("nuclei"):
-        for name, orders in NUCLEI:
-            file = bench.baselines["nuclei"] / f"{name}.snt"
-            cases.append((f"16O, `{name}`, order {orders}", f"{file} --nucleus 16O --orders {orders}"))
-    for what, arguments in cases:
+    for what, arguments in cases.items():
         cost = bench.median(f"evaluate {arguments} --diagrams --log-file evaluate.log")
         measured = f"{cost.seconds:.1f} s: {cost.seconds / yardstick:.1f} T, {cost.megabytes:.0f} MB"
         report(what, f"{measured}; {_estimate(bench.folder / 'evaluate.log')}")
-    small = bench.median(f"evaluate {DATA / 'he2_631g.fcidump'} --orders 6 --log-file evaluate.log")
-    report("He2, 6-31G, order 6", f"{small.seconds:.1f} s; {_estimate(bench.folder / 'evaluate.log')}")
+
+
+def _force(bench: Bench, emax: int, ending: str) -> str:
+    path = bench.folder / f"emax{emax}.{ending}"
+    if not path.exists():
+        (write_snt if ending == "snt" else write_me2j)(path, emax)
+    return path.name
 
 
 def density(bench: Bench) -> None:
@@ -50,7 +73,7 @@ def density(bench: Bench) -> None:
 def _mean_field(atoms: str, basis: str):
     from pyscf import gto, scf
 
-    return scf.RHF(gto.M(atom=atoms, basis=basis, verbose=0)).run(conv_tol=1e-12)
+    return scf.RHF(gto.M(atom=atoms, basis=basis, verbose=0)).run(conv_tol=1e-12, conv_tol_grad=1e-9)
 
 
 def _fcidump(bench: Bench, atoms: str, basis: str) -> str:
