@@ -40,7 +40,7 @@ def test_an_me2j_file_is_the_same_force(name, content, options):
 def test_limits_on_pairs_and_on_l(name, limits):
     text, force = random_isospin_force(1, 3, *limits)
     assert series(f"hw16_{name}.me2j", text) == pytest.approx(series("x.snt", snt_file(force), hw=16), abs=1e-10)
-    with pytest.raises(HugenholtzError, match="That count fits .*emax 3"):
+    with pytest.raises(HugenholtzError, match=r"That count fits .*emax 3"):
         series("hw16_emax3.me2j", text)
 
 

@@ -84,7 +84,9 @@ class Condition:
 
     def _numbers(self, ask: Ask, span: Span) -> Iterator[Array]:
         order = self._source.orders().get(span.n)
-        if span.last is None and not (order and is_in_parquet(order)):
+        # With bounds on `number` too, a walk by topology would scan their whole range for each.
+        names_number = "NUMBER" in sql_text.words(self._where)
+        if span.last is None and not names_number and not (order and is_in_parquet(order)):
             pieces, sequence = [span], "topology, number"  # the same sequence, but SQLite can skip whole topologies
         else:
             last = self._source.total(span.n) if span.last is None else span.last
