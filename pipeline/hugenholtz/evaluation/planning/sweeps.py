@@ -46,7 +46,8 @@ def build_tree(network: Network, pieces: Mapping[str, range], split: range, omit
         if split and split.start <= first <= split.stop:
             first, last = split.start, split.stop
     else:
-        first, last = (split.start, split.stop) if split else (count // 2, count // 2 - 1)
+        middle = (count + 1) // 2  # the larger half is the bottom, which neighbouring diagrams have in common
+        first, last = (split.start, split.stop) if split else (middle, middle - 1)
 
     bottom = builder.sweep(range(first), split, divide_last=True)
     top = builder.sweep(range(count - 1, last, -1), split, divide_last=first <= last)
