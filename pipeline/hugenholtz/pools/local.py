@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.pools.pool import TRIES, Result, Task, repeated_failure
+from hugenholtz.pools.pool import TRIES, Result, Shared, Task, repeated_failure
 from hugenholtz.pools.worker import Worker, WorkerFailure
 
 log = logging.getLogger(__name__)
@@ -19,8 +19,8 @@ log = logging.getLogger(__name__)
 class LocalPool:
     is_local = True
 
-    def __init__(self, size: int) -> None:
-        self._size = size
+    def __init__(self, size: int, shared: Shared, is_fresh: bool) -> None:
+        self._size, self._shared, self._is_fresh = size, shared, is_fresh
         self._threads = ThreadPoolExecutor(size, initializer=_block_ctrl_c)
         self._own = threading.local()
         self._workers: list[Worker] = []
@@ -67,17 +67,21 @@ class LocalPool:
                 raise HugenholtzError("the run has stopped")
             if getattr(self._own, "worker", None) not in self._workers:
                 self._started += 1
-                self._own.worker = Worker(f"worker-{self._started}")
+                self._own.worker = Worker(f"worker-{self._started}", self._shared, self._is_fresh)
                 self._workers.append(self._own.worker)
             worker: Worker = self._own.worker
             return worker
 
 
 @contextmanager
-def local_pool(size: int, start_method: str | None) -> Iterator[LocalPool]:
-    """Workers start when there is a task for them. This sets the start method of the whole process."""
-    multiprocessing.set_start_method(start_method or ("fork" if sys.platform == "linux" else "spawn"), force=True)
-    pool = LocalPool(size)
+def local_pool(size: int, start_method: str | None, shared: Shared = ()) -> Iterator[LocalPool]:
+    """Workers start when there is a task for them.
+
+    The `start_method` "fresh" is safe in a user's own process. Any other is set for the whole process.
+    """
+    if start_method != "fresh":
+        multiprocessing.set_start_method(start_method or ("fork" if sys.platform == "linux" else "spawn"), force=True)
+    pool = LocalPool(size, shared, start_method == "fresh")
     try:
         yield pool
         pool.dismiss()

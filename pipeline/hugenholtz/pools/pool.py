@@ -9,7 +9,8 @@ from hugenholtz.support.sequence import in_sequence
 TRIES = 3
 
 Result = TypeVar("Result")
-Task = Callable[[], Result]  # it can be pickled, and `str` names it
+Task = Callable[..., Result]  # it can be pickled, and `str` names it; its arguments are what the pool shares
+Shared = tuple[object, ...]  # each worker gets it once
 
 
 class Pool(Protocol):

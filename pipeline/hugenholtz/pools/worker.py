@@ -16,7 +16,8 @@ from multiprocessing.connection import Connection
 from multiprocessing_logging import MultiProcessingHandler
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.pools.pool import Result, Task
+from hugenholtz.pools.fresh import FreshProcess
+from hugenholtz.pools.pool import Result, Shared, Task
 from hugenholtz.support.logs import PACKAGE_LOG
 
 _GOODBYE_SECONDS = 2
@@ -43,13 +44,17 @@ class _PipeHandler(QueueHandler):
 class Worker:
     """The parent's handle on a worker. Start one at a time, or a fork would inherit another's end of its pipe."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, shared: Shared, is_fresh: bool) -> None:
         # multiprocessing-logging needs fork, and a Queue.qsize that macOS lacks.
-        forks = multiprocessing.get_start_method() == "fork" and sys.platform == "linux"
+        forks = not is_fresh and multiprocessing.get_start_method() == "fork" and sys.platform == "linux"
         self._log_handler = MultiProcessingHandler(name, _Relay()) if forks else None
         self._pipe, far_end = multiprocessing.Pipe()
-        arguments = (far_end, self._log_handler, PACKAGE_LOG.getEffectiveLevel())
-        self._process = multiprocessing.Process(target=_serve, args=arguments, name=name, daemon=True)
+        arguments = (far_end, shared, self._log_handler, PACKAGE_LOG.getEffectiveLevel())
+        self._process: FreshProcess | multiprocessing.Process
+        if is_fresh:
+            self._process = FreshProcess(_serve, arguments, name)
+        else:
+            self._process = multiprocessing.Process(target=_serve, args=arguments, name=name, daemon=True)
         with far_end:
             self._process.start()
 
@@ -89,7 +94,7 @@ class Worker:
             threading.Thread(target=self._log_handler.close, daemon=True).start()
 
 
-def _serve(pipe: Connection, log_handler: MultiProcessingHandler | None, log_level: int) -> None:
+def _serve(pipe: Connection, shared: Shared, log_handler: MultiProcessingHandler | None, log_level: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
@@ -98,16 +103,16 @@ def _serve(pipe: Connection, log_handler: MultiProcessingHandler | None, log_lev
     PACKAGE_LOG.setLevel(log_level)
     with suppress(EOFError, OSError):
         while (task := pipe.recv()) is not None:
-            pipe.send(_answer(task))
+            pipe.send(_answer(task, shared))
     if log_handler:
         log_handler.queue.close()
         log_handler.queue.join_thread()
     os._exit(0)  # a fork must not run its parent's exit handlers
 
 
-def _answer(task: Task[Result]) -> Result | HugenholtzError | str:
+def _answer(task: Task[Result], shared: Shared) -> Result | HugenholtzError | str:
     try:
-        return task()
+        return task(*shared)
     except HugenholtzError as error:
         return error
     except MemoryError:
@@ -117,7 +122,8 @@ def _answer(task: Task[Result]) -> Result | HugenholtzError | str:
 
 
 def _end_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
+    if parent := multiprocessing.parent_process():
+        parent.join()
+    else:
+        os.read(sys.stdin.fileno(), 1)  # a fresh process's parent holds this open
     os._exit(1)

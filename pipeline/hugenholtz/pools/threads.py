@@ -1,0 +1,31 @@
+"""Threads of this process, for tasks that release the GIL."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+from hugenholtz.pools.pool import Result, Shared, Task
+
+
+class ThreadPool:
+    is_local = True
+
+    def __init__(self, threads: ThreadPoolExecutor, size: int, shared: Shared) -> None:
+        self._threads, self._size, self._shared = threads, size, shared
+
+    def size(self) -> int:
+        return self._size
+
+    def submit(self, task: Task[Result]) -> Callable[[], Result]:
+        return self._threads.submit(task, *self._shared).result
+
+
+@contextmanager
+def thread_pool(size: int, shared: Shared, cancel: Callable[[], None]) -> Iterator[ThreadPool]:
+    """A thread cannot be killed, so at the end `cancel` must make any task that is still under way end soon."""
+    threads = ThreadPoolExecutor(size)
+    try:
+        yield ThreadPool(threads, size, shared)
+    finally:
+        cancel()
+        threads.shutdown(cancel_futures=True)
