@@ -152,10 +152,6 @@ CREATE VIEW diagram_classes AS
 SELECT m.n AS n, m.number AS number, m.class AS class
 FROM orders AS o JOIN class_members AS m ON m.n = o.n
 WHERE o.classified;
-CREATE VIEW diagram_values AS
-SELECT h.name AS hamiltonian, h.fingerprint AS fingerprint, e.n AS n, e.number AS number,
-       e.value AS value, e.imaginary AS imaginary
-FROM hamiltonians AS h JOIN evaluations AS e ON e.hamiltonian = h.id;
 CREATE VIEW diagrams AS
 SELECT l.n AS n, l.number AS number, t.number AS topology, t.lines AS lines,
        CAST(CASE WHEN t.line_count <= 16 AND (SELECT vertices NOT LIKE '%3' FROM family) THEN printf(replace(replace(replace(replace(t.lines, '1', '%d'), '2', '%d'), '3', '%d'), '4', '%d'), l.packed_ups >> 0 & 3, l.packed_ups >> 2 & 3, l.packed_ups >> 4 & 3, l.packed_ups >> 6 & 3, l.packed_ups >> 8 & 3, l.packed_ups >> 10 & 3, l.packed_ups >> 12 & 3, l.packed_ups >> 14 & 3, l.packed_ups >> 16 & 3, l.packed_ups >> 18 & 3, l.packed_ups >> 20 & 3, l.packed_ups >> 22 & 3, l.packed_ups >> 24 & 3, l.packed_ups >> 26 & 3, l.packed_ups >> 28 & 3, l.packed_ups >> 30 & 3)
@@ -195,3 +191,45 @@ CREATE TABLE tolerances (
  WITHOUT ROWID
 
 ;
+CREATE TABLE quantities (
+	hamiltonian INTEGER NOT NULL, 
+	system TEXT NOT NULL, 
+	theory TEXT NOT NULL, 
+	kind TEXT NOT NULL, 
+	operator TEXT, 
+	operator_fingerprint TEXT, 
+	operator_rank INTEGER, 
+	PRIMARY KEY (hamiltonian), 
+	FOREIGN KEY(hamiltonian) REFERENCES hamiltonians (id)
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE sums (
+	hamiltonian INTEGER NOT NULL, 
+	n INTEGER NOT NULL, 
+	choice TEXT NOT NULL, 
+	deal TEXT NOT NULL, 
+	total INTEGER NOT NULL, 
+	share INTEGER NOT NULL, 
+	done INTEGER NOT NULL, 
+	matrix BLOB, 
+	tolerance FLOAT, 
+	error FLOAT, 
+	PRIMARY KEY (hamiltonian, n, choice, deal), 
+	FOREIGN KEY(hamiltonian) REFERENCES hamiltonians (id)
+)
+ WITHOUT ROWID
+
+;
+CREATE VIEW diagram_values AS
+SELECT h.name AS hamiltonian, h.fingerprint AS fingerprint, e.n AS n, e.number AS number,
+       e.value AS value, e.imaginary AS imaginary
+FROM hamiltonians AS h JOIN evaluations AS e ON e.hamiltonian = h.id
+WHERE h.id NOT IN (SELECT hamiltonian FROM quantities WHERE kind != 'energy');
+CREATE VIEW operator_values AS
+SELECT h.name AS hamiltonian, q.system AS fingerprint, q.theory AS theory, q.operator AS operator,
+       q.operator_fingerprint AS operator_fingerprint, q.operator_rank AS operator_rank,
+       e.n AS n, e.number AS number, e.value AS value, e.imaginary AS imaginary
+FROM hamiltonians AS h JOIN quantities AS q ON q.hamiltonian = h.id JOIN evaluations AS e ON e.hamiltonian = h.id
+WHERE q.kind = 'expectation value';

@@ -11,6 +11,7 @@ from sqlalchemy import (
     ForeignKeyConstraint,
     Index,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
@@ -110,6 +111,23 @@ _table(
     "tolerances",
     *_key("hamiltonian", "n", "number"),
     Column("tolerance", Float, nullable=False),
+    ForeignKeyConstraint(["hamiltonian"], ["hamiltonians.id"]),
+)
+_table(
+    "quantities",
+    *_key("hamiltonian"),
+    *(Column(name, Text, nullable=False) for name in ("system", "theory", "kind")),
+    *(Column(name, Text) for name in ("operator", "operator_fingerprint")),
+    Column("operator_rank", Integer),
+    ForeignKeyConstraint(["hamiltonian"], ["hamiltonians.id"]),
+)
+_table(
+    "sums",
+    *_key("hamiltonian", "n"),
+    *(Column(name, Text, primary_key=True) for name in ("choice", "deal")),
+    *_integers("total", "share", "done"),
+    Column("matrix", LargeBinary),
+    *(Column(name, Float) for name in ("tolerance", "error")),
     ForeignKeyConstraint(["hamiltonian"], ["hamiltonians.id"]),
 )
 
