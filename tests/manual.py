@@ -19,6 +19,7 @@ PAGES = {page.name: page.read_text() for page in [ROOT / "README.md", *sorted((R
 SMALLER = {
     "ORDER=10": "ORDER=6 SLURM_ARRAY_TASK_COUNT=2 SLURM_ARRAY_TASK_ID=1",
     "sbatch order.sh": "bash order.sh && sed s/TASK_ID=1/TASK_ID=2/ order.sh | bash",
+    "sbatch series.sh": "for i in 1 2; do SLURM_ARRAY_TASK_ID=$i SLURM_ARRAY_TASK_COUNT=2 bash series.sh; done",
     "hugenholtz run 9": "hugenholtz run 7",
     "import SLURMCluster": "import local",
     "SLURMCluster(": "local.LocalCluster(scheduler_options={'host': '127.0.0.1', 'dashboard_address': '127.0.0.1:0'}, ",

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import hugenholtz
@@ -42,6 +43,8 @@ def test_examples_run(db, page):
 def test_each_query_gives_the_answer_written_under_it(db, query):
     need("sqlite3")
     hugenholtz.evaluate(hugenholtz.Hamiltonian.pairing(), db=db)
+    np.savez("upper.npz", v1=np.diag([0.0] * 4 + [1.0] * 4))
+    hugenholtz.evaluate(hugenholtz.Hamiltonian.pairing(), 2, operator="upper.npz", db=db)
     first_rows = re.findall(r"^-- > (.*)", query, re.M)
     shell = subprocess.run(
         ["sqlite3", "-readonly", "-separator", " | ", db],

@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import signal
@@ -9,11 +10,14 @@ from pathlib import Path
 
 import pytest
 
-from helpers import DEFAULT_DB, PROGRAM, fail, need, rows_digest, sql, started, succeed, wait_for_rows, wait_until
-from hugenholtz import Catalogue
+from helpers import DATA, DEFAULT_DB, PROGRAM, fail, need, rows_digest, sql, started, succeed, wait_for_rows, wait_until
+from hugenholtz import Catalogue, evaluate
+from oracles.nuclei import random_nucleus, snt_file
 
 pytestmark = pytest.mark.long
 
+ORBITS = [(*shell, tz) for shell in [(0, 0, 1), (0, 1, 3), (0, 1, 1), (1, 0, 1)] for tz in (-1, 1)]
+LEVELS = [-20, -20, -5, -5, 0, 0, 8, 8]
 SLOW_RUN = "run 6 --shard-depth 15 --scheduler"
 
 
@@ -95,3 +99,31 @@ def test_an_interrupted_run_ends_with_one_word(cluster, number, word):
 def test_a_scheduler_that_cannot_be_reached_is_named(dead_port, scheme):
     address = f"{scheme}://127.0.0.1:{dead_port}"
     assert f"cannot reach a Dask scheduler at {address}" in fail("run 6 --scheduler", address)
+
+
+def test_an_evaluation_outlives_all_its_first_workers_and_they_need_no_file(cluster):
+    address, _, *workers = cluster
+    Path("he2").write_bytes((DATA / "he2_631g.fcidump").read_bytes())
+    with started("evaluate he2 --orders 6 --json --keep --scheduler", address) as process:
+        wait_until(Path(DEFAULT_DB).exists)
+        Path("he2").unlink()
+        wait_for_rows(process, query="SELECT count(*) FROM evaluations")
+        for worker in workers:
+            worker.kill()
+        assert sql(DEFAULT_DB, "SELECT done < share FROM sums") == [(1,)]
+        late = (
+            f"worker {address} --nthreads 2 --no-nanny --host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+        )
+        with started(late, program=[sys.executable, "-m", "dask"], stderr=subprocess.DEVNULL):
+            printed, log = process.communicate()
+    assert json.loads(printed)["orders"]["6"] == pytest.approx(-0.000075179547, abs=1e-11), log
+
+
+@pytest.mark.parametrize("scheme", ["j", "m"])
+def test_a_nucleus_its_operator_and_its_density_travel(cluster, scheme):
+    Path("H.snt").write_text(snt_file(random_nucleus(0, ORBITS, LEVELS)))
+    Path("O.snt").write_text(snt_file(random_nucleus(1, ORBITS, range(8))))
+    options = {"nucleus": "4He", "operator": "O.snt", "density": True, "scheme": scheme}
+    remote, local = evaluate("H.snt", 2, scheduler=cluster[0], **options), evaluate("H.snt", 2, **options)
+    assert remote.diagrams == pytest.approx(local.diagrams, abs=1e-12)
+    assert remote.density.total == pytest.approx(local.density.total, abs=1e-12)

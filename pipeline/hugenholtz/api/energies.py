@@ -31,6 +31,7 @@ class Energies(Series):
         relative_to_core: For an energy in a valence space, the core that it is measured from, such as `"16O"`.
         core_energy: That core's own energy, if the file gives it. It is not in `reference` or `total`.
         neglected_effect: By about how much the Fock elements that were neglected could move an order.
+        part: (I, N) if each order holds only part I of N of its diagrams, so that no total means anything; or None.
 
     >>> from hugenholtz import evaluate
     >>> {n: round(total, 5) for n, total in evaluate("pairing:g=1").running_totals.items()}

@@ -1,5 +1,6 @@
 """Evaluating a series."""
 
+import logging
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -16,9 +17,12 @@ from hugenholtz.evaluation.quantity import ENERGY, Quantity
 from hugenholtz.hamiltonians.operators import in_normal_order
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named, parse_setting, parse_settings
-from hugenholtz.settings.settings import Settings
+from hugenholtz.settings.settings import Settings, with_part_file
+from hugenholtz.support.extras import require_extra
 from hugenholtz.support.machine import usable_cores
 from hugenholtz.support.output import check_can_write
+
+log = logging.getLogger(__name__)
 
 
 def evaluate(
@@ -46,6 +50,8 @@ def evaluate(
     db: FileName | None = None,
     name: str | None = None,
     workers: int | None = None,
+    part: str | tuple[int, int] | None = None,
+    scheduler: str | None = None,
     max_memory: int | str = Settings.max_memory,
     max_hours: float = 24,
 ) -> Energies:
@@ -75,11 +81,14 @@ def evaluate(
         max_excitation: Leave out diagrams with a higher excitation level.
         tolerance: The relative error allowed in a denominator. 0 is exact, and can be far slower. By default each order
             is within 1e-9 of its exact value.
-        db: A catalogue in which to keep the energy's diagrams' values, and from which to go on.
+        db: A catalogue in which to keep the diagrams' values, and from which to go on. It is made if there is none.
         name: The Hamiltonian's name there.
-        workers: How many threads, by default as many as the cores allowed.
-        max_memory: For all of them: bytes, or a size such as `"4GB"`.
-        max_hours: Refuse work that is estimated to take longer.
+        workers: How many cores to use, by default all that are allowed. With a `scheduler`, each Dask worker's threads.
+        part: Do only one share of the work, such as `(3, 16)` or `"3/16"`, for `merge` to join. It goes into `db`, by
+            default `catalogue.part-I-of-N.sqlite`.
+        scheduler: The address of a Dask scheduler, whose workers replace the local ones.
+        max_memory: For all local workers together, or for each Dask worker: bytes, or a size such as `"4GB"`.
+        max_hours: Refuse work on this machine that is estimated to take longer.
 
     Returns:
         The reference value, each order, and each diagram.
@@ -92,15 +101,21 @@ def evaluate(
     """
     chosen, memory = parse_setting("orders", orders), parse_memory(max_memory)
     family = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
-    threads = parse_settings({"workers": workers}).get("workers") or usable_cores()
+    pool = Settings(**parse_settings({"workers": workers, "part": part, "scheduler": scheduler}))
     path, where = optional("db", values.file_name, db), optional("where", values.text, where)
     sampling, name = parse_sample(sample, seed), optional("name", values.text, name)
     tolerance = optional("tolerance", values.real_number, tolerance, 0, 0.1)
     scheme = optional("scheme", values.one_of, scheme, ("j", "m"))
     max_hours = parse_named("max_hours", values.real_number, max_hours, 0)
     wants_density, density_file, picture = _outputs(density, plot, [hamiltonian, operator, path])
-    if path and operator is not None:
-        raise UsageError("a catalogue keeps only the energy's diagrams, so --operator cannot go with --db")
+    if pool.scheduler:
+        require_extra("dask", "--scheduler")
+    if pool.part:
+        path = path or with_part_file(pool).db
+        if sampling and seed is None:
+            raise UsageError("every part must draw the same --sample, so it needs a --seed")
+        if density_file or picture:
+            log.warning("a part writes no density and no plot; evaluate again once the parts are merged")
 
     for_files = {"occupied": occupied, "nucleus": nucleus, "hw": hw, "normal_ordered": normal_ordered}
     for_files |= {"emax": emax, "e2max": e2max, "lmax": lmax}
@@ -112,12 +127,14 @@ def evaluate(
 
     from hugenholtz.jobs import evaluate as job  # every refusal has come before Numba's slow import
 
-    request = job.Request(normal, quantity, wants_density, chosen, family, where, sampling, path, name or normal.name)
-    energies = Energies(**vars(job.evaluate(request, job.Resources(threads, memory, max_hours, tolerance, scheme))))
+    name = name or normal.name
+    request = job.Request(normal, quantity, wants_density, chosen, family, where, sampling, path, name, pool.part)
+    resources = job.Resources(pool.workers or usable_cores(), memory, max_hours, tolerance, scheme, pool.scheduler)
+    energies = Energies(**vars(job.evaluate(request, resources)))
     if energies.density and density_file:
         save_density(energies.density, density_file)
-    if picture:
-        energies.plot(picture, name or normal.name)
+    if picture and not pool.part:
+        energies.plot(picture, name)
     return energies
 
 

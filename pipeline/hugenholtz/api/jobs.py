@@ -115,7 +115,7 @@ def merge(
     network_file_system: bool | None = None,
     quiet: bool = False,
 ) -> Catalogue:
-    """Join the parts of a run into one catalogue, or go on joining them. The parts stay as they are.
+    """Join the parts of a run or an evaluation into one catalogue, or go on joining them. The parts stay as they are.
 
     Args:
         parts: The file of every part, in any sequence.

@@ -68,6 +68,19 @@ def tables_to_fill(order: Order) -> tuple[str, ...]:
     return tuple(table for table in tables if not is_whole(order, table))
 
 
+class Evaluation(NamedTuple):
+    """How far one order of an evaluation is."""
+
+    hamiltonian: str
+    fingerprint: str
+    quantity: str
+    operator: str | None
+    operator_rank: int | None
+    n: int
+    done: int
+    diagrams: int | None  # None if that was not recorded
+
+
 def check_holds(name: object, held: Contents, wanted: Contents) -> None:
     """Raise HugenholtzError unless what the catalogue `name` has `held` is what is `wanted`."""
     if held != wanted:

@@ -52,6 +52,8 @@ from hugenholtz.cli.options import (
     ),
     click.option("--name", help="The Hamiltonian's name in the catalogue; by default the file's."),
     WORKERS,
+    click.option("--part", metavar="I/N", help="Do only the I-th of N shares, in a file of its own, for `merge`."),
+    click.option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
     click.option("--max-memory", metavar="SIZE", help="For all workers together; by default 2GB."),
     click.option("--max-hours", metavar="H", default="24", show_default=True, help="Refuse work estimated above this."),
     example="hugenholtz evaluate pairing:g=0.5 --orders 2-4",
@@ -63,15 +65,20 @@ def evaluate(call: Call, file: str, each_diagram: bool, as_json: bool, keep: boo
     pairing:g=0.5,levels=4,particles=4.
     """
     from hugenholtz.export.energies import series_facts, series_lines
+    from hugenholtz.settings.settings import with_part_file
 
-    settings = call.settings
+    settings, part = call.settings, call.settings.part if "part" in call.flags else None
+    if part and "db" not in call.flags:
+        settings = with_part_file(settings)
     energies = hugenholtz.evaluate(
         file,
         settings.orders,
         vertices=settings.vertices if "vertices" in call.flags else None,
         max_excitation=settings.max_excitation if "max_excitation" in call.flags else None,
-        db=settings.db if keep or "db" in call.flags else None,
+        db=settings.db if keep or part or "db" in call.flags else None,
         workers=settings.workers,
+        part=part,
+        scheduler=settings.scheduler if "scheduler" in call.flags else None,
         max_memory=settings.max_memory,
         **call.choice,
         **options,

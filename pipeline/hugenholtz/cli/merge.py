@@ -13,5 +13,5 @@ from hugenholtz.cli.options import NETWORK, Call, command
     example="hugenholtz merge catalogue.part-*.sqlite --db merged.sqlite",
 )
 def merge(call: Call, parts: tuple[str, ...]) -> None:
-    """Join the parts of a run into one catalogue."""
+    """Join the parts of a run, or of an evaluation, into one catalogue."""
     hugenholtz.merge(parts, call.settings.db, network_file_system=call.settings.network_file_system).close()

@@ -2,8 +2,9 @@
 
 import json
 import sys
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,6 +14,9 @@ from hugenholtz.cli.options import (
     command,
 )
 
+if TYPE_CHECKING:
+    from hugenholtz.catalogue.contents import Evaluation
+
 
 @command("status", click.option("--json", "as_json", is_flag=True, help="Print JSON."), example="hugenholtz status")
 def status(call: Call, as_json: bool) -> None:
@@ -21,16 +25,18 @@ def status(call: Call, as_json: bool) -> None:
     It exits with 1 if any Parquet file is lost or damaged.
     """
     with hugenholtz.Catalogue(call.settings.db) as catalogue:
-        flaws = catalogue._source.flaws()
+        flaws, evaluations = catalogue._source.flaws(), catalogue._source.evaluations()
         if as_json:
             facts = {name: getattr(catalogue, name) for name in ("vertices", "max_excitation", "part", "running")}
             orders = [
                 asdict(order) | ({"finished": False, "damage": flaws[n]} if n in flaws else {})
                 for n, order in catalogue.orders.items()
             ]
-            click.echo(json.dumps({"db": str(call.settings.db), **facts, "orders": orders}, indent=2))
+            facts |= {"orders": orders, "evaluations": [each._asdict() for each in evaluations]}
+            click.echo(json.dumps({"db": str(call.settings.db), **facts}, indent=2))
         else:
             sys.stdout.writelines(_lines(str(call.settings.db), catalogue, flaws))
+            sys.stdout.writelines(_evaluation_lines(evaluations))
     if flaws:
         raise hugenholtz.HugenholtzError(next(iter(flaws.values())))
 
@@ -53,3 +59,19 @@ def _lines(name: str, catalogue: "hugenholtz.Catalogue", flaws: Container[int]) 
             state = f"unfinished, {'about ' if contents.part else ''}{max(left, 0):,} diagrams left{kept}"
         rows.append((order.n, order.store, order.topologies, order.labellings, state))
     yield from format_rows(("n", "store", "topologies", "diagrams", "state"), rows, "table")
+
+
+def _evaluation_lines(evaluations: Sequence["Evaluation"]) -> Iterator[str]:
+    from hugenholtz.export.rows import format_rows
+
+    rows = []
+    for each in evaluations:
+        quantity = f"{each.operator}, rank {each.operator_rank}" if each.operator else each.quantity
+        state = "kept"
+        if each.diagrams is not None:
+            left = each.diagrams - each.done
+            state = f"unfinished, {left:,} diagrams left" if left else "finished"
+        rows.append((each.hamiltonian, each.fingerprint[:8], quantity, each.n, each.done, state))
+    if rows:
+        yield "\n"
+        yield from format_rows(("hamiltonian", "fingerprint", "quantity", "n", "values", "state"), rows, "table")

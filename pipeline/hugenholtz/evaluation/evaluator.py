@@ -49,14 +49,17 @@ class Evaluator:
         arithmetic = self._planner.seconds(self._planner.plan(network), shared)
         return _SECONDS_PER_DIAGRAM + arithmetic * self._slowdown
 
-    def value(self, term: Term) -> tuple[Array, float]:
-        """A `term`'s value, and the tolerance that it used. Raises HugenholtzError if a denominator vanishes."""
+    def value(self, term: Term, piece: int = 0, pieces: int = 1) -> tuple[Array, float]:
+        """A `term`'s value, or one `piece` of the `pieces` that add up to it; and the tolerance that it used.
+
+        Raises HugenholtzError if a denominator vanishes.
+        """
         count, network = len(self._hamiltonian.labels.species), network_of(term, self._levels.down, self._levels.up)
         total = np.zeros((count, count) if self._quantity.is_matrix else (), complex)
         if self._vanishes(network):
             return total, 0
         plan = self._planner.plan(network)
-        for tree in self._planner.slices(plan):
+        for tree in self._planner.slices(plan, piece, pieces):
             tensor = self._contractor.compute(tree.root.node, self._planner.exponentials if plan.split else None)
             if self._quantity.is_matrix:
                 self._add_to_matrix(total, network, tree, tensor)

@@ -22,6 +22,7 @@ class Series:
     relative_to_core: str | None = field(default=None, kw_only=True)
     core_energy: float | None = field(default=None, kw_only=True)
     neglected_effect: float = field(default=0, kw_only=True)
+    part: tuple[int, int] | None = field(default=None, kw_only=True)
 
     @property
     def total(self) -> complex:

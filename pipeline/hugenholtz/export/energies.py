@@ -17,7 +17,7 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
     facts: dict[str, Any] = {
         "reference": series.reference,
         "orders": {n: value.real for n, value in series.orders.items()},
-        "total": series.total.real,
+        "total": None if series.part else series.total.real,
         "excitation_classes": {
             n: {level: value.real for level, value in split.items()} for n, split in series.excitation_classes.items()
         },
@@ -29,6 +29,8 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
         "core_energy": series.core_energy,
         "neglected_effect": series.neglected_effect,
     }
+    if series.part:
+        facts["part"] = series.part
     if series.density:
         facts["occupations"] = series.density.occupations.tolist()
     values: dict[Any, complex] = dict(series.orders)
@@ -47,7 +49,7 @@ def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
         values = ((name, _text(value, style)) for name, value in series.diagrams.items())
         yield from format_rows(("diagram", "value"), values, "table")
         yield "\n"
-    if "protons" in series.occupied:
+    if "protons" in series.occupied or series.part:
         yield f"{_caption(series)}\n"
     heading, *rows = _table(series)
     yield from format_rows(heading, rows, "table")
@@ -69,6 +71,10 @@ def series_html(series: Series) -> str:
 def _caption(series: Series) -> str:
     filled = "; ".join(f"{kind} {' '.join(map(str, names)) or 'none'}" for kind, names in series.occupied.items())
     caption = quantity(series)
+    if series.part:
+        caption = (
+            f"Only part {series.part[0]}/{series.part[1]} of each order; merge the parts for the series. {caption}"
+        )
     if series.relative_to_core:
         caption += f", relative to the core {series.relative_to_core}"
     if series.core_energy is not None:
@@ -83,7 +89,7 @@ def _table(series: Series) -> list[list[str]]:
     for n, total in series.running_totals.items():
         split = series.excitation_classes[n]
         by_class = [_text(split[level], style) if level in split else "" for level in levels]
-        rows.append([str(n), _text(series.orders[n], style), _text(total, style), *by_class])
+        rows.append([str(n), _text(series.orders[n], style), "" if series.part else _text(total, style), *by_class])
     return rows
 
 

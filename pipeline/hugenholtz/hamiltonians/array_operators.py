@@ -67,7 +67,8 @@ def _array_parts(name: str, constant: float, arrays: Mapping[str, Array], hamilt
         check_spatial(name, len(arrays["chemists"]), hamiltonian)
         two_body = partial(_spin_free, arrays["chemists"])
     is_spin_free = "v2" not in arrays and ("v1" not in arrays or arrays["v1"].shape == (basis.of_each_spin,) * 2)
-    return Parts(constant, one_body, two_body, any(map(np.iscomplexobj, arrays.values())), is_spin_free)
+    data = np.array([key in arrays for key in ("v1", "v2", "chemists")]), *(arrays[key] for key in sorted(arrays))
+    return Parts(constant, one_body, two_body, data, any(map(np.iscomplexobj, arrays.values())), is_spin_free)
 
 
 def _spin_free(chemists: Array, orbitals: Sequence[Array]) -> Array:

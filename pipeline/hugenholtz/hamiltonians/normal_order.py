@@ -1,6 +1,5 @@
 """A Hamiltonian as the evaluator sees it: in spin orbitals, and in normal order with respect to its reference."""
 
-import hashlib
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling, Interaction, Shape
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.digests import digest
 from hugenholtz.support.machine import how_to_get_memory
 from hugenholtz.support.wording import size_text
 
@@ -77,6 +77,8 @@ class NormalOrdered:
     neglected_fock: float = 0  # the largest one-body element that `vertices` leaves out
     core: tuple[int, ...] = ()
     derived_bytes: int = 0  # what the interactions hold beside the `data`
+    theory: str = "hugenholtz"  # whose diagrams its series has
+    derivation: tuple[str, ...] = ()  # how it came from the `data`, unless its `orbitals` and `holes` say that already
 
     @property
     def particles(self) -> int:
@@ -106,10 +108,8 @@ class NormalOrdered:
 
     def fingerprint(self) -> str:
         """Changes with anything that changes a diagram's value, and not with the file's name or spelling."""
-        digest = hashlib.sha256(repr((self.holes, self.orbitals.tolist(), [each.shape for each in self.data])).encode())
-        for array in self.data:
-            digest.update(np.ascontiguousarray(array).data)
-        return digest.hexdigest()[:32]
+        shapes = [each.shape for each in self.data]
+        return digest((self.holes, self.orbitals.tolist(), shapes, *self.derivation), self.data)
 
     def without_core(self, count: int) -> "NormalOrdered":
         """Take `count` more steps of the frozen core. Raises UsageError if there are fewer."""

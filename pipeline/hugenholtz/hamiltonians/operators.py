@@ -9,6 +9,7 @@ from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.coupling import CoupledInteraction, Interaction, Shape, SpinFree
 from hugenholtz.hamiltonians.normal_order import Dense, NormalOrdered
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.digests import digest
 
 
 class Parts(NamedTuple):
@@ -17,6 +18,7 @@ class Parts(NamedTuple):
     constant: float
     one_body: Array
     two_body: Interaction | None
+    data: tuple[Array, ...]  # the numbers that it was made from
     is_complex: bool = False
     is_scalar: bool = False  # whether rotations, or for a molecule those of the spins, leave it unchanged
     coupled: CoupledInteraction | None = None  # its two-body part then, unless that is free of spin
@@ -38,6 +40,7 @@ class NormalOperator(NamedTuple):
     is_complex: bool
     coupled: Mapping[Shape, CoupledInteraction] | None  # the same, if both it and the Hamiltonian are scalars
     size: int
+    fingerprint: str
 
 
 def in_normal_order(operator: BareOperator, hamiltonian: NormalOrdered) -> NormalOperator:
@@ -58,7 +61,8 @@ def in_normal_order(operator: BareOperator, hamiltonian: NormalOrdered) -> Norma
         coupled = {(1, 1): hamiltonian.coupling.between_orbits(parts.one_body + field)}
         if parts.two_body:
             coupled[2, 2] = parts.coupled or SpinFree(parts.two_body, len(every) // 2)
-    return NormalOperator(operator.name, reference, interactions, parts.is_complex, coupled, parts.size)
+    fingerprint = digest((float(parts.constant), [(each.shape, each.dtype.str) for each in parts.data]), parts.data)
+    return NormalOperator(operator.name, reference, interactions, parts.is_complex, coupled, parts.size, fingerprint)
 
 
 def check_spatial(name: str, count: int, hamiltonian: NormalOrdered) -> None:

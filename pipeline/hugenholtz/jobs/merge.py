@@ -14,6 +14,7 @@ from hugenholtz.catalogue.sqlite.ledger import begin_order, finish_order
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
 from hugenholtz.catalogue.sqlite.parts import Part, copy_pieces, read_parts, read_pieces
+from hugenholtz.catalogue.sqlite.value_parts import gather, read_sums
 from hugenholtz.catalogue.sqlite.writer import inspect, open_for_writing
 from hugenholtz.catalogue.verify import find_damage
 from hugenholtz.counting.totals import totals
@@ -21,6 +22,7 @@ from hugenholtz.diagrams.census import Totals
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.extras import require_extra
 from hugenholtz.support.progress import progress
+from hugenholtz.support.wording import counted
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +35,7 @@ def merge(paths: Sequence[Path], target: Path, on_network: bool | None) -> None:
     parts = read_parts(paths)
     for part in parts:
         _check_is_sound(part)
+    sums = read_sums(parts)
     contents = Contents(parts[0].contents.family)
     stores = {n: order.store for n, order in parts[0].orders.items()}
     existing = inspect(target, contents)
@@ -42,6 +45,9 @@ def merge(paths: Sequence[Path], target: Path, on_network: bool | None) -> None:
     with open_for_writing(target, contents, in_sqlite, on_network) as connection:
         for merger in mergers:
             merger.merge(connection)
+        for each in sums:
+            gather(connection, each)
+            log.info("%s merged into %s: %s", each[0], target, counted(each[0].share.total, "value"))
 
 
 class _OrderMerger:

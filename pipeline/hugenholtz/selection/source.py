@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from hugenholtz.catalogue import hints
-from hugenholtz.catalogue.contents import Contents, Order, check_holds, is_in_parquet, is_whole
+from hugenholtz.catalogue.contents import Contents, Evaluation, Order, check_holds, is_in_parquet, is_whole
 from hugenholtz.catalogue.counted_store import CountedStore
 from hugenholtz.catalogue.parquet.files import first_flaw
 from hugenholtz.catalogue.query import query
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_evaluations, read_orders
 from hugenholtz.catalogue.sqlite.query import Parameters, forbid_writing
 from hugenholtz.catalogue.sqlite.store import SqliteStore
 from hugenholtz.catalogue.store import Store
@@ -70,6 +70,11 @@ class Source:
         """The orders that the file has begun."""
         with explained(self.name):
             return read_orders(self._connection()) if self.path else {}
+
+    def evaluations(self) -> list[Evaluation]:
+        """The evaluations that the file has begun, order by order."""
+        with explained(self.name):
+            return read_evaluations(self._connection())
 
     def total(self, n: int) -> int:
         """How many diagrams order `n` has, stored or not."""

@@ -16,8 +16,8 @@ WAYS_TO_NARROW = "narrow it with fewer --orders, --max-excitation or --where"
 
 def diagrams_by_order(
     sources: Sequence[Source], orders: Sequence[int], where: str | None, sampling: tuple[int, random.Random] | None
-) -> dict[int, list[Batch]]:
-    """The diagrams of some `orders` in each of the `sources` that meet the SQL `where`, or a `sampling` of them.
+) -> list[dict[int, list[Batch]]]:
+    """For each of the `sources`, the diagrams of some `orders` that meet the SQL `where`, or a `sampling` of them.
 
     Raises HugenholtzError if they are too many.
     """
@@ -28,16 +28,16 @@ def diagrams_by_order(
     if not where and not sampling and total > MOST_TO_EVALUATE:
         raise _too_many(f"{total:,}")
 
-    chosen: dict[int, list[Batch]] = {n: [] for n in orders}
+    chosen: list[dict[int, list[Batch]]] = [{n: [] for n in orders} for _ in sources]
     count = 0
-    for source in sources:
+    for source, own in zip(sources, chosen):
         choice: Choice = (
             sample_by_name(source, spans, where, *sampling) if sampling else ChoiceByName(source, spans, where)
         )
         for batch in choice.batches():
             if (count := count + len(batch.number)) > MOST_TO_EVALUATE:
                 raise _too_many(f"{count:,} or more")
-            chosen[batch.order].append(batch)
+            own[batch.order].append(batch)
     return chosen
 
 

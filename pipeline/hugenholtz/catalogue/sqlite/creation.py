@@ -18,6 +18,11 @@ def migrations_folder() -> Path:
     return (checkout_folder() or Path(__file__).parents[2]) / "migrations"
 
 
+def is_yet_to_be_made(path: Path) -> bool:
+    """Whether there is nothing at `path`, or only an empty file."""
+    return not path.exists() or (path.is_file() and path.stat().st_size == 0)
+
+
 def create(path: Path, contents: Contents) -> None:
     """Make a catalogue for `contents` appear at `path`, whole or not at all. The caller holds the writer's lock."""
     check_sqlite_version()

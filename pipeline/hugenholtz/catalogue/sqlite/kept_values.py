@@ -4,68 +4,174 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import repeat
 from pathlib import Path
+from typing import NamedTuple
 
-from hugenholtz.catalogue.sqlite.connection import one_row
+import numpy as np
+
+from hugenholtz.catalogue.contents import Contents
+from hugenholtz.catalogue.sqlite.connection import Connection, one_row
+from hugenholtz.catalogue.sqlite.creation import create, is_yet_to_be_made
 from hugenholtz.catalogue.sqlite.lock import writer_lock
 from hugenholtz.catalogue.sqlite.opening import open_read_write
 from hugenholtz.catalogue.sqlite.orders import is_outdated
-from hugenholtz.diagrams.graph import Graph
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.digests import digest
 
 _SECONDS_BETWEEN_COMMITS = 1
+_SAME_REFERENCE = 1e-7  # of its size
+_THIS_SUM = "hamiltonian = ? AND n = ? AND choice = ? AND deal = ?"
+_ROW = np.dtype([("number", np.int64), ("real", float), ("imaginary", float), ("tolerance", float)])
 
 
-class KeptValues:
-    def __init__(self, connection: sqlite3.Connection, hamiltonian: int) -> None:
-        self._connection, self._hamiltonian = connection, hamiltonian
-        self._waiting: list[tuple[tuple[object, ...], complex, float]] = []
+class Subject(NamedTuple):
+    """What some values are of. From `system` on, this is a row of the table `quantities`."""
+
+    name: str
+    reference: float
+    system: str  # the Hamiltonian's fingerprint
+    theory: str
+    kind: str
+    operator: str | None
+    operator_fingerprint: str | None
+    operator_rank: int | None
+
+    @property
+    def fingerprint(self) -> str:
+        """An energy's values go by the Hamiltonian's own."""
+        if self.kind == "energy":
+            return self.system
+        return digest((self.system, self.kind, self.operator_fingerprint, self.operator_rank))
+
+
+class Share(NamedTuple):
+    """The diagrams of one order that a catalogue is to have the values of."""
+
+    n: int
+    choice: str  # a digest of all that were chosen
+    deal: str  # one of how those were dealt to parts; empty if they were not
+    total: int
+    share: int
+
+
+class Matrix(NamedTuple):
+    """A share's sum, for the density."""
+
+    elements: Array
+    tolerance: float
+    error: float
+
+
+class Ledger:
+    """Keeps the values of one `share` for the `subject` with some id. They are committed within about a second."""
+
+    def __init__(self, connection: sqlite3.Connection, subject: int, share: Share) -> None:
+        self._connection, self._share, self._key = connection, share, (subject, *share[:3])
+        self._waiting: list[tuple[Array, Array, Array]] = []
         self._committed_at = time.monotonic()
 
-    def read(self, n: int, tolerance: float) -> dict[int | None, tuple[complex, float]]:
-        """By number, the values of order `n` that were made within a `tolerance`, each with the one that it had."""
+    def begin(self, done: int) -> None:
+        """Record that the share is under way, with that many diagrams `done`."""
+        with self._connection as connection:
+            row = (*self._key, *self._share[3:])
+            connection.execute("INSERT OR IGNORE INTO sums VALUES (?, ?, ?, ?, ?, ?, 0, NULL, NULL, NULL)", row)
+            connection.execute(f"UPDATE sums SET done = ? WHERE {_THIS_SUM}", (done, *self._key))
+
+    def values(self) -> tuple[Array, Array, Array]:
+        """The numbers of the order's diagrams that have values, those values, and the tolerances that they had."""
         rows = self._connection.execute(
             "SELECT number, value, imaginary, ifnull(tolerance, 0) FROM evaluations LEFT JOIN tolerances"
-            " USING (hamiltonian, n, number) WHERE hamiltonian = ? AND n = ? AND ifnull(tolerance, 0) <= ?",
-            (self._hamiltonian, n, tolerance),
+            " USING (hamiltonian, n, number) WHERE hamiltonian = ? AND n = ?",
+            self._key[:2],
         )
-        return {number: (complex(real, imaginary), own) for number, real, imaginary, own in rows}
+        table = np.fromiter(rows, _ROW)
+        return table["number"], table["real"] + 1j * table["imaginary"], table["tolerance"]
 
-    def add(self, diagram: Graph, value: complex, tolerance: float) -> None:
-        """Keep a `diagram`'s `value`, whose denominators had a `tolerance`. It is committed within about a second."""
-        self._waiting.append(((self._hamiltonian, diagram.n, diagram.number), value, tolerance))
+    def add(self, numbers: Array, values: Array, tolerances: Array) -> None:
+        """Keep the `values` of the diagrams with some `numbers`, whose denominators had these `tolerances`."""
+        self._waiting.append((numbers, values, tolerances))
         if time.monotonic() - self._committed_at > _SECONDS_BETWEEN_COMMITS:
             self.commit()
 
     def commit(self) -> None:
         """Write what has been added."""
         with self._connection as connection:
-            for key, value, tolerance in self._waiting:
-                connection.execute("REPLACE INTO evaluations VALUES (?, ?, ?, ?, ?)", (*key, value.real, value.imag))
-                connection.execute("DELETE FROM tolerances WHERE hamiltonian = ? AND n = ? AND number = ?", key)
-                if tolerance:
-                    connection.execute("INSERT INTO tolerances VALUES (?, ?, ?, ?)", (*key, tolerance))
+            for numbers, values, tolerances in self._waiting:
+                keys = list(zip(repeat(self._key[0]), repeat(self._share.n), numbers.tolist()))
+                rows = ((*key, value.real, value.imag) for key, value in zip(keys, values.tolist()))
+                connection.executemany("REPLACE INTO evaluations VALUES (?, ?, ?, ?, ?)", rows)
+                connection.executemany("DELETE FROM tolerances WHERE hamiltonian = ? AND n = ? AND number = ?", keys)
+                inexact = ((*key, tolerance) for key, tolerance in zip(keys, tolerances.tolist()) if tolerance)
+                connection.executemany("INSERT INTO tolerances VALUES (?, ?, ?, ?)", inexact)
+                connection.execute(f"UPDATE sums SET done = done + ? WHERE {_THIS_SUM}", (len(keys), *self._key))
         self._waiting, self._committed_at = [], time.monotonic()
+
+    def matrix(self) -> Matrix | None:
+        """The share's matrix, if it has been kept."""
+        row = one_row(self._connection, f"SELECT matrix, tolerance, error FROM sums WHERE {_THIS_SUM}", *self._key)
+        return Matrix(np.frombuffer(row[0], "<c16"), *row[1:]) if row and row[0] else None
+
+    def keep_matrix(self, matrix: Matrix) -> None:
+        """Write the finished share's `matrix`."""
+        with self._connection as connection:
+            connection.execute(
+                f"UPDATE sums SET done = share, matrix = ?, tolerance = ?, error = ? WHERE {_THIS_SUM}",
+                (matrix.elements.astype("<c16").tobytes(), *matrix[1:], *self._key),
+            )
+
+
+class KeptValues:
+    """A catalogue that is open for values."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def ledger(self, subject: Subject, share: Share, has_solved_field: bool) -> Ledger:
+        """The ledger of a `share` for a `subject`. Its reference counts too, if it `has_solved_field`."""
+        with self._connection as connection:
+            if has_solved_field:
+                subject = apart_from_other_minima(connection, subject)
+            return Ledger(connection, enter(connection, subject), share)
+
+
+def is_same_reference(first: float, second: float) -> bool:
+    """Whether two reference energies can be those of one mean field."""
+    return abs(first - second) <= _SAME_REFERENCE * max(1, abs(first))
+
+
+def apart_from_other_minima(connection: Connection, subject: Subject) -> Subject:
+    """The same input can have several mean fields. The first that was kept has the plain fingerprint."""
+    sql = "SELECT reference FROM hamiltonians JOIN quantities ON hamiltonian = id WHERE system = ? LIMIT 1"
+    kept = one_row(connection, sql, subject.system)
+    if kept is None or is_same_reference(kept[0], subject.reference):
+        return subject
+    return subject._replace(system=digest((subject.system, f"{subject.reference:.7e}")))
+
+
+def enter(connection: Connection, subject: Subject) -> int:
+    """The id of a `subject`, which is added if it is new, and otherwise gets its present names."""
+    name, operator = (text and text.encode(errors="replace").decode() for text in (subject.name, subject.operator))
+    connection.execute(
+        "INSERT OR IGNORE INTO hamiltonians SELECT ifnull(max(id), 0) + 1, ?, ?, ? FROM hamiltonians",
+        (name, subject.fingerprint, subject.reference),
+    )
+    number: int = one_row(connection, "SELECT id FROM hamiltonians WHERE fingerprint = ?", subject.fingerprint)[0]
+    connection.execute("UPDATE hamiltonians SET name = ? WHERE id = ?", (name, number))
+    quantity = subject._replace(operator=operator)[2:]
+    connection.execute("REPLACE INTO quantities VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *quantity))
+    return number
 
 
 @contextmanager
-def keeping_values(path: Path, name: str, fingerprint: str, reference: float) -> Iterator[KeptValues]:
-    """This goes through `sqlite3`, so it is safe in a user's own process."""
-    with writer_lock(path), open_read_write(path) as connection:
-        if is_outdated(connection):
-            from hugenholtz.catalogue.sqlite.migrate import upgrade
+def keeping_values(path: Path, contents: Contents) -> Iterator[KeptValues]:
+    """Open the catalogue at `path`, or make one for `contents`. This is safe in a user's own process."""
+    with writer_lock(path):
+        if is_yet_to_be_made(path):
+            create(path, contents)
+        with open_read_write(path) as connection:
+            if is_outdated(connection):
+                from hugenholtz.catalogue.sqlite.migrate import upgrade
 
-            upgrade(path)
-        with connection:
-            name = name.encode(errors="replace").decode()
-            connection.execute(
-                "INSERT OR IGNORE INTO hamiltonians SELECT ifnull(max(id), 0) + 1, ?, ?, ? FROM hamiltonians",
-                (name, fingerprint, reference),
-            )
-            connection.execute("UPDATE hamiltonians SET name = ? WHERE fingerprint = ?", (name, fingerprint))
-        kept = KeptValues(
-            connection, one_row(connection, "SELECT id FROM hamiltonians WHERE fingerprint = ?", fingerprint)[0]
-        )
-        try:
-            yield kept
-        finally:
-            kept.commit()
+                upgrade(path)
+            yield KeptValues(connection)

@@ -1,6 +1,6 @@
 """Reading what a catalogue holds."""
 
-from hugenholtz.catalogue.contents import Contents, Damage, Order
+from hugenholtz.catalogue.contents import Contents, Damage, Evaluation, Order
 from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION, Connection, one_row
 from hugenholtz.diagrams.family import Family
 
@@ -28,6 +28,30 @@ def read_orders(connection: Connection) -> dict[int, Order]:
 def is_outdated(connection: Connection) -> bool:
     """Whether a catalogue has an older format than this release writes."""
     return bool(one_row(connection, "PRAGMA user_version")[0] < FORMAT_VERSION)
+
+
+def has_sums(connection: Connection) -> bool:
+    """Whether a catalogue's format records how far its evaluations are."""
+    return bool(one_row(connection, "PRAGMA user_version")[0] >= 3)
+
+
+def read_evaluations(connection: Connection) -> list[Evaluation]:
+    """How far each order of each evaluation is. Values from before format 3 do not say how many were wanted."""
+    recorded = "0"
+    sums: list[Evaluation] = []
+    if has_sums(connection):
+        recorded = "(id, n) IN (SELECT hamiltonian, n FROM sums)"
+        rows = connection.execute(
+            "SELECT name, system, kind, operator, operator_rank, n, done, share FROM hamiltonians"
+            " JOIN quantities AS q ON q.hamiltonian = id JOIN sums AS s ON s.hamiltonian = id ORDER BY id, n, share"
+        )
+        sums = [Evaluation(*row) for row in rows]
+    rows = connection.execute(
+        "SELECT name, fingerprint, 'energy', NULL, NULL, n, diagrams, NULL FROM hamiltonians"
+        " JOIN (SELECT hamiltonian AS id, n, count(*) AS diagrams FROM evaluations GROUP BY hamiltonian, n) USING (id)"
+        f" WHERE NOT {recorded} ORDER BY id, n"
+    )
+    return [Evaluation(*row) for row in rows] + sums
 
 
 def last_shard(connection: Connection, n: int) -> str | None:

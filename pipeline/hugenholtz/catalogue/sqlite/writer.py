@@ -14,7 +14,7 @@ import apsw
 from hugenholtz.catalogue.contents import Contents, Order, check_holds
 from hugenholtz.catalogue.space import bytes_to_write, check_room
 from hugenholtz.catalogue.sqlite.connection import explained, one_row, uri
-from hugenholtz.catalogue.sqlite.creation import create
+from hugenholtz.catalogue.sqlite.creation import create, is_yet_to_be_made
 from hugenholtz.catalogue.sqlite.journal import journal
 from hugenholtz.catalogue.sqlite.ledger import check_store
 from hugenholtz.catalogue.sqlite.lock import lock_file, writer_lock
@@ -66,7 +66,7 @@ def open_for_writing(
 
 def inspect(path: Path, contents: Contents) -> Existing | None:
     """What the file at `path` has so far, or None if it is yet to be made. It is refused unless it holds `contents`."""
-    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
+    if is_yet_to_be_made(path):
         return None
     with explained(path), closing(open_read_only(path)) as connection:
         check_holds(path, read_contents(connection), contents)

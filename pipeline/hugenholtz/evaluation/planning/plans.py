@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
-from itertools import combinations_with_replacement, pairwise, product
+from itertools import combinations_with_replacement, islice, pairwise, product
 from math import prod
 from typing import NamedTuple
 
@@ -79,13 +79,13 @@ class Planner:
             total += seconds if node is root or node.gaps or plan.cuts else shared * seconds
         return total
 
-    def slices(self, plan: Plan) -> Iterator[Tree]:
-        """The trees whose sum is a `plan`'s."""
-        if not plan.cuts:
-            yield plan.tree
-            return
-        for pieces in product(*(_pieces(plan.network.ranges[name], count) for name, count in plan.cuts.items())):
-            yield build_tree(plan.network, dict(zip(plan.cuts, pieces)), plan.split, self._omits_operator)
+    def slices(self, plan: Plan, share: int = 0, shares: int = 1) -> Iterator[Tree]:
+        """The trees whose sum is a `plan`'s, or one of some `shares` of them."""
+        own = _pieces(range(prod(plan.cuts.values())), shares)[share]
+        every = product(*(_pieces(plan.network.ranges[name], count) for name, count in plan.cuts.items()))
+        for pieces in islice(every, own.start, own.stop):
+            ranges = dict(zip(plan.cuts, pieces))
+            yield build_tree(plan.network, ranges, plan.split, self._omits_operator) if ranges else plan.tree
 
     def _is_small(self, tree: Tree) -> bool:
         return all(self._room(node.axes, node.rows) < _SMALL_TENSOR for node, _ in tree.tensors)

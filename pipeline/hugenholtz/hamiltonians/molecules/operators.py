@@ -30,4 +30,5 @@ def _molecular_parts(name: str, integrals: Integrals, hamiltonian: NormalOrdered
         pair = pair[np.ix_(places, places)]
     two_body = integrals._replace(pair=pair).antisymmetrised if integrals.two_body.any() else None
     is_complex = np.iscomplexobj(integrals.one_body)
-    return Parts(integrals.constant, integrals.one_body[pair], two_body, is_complex, is_scalar=integrals.restricted)
+    data = pair, integrals.one_body, integrals.two_body
+    return Parts(integrals.constant, integrals.one_body[pair], two_body, data, is_complex, integrals.restricted)

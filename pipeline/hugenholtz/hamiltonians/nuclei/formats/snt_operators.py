@@ -9,6 +9,7 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled
+from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
 from hugenholtz.hamiltonians.nuclei.force import kept_pairs
 from hugenholtz.hamiltonians.nuclei.formats.snt import open_snt
 from hugenholtz.hamiltonians.nuclei.formats.snt_file import MOST_ORBITS, Block, SntFile, indices_of
@@ -54,15 +55,17 @@ def _check_is_hermitian(name: str, block: Block, rank: int) -> None:
 def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Parts:
     operator, nucleus = _in_the_files_orbits(file, max_memory, hamiltonian), hamiltonian.basis.nucleus
     assert nucleus is not None
+    numbers = numbers_of(operator)
     operator, states = operator.turned(nucleus.coefficients), states_of(operator.orbits)
     if not operator.two_body.elements.any():
-        return Parts(operator.constant, states.spread(operator.one_body), None, is_scalar=True)
+        return Parts(operator.constant, states.spread(operator.one_body), None, numbers, is_scalar=True)
     filling = np.bincount(states.orbit[hamiltonian.occupied_orbitals], minlength=len(operator.orbits)) > 0
     field = HartreeFock(file.name, operator).potential(np.diag(filling.astype(float)))
     return Parts(
         operator.constant,
         states.spread(operator.one_body),
         Uncoupled(operator.two_body, states),
+        numbers,
         is_scalar=True,
         coupled=operator.two_body,
         field=states.spread(field),

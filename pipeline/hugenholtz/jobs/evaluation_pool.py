@@ -1,0 +1,67 @@
+"""Which workers evaluate: a cluster's, processes for many small diagrams, or else threads."""
+
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+
+from threadpoolctl import threadpool_limits
+
+from hugenholtz.evaluation.budget import Budget
+from hugenholtz.evaluation.quantity import Quantity
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.jobs.chunks import Workshop
+from hugenholtz.pools.pool import Pool
+from hugenholtz.pools.threads import thread_pool
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.process import is_taken_over
+
+_SMALL_DIAGRAM = 0.05  # seconds; shorter ones spend much of that in Python, where threads wait for one another
+_MOSTLY_PYTHON = 2e-3
+_SECONDS_TO_REPAY = {"fork": 0.5, "fresh": 4}  # of work, for each way to start processes
+_BYTES_OF_A_PROCESS = {"fork": 50_000_000, "fresh": 170_000_000}
+
+
+def _start_method() -> str:
+    """A fork shares the Hamiltonian, but only the command line's own process is safe to fork."""
+    return "fork" if is_taken_over() and sys.platform == "linux" else "fresh"
+
+
+@contextmanager
+def evaluation_pool(
+    hamiltonian: NormalOrdered,
+    quantities: Mapping[str, Quantity],
+    budget: Budget,
+    seconds: Array,
+    workers: int,
+    scheduler: str | None,
+) -> Iterator[Pool]:
+    """That many `workers`, or those of a `scheduler`, for diagrams that take some `seconds` each.
+
+    The tasks' argument is a workshop for the `hamiltonian` and its `quantities`. Local workers share the `budget`.
+    """
+    if scheduler and len(seconds):
+        from hugenholtz.pools.dask import dask_pool
+
+        with dask_pool(scheduler, (Workshop(hamiltonian, quantities, budget),)) as cluster:
+            yield cluster
+        return
+
+    method, each = _start_method(), _BYTES_OF_A_PROCESS[_start_method()]
+    if method == "fresh":
+        each += hamiltonian.size + sum(own.operator.size for own in quantities.values() if own.operator)
+    processes = min(workers, int(0.75 * budget.cache_bytes) // each)  # they are paid for from the cache
+    small = seconds[seconds < _SMALL_DIAGRAM].sum()
+    are_worth_it = small > max(_SECONDS_TO_REPAY[method], seconds.sum() / 2)
+    with threadpool_limits(1):  # so that `workers` is how many cores are used
+        if processes > 1 and are_worth_it and os.name == "posix":
+            from hugenholtz.pools.local import local_pool
+
+            own = budget._replace(cache_bytes=budget.cache_bytes // processes - each)
+            with local_pool(processes, method, (Workshop(hamiltonian, quantities, own),)) as local:
+                yield local
+        else:
+            threads = 1 if seconds.max(initial=0) < _MOSTLY_PYTHON else workers
+            workshop = Workshop(hamiltonian, quantities, budget)
+            with closing(workshop), thread_pool(threads, (workshop,), workshop.close) as pool:
+                yield pool

@@ -1,0 +1,118 @@
+"""One quantity's series: choosing its scheme, its tolerance and a part's share, and adding up its values."""
+
+from collections.abc import Sequence
+from math import fsum, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.catalogue.sqlite.kept_values import KeptValues, Share, Subject
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.evaluation.budget import MOST_ELEMENTS, Budget
+from hugenholtz.evaluation.doubts import ACCURACY
+from hugenholtz.evaluation.estimate import estimate
+from hugenholtz.evaluation.evaluator import Evaluator
+from hugenholtz.evaluation.quantity import ENERGY, Quantity
+from hugenholtz.evaluation.schemes import schemes_to_try
+from hugenholtz.evaluation.summands import Summands
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.jobs.chunks import Method, deal
+from hugenholtz.jobs.order_sum import OrderSum, default_tolerance
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.digests import digest
+
+_SECOND_ORDER = Graph("4", "2"), Graph("2", "1")
+# Parts are dealt as if every machine had these, whatever it has.
+_DEALING_BUDGET, _DEALING_TOLERANCE, _DEALING_PLANS = Budget(2**26, MOST_ELEMENTS), 1e-9, 240
+
+
+class Sums(NamedTuple):
+    orders: dict[int, complex]
+    excitation_classes: dict[int, dict[int, complex]]
+    diagrams: dict[str, complex]
+
+
+class Summation:
+    """The diagrams of a `quantity` for a `hamiltonian`, in `tables`, or one `part` of them, planned within a `budget`.
+
+    A `tolerance` or a `scheme` that is None is chosen here.
+    """
+
+    def __init__(
+        self,
+        hamiltonian: NormalOrdered,
+        quantity: Quantity,
+        tables: Sequence[Summands],
+        part: tuple[int, int] | None,
+        budget: Budget,
+        tolerance: float | None,
+        scheme: str | None,
+    ) -> None:
+        self.quantity, self._hamiltonian = quantity, hamiltonian
+        schemes, accuracy = schemes_to_try(hamiltonian, quantity, scheme), None
+        if tolerance is None:
+            # Each part, and each rank of an operator, may use only its share of the accuracy. Parts have unlike sizes.
+            parts = part[1] if part else 1
+            accuracy = ACCURACY / parts / len(quantity.operator_ranks)
+            tolerance = default_tolerance(self._size_of_an_order(schemes[-1], budget) / sqrt(parts), accuracy)
+
+        shares = [self._share(table, part) for table in tables]
+        evaluators = {each: Evaluator(hamiltonian, quantity, each, budget, tolerance) for each in schemes}
+        seconds = {each: [estimate(evaluators[each], own) for own, _ in shares] for each in schemes}
+        method = Method(quantity.kind, min(schemes, key=lambda each: sum(map(np.sum, seconds[each]))), tolerance)
+        self.orders = [OrderSum(*share, own, method, accuracy) for share, own in zip(shares, seconds[method.scheme])]
+
+    def go_on_from(self, kept: KeptValues, name: str) -> None:
+        """Use the values that are `kept`, and keep new ones there under the Hamiltonian's `name`."""
+        hamiltonian, operator = self._hamiltonian, self.quantity.operator
+        system = name, hamiltonian.reference, hamiltonian.fingerprint(), hamiltonian.theory
+        own_name, fingerprint = (operator.name, operator.fingerprint) if operator else (None, None)
+        for order in self.orders:
+            subject = Subject(*system, self.quantity.kind, own_name, fingerprint, order.summands.operator_rank)
+            order.go_on_from(kept.ledger(subject, order.share, hamiltonian.basis.nucleus is not None))
+
+    def sums(self) -> Sums:
+        """The sums and the diagrams' values, once all are computed."""
+        sums = Sums({}, {}, {})
+        for n in dict.fromkeys(order.share.n for order in self.orders):
+            own = [order for order in self.orders if order.share.n == n]
+            values = np.concatenate([order.values for order in own])
+            classes = np.concatenate([order.summands.excitation_class for order in own])
+            sums.orders[n] = _sum(values)
+            sums.excitation_classes[n] = {each: _sum(values[classes == each]) for each in np.unique(classes).tolist()}
+            for order in own:
+                # The diagrams of a two-body operator's one-body part are a family of their own.
+                is_apart = order.summands.operator_rank == 1 and 2 in self.quantity.operator_ranks
+                for number, value in zip(order.summands.number.tolist(), order.values.tolist()):
+                    sums.diagrams[f"{n}:{number}{' (rank 1)' * is_apart}"] = value if value.imag else value.real
+        return sums
+
+    def matrices(self) -> dict[int, Array]:
+        """Each order's sum, for the density."""
+        size = len(self._hamiltonian.labels.species)
+        matrices = {order.share.n: order.matrix.elements for order in self.orders}
+        return {n: np.resize(elements, (size, size)) for n, elements in matrices.items()}
+
+    def _size_of_an_order(self, scheme: str, budget: Budget) -> float:
+        """Second order's diagrams are as large as a later order's, if the series converges."""
+        trial = Evaluator(self._hamiltonian, ENERGY, scheme, budget, 0)
+        with np.errstate(over="ignore", invalid="ignore"):
+            size = sum(abs(complex(trial.value(diagram.term)[0])) for diagram in _SECOND_ORDER)
+        return size if self.quantity.kind == "energy" else max(size, 1)
+
+    def _share(self, table: Summands, part: tuple[int, int] | None) -> tuple[Summands, Share]:
+        whole = Share(table.n, table.choice(), "", len(table.number), len(table.number))
+        if part is None:
+            return table, whole
+        scheme = schemes_to_try(self._hamiltonian, self.quantity, None)[-1]
+        evaluator = Evaluator(self._hamiltonian, self.quantity, scheme, _DEALING_BUDGET, _DEALING_TOLERANCE)
+        seconds = estimate(evaluator, table, _DEALING_PLANS)[table.is_computed]
+        owners = deal(seconds, part[1])[table.number[table.is_computed].searchsorted(table.source)]
+        own = table.take(owners == part[0])
+        return own, whole._replace(deal=digest(part[1], [owners.astype("<i8")]), share=len(own.number))
+
+
+def _sum(values: Array) -> complex:
+    """Exactly rounded, so that the imaginary parts of conjugates cancel, and the sequence does not matter."""
+    real, imaginary = fsum(values.real.tolist()), fsum(values.imag.tolist())
+    return complex(real, imaginary) if imaginary else real
