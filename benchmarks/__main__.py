@@ -27,6 +27,8 @@ GROUPS = {
     "molecules": energies.molecules,
     "nuclei": energies.nuclei,
     "density": energies.density,
+    "sharing": energies.sharing,
+    "seventh-order": energies.seventh_order,
 }
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -5,8 +5,9 @@ import statistics
 import time
 from pathlib import Path
 
+from cluster import on_dask
 from forces import write_me2j, write_snt
-from measure import ROOT, Bench, report
+from measure import ROOT, Bench, compare, report
 
 DATA = ROOT / "tests" / "data"
 WATER, BH = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692", "B 0 0 0; H 0 0 1.23"
@@ -68,6 +69,27 @@ def density(bench: Bench) -> None:
     )
     measured = f"{matrix.seconds:.1f} s: {matrix.seconds / energy.seconds:.1f} times its order-4 energy"
     report("the density of water, cc-pVDZ, through order 3", measured)
+
+
+def sharing(bench: Bench) -> None:
+    sixth = f"evaluate {DATA / 'he2_631g.fcidump'} --orders 6"
+    one, two, dask = bench.medians(
+        lambda: bench.hugenholtz(f"{sixth} --workers 1"),
+        lambda: bench.hugenholtz(f"{sixth} --workers 2"),
+        lambda: on_dask(lambda flag: bench.hugenholtz(f"{sixth} {flag}")),
+    )
+    compare("He2, 6-31G, order 6, two workers against one", two, one)
+    report("the same on two Dask workers", f"{dask.seconds:.1f} s: {dask.seconds / two.seconds:.2f} of the local time")
+    fifth = f"evaluate {_fcidump(bench, WATER, 'cc-pVDZ')} --orders 5 --workers 1"
+    seconds = [bench.hugenholtz(f"{fifth} --part {part}/16").seconds for part in range(1, 17)]
+    mean = statistics.mean(seconds)
+    report(
+        "the largest of 16 parts of water, cc-pVDZ, order 5", f"{max(seconds) / mean:.2f} of their mean, {mean:.1f} s"
+    )
+
+
+def seventh_order(bench: Bench) -> None:
+    _in_yardsticks(bench, {"He2, 6-31G, order 7": f"{DATA / 'he2_631g.fcidump'} --orders 7"})
 
 
 def _mean_field(atoms: str, basis: str):

@@ -1,14 +1,12 @@
 """Benchmarks of the search and of filling a catalogue."""
 
 import os
-import socket
 import sqlite3
-import subprocess
-import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
 
+from cluster import on_dask
 from hugenholtz.catalogue.contents import STORES, Contents
 from hugenholtz.catalogue.sqlite.ledger import begin_order, commit_shard
 from hugenholtz.catalogue.sqlite.writer import open_for_writing
@@ -65,7 +63,7 @@ def scaling(bench: Bench) -> None:
     one, two, dask = bench.medians(
         lambda: bench.fresh_run(f"{census} --workers 1"),
         lambda: bench.fresh_run(f"{census} --workers 2"),
-        lambda: _on_dask(bench, census),
+        lambda: on_dask(lambda flag: bench.fresh_run(f"{census} {flag}")),
     )
     compare("census of order 9, two workers against one", two, one)
     report(
@@ -127,22 +125,3 @@ def _writer_alone(folder: Path) -> Cost:
     seconds = time.perf_counter() - started
     path.unlink()
     return Cost(seconds, 0)
-
-
-def _on_dask(bench: Bench, arguments: str) -> Cost:
-    """The cluster is up before the clock starts, but its workers have not yet imported anything of ours."""
-    import distributed
-
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    address, options = f"tcp://127.0.0.1:{port}", "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-    with ExitStack() as stack:
-        for command in (f"scheduler --port {port}", *[f"worker {address} --nthreads 1 --no-nanny"] * 2):
-            process = subprocess.Popen(
-                [sys.executable, "-m", "dask", *f"{command} {options}".split()], stderr=subprocess.DEVNULL
-            )
-            stack.enter_context(process)
-            stack.callback(process.kill)
-        with distributed.Client(address) as client:
-            client.wait_for_workers(2)
-        return bench.fresh_run(f"{arguments} --scheduler {address}")
