@@ -83,7 +83,7 @@ def test_any_value_of_any_argument_works_or_is_refused(db, monkeypatch):
         (lambda: count("four"), "n: must be a whole number"),
         (lambda: evaluate(42), "hamiltonian: must be"),
         (lambda: evaluate(WATER, occupied=[1.5]), "occupied: must be a whole number"),
-        (lambda: evaluate(WATER, 5, max_hours=0), "use frozen_core, or raise max_hours"),
+        (lambda: evaluate(WATER, 5, max_hours=0), "use frozen_core, part or scheduler, or raise max_hours"),
         (lambda: Hamiltonian.read(DATA / "bh_ccpvdz.fcidump.gz", max_memory="1MB"), "raise max_memory"),
         (lambda: Catalogue("--db.sqlite"), "--db.sqlite; make one with `hugenholtz run`, or name another with db"),
     ],

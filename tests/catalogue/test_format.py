@@ -156,8 +156,8 @@ def test_a_wrong_file_is_named_and_left_untouched(db, spoil, name, commands):
     assert {file: Path(file).read_bytes() for file in files_here()} == before
 
 
-def test_only_run_and_merge_create_a_catalogue():
-    for command in ("status", "verify", "classify 4", "query 'SELECT 1'", "browse", "evaluate pairing --keep"):
+def test_reading_creates_no_catalogue():
+    for command in ("status", "verify", "classify 4", "query 'SELECT 1'", "browse"):
         assert "there is no catalogue catalogue.sqlite" in fail(command)
     assert files_here() == []
     assert "there is no folder" in fail("run 2 --db nowhere/x.sqlite")

@@ -119,7 +119,9 @@ def test_costs_count_the_elements_exactly(space, data, count):
 def test_a_plan_that_is_both_sliced_and_split(monkeypatch):
     system, used = rayleigh.random_system(1, 3, 8, (2,)), []
     slices = plans.Planner.slices
-    monkeypatch.setattr(plans.Planner, "slices", lambda self, plan: used.append(plan) or slices(self, plan))
+    monkeypatch.setattr(
+        plans.Planner, "slices", lambda self, plan, *more: used.append(plan) or slices(self, plan, *more)
+    )
     monkeypatch.setattr(plans.Planner, "seconds", lambda self, plan, shared=1: 1 if plan.split else 2)
     expected = rayleigh.textbook_orders(system["energies"], system["v2"], 3)
     assert evaluate(Hamiltonian(**system), max_memory="1MB", workers=2).orders == pytest.approx(expected, abs=1e-9)
