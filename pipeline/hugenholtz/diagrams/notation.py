@@ -26,6 +26,7 @@ class LatexRow(NamedTuple):
     front: str
     above: list[str]
     below: list[str]
+    back: str = ""
 
 
 def legend(has_operator: bool) -> str:
@@ -79,12 +80,7 @@ def gap_latex(gap: Denominator) -> str:
 
 def as_latex(term: Term) -> str:
     """The formula on one line, for mathematics mode."""
-    return _row_latex(_rows(term, 1)[0])
-
-
-def as_broken_latex(term: Term) -> list[str]:
-    """The formula as a product of fractions, each short enough for a line beside a picture."""
-    return [_row_latex(row) for row in latex_rows(term)]
+    return row_latex(_rows(term, 1)[0])
 
 
 def as_mathml(term: Term) -> str:
@@ -126,8 +122,11 @@ def _mathml_indices(names: Sequence[str]) -> str:
 
 def _rows(term: Term, count: int) -> list[LatexRow]:
     above = [element_latex(element, place == term.operator) for place, element in enumerate(term.elements)]
-    below = list(map(gap_latex, term.denominators))
-    front = front_latex(term.sign, term.factor)
+    return fraction_rows(front_latex(term.sign, term.factor), above, list(map(gap_latex, term.denominators)), count)
+
+
+def fraction_rows(front: str, above: list[str], below: list[str], count: int) -> list[LatexRow]:
+    """The factors `above` and `below` a bar, with something in `front`, as a product of `count` fractions."""
     bounds = [len(above) * row // count for row in range(count + 1)]
     return [
         LatexRow(front if start == 0 else r"\times", above[start:stop], below[start:stop])
@@ -135,6 +134,7 @@ def _rows(term: Term, count: int) -> list[LatexRow]:
     ]
 
 
-def _row_latex(row: LatexRow) -> str:
+def row_latex(row: LatexRow) -> str:
+    """One `row` for mathematics mode."""
     above, below = " ".join(row.above), r"\,".join(row.below)
-    return rf"{row.front} \frac{{{above}}}{{{below}}}" if below else f"{row.front} {above}"
+    return rf"{row.front} \frac{{{above}}}{{{below}}}{row.back}" if below else f"{row.front} {above}"

@@ -8,29 +8,30 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
-from hugenholtz.diagrams.notation import latex_rows
-from hugenholtz.diagrams.term import Term
+from hugenholtz.diagrams.notation import LatexRow
 
 _FONT = FontProperties(family="STIXGeneral", math_fontfamily="stix")
 _SIZE = 10
 _SPACE = 2
-_ROW_HEIGHT = 36
 _AXIS = 2.6  # of fraction bars and signs, above the baseline
 _ABOVE, _BELOW = 5, -12.5  # baselines, from the bar
 
 
-def typeset(term: Term, x: float, y: float, room: float) -> tuple[Path, float]:
-    """The outline, with its left edge at x and its middle at y, and its width, which is at most `room`."""
-    rows, pieces, width = latex_rows(term), [], 0.0
-    indent = _factor(rows[0].front)[1] + 2 * _SPACE
-    for place, (front, above, below) in enumerate(rows):
-        bar = ((len(rows) - 1) / 2 - place) * _ROW_HEIGHT
+def typeset(rows: list[LatexRow], row_height: float, x: float, y: float, room: float) -> tuple[Path, float]:
+    """The outline of some `rows`, with its left edge at x and its middle at y; and its width, within `room`."""
+    pieces, width = [], 0.0
+    indent = max(_factor(row.front)[1] for row in rows) + 2 * _SPACE
+    for place, (front, above, below, back) in enumerate(rows):
+        bar = ((len(rows) - 1) / 2 - place) * row_height
         length = max(_width(above), _width(below))
         pieces += _line([front], indent - 2 * _SPACE - _width([front]), bar - _AXIS)
         pieces += _line(above, indent + (length - _width(above)) / 2, bar + (_ABOVE if below else -_AXIS))
         pieces += _line(below, indent + (length - _width(below)) / 2, bar + _BELOW)
         if below:
             pieces.append(Path.unit_rectangle().transformed(Affine2D().scale(length, 0.45).translate(indent, bar)))
+        if back:
+            pieces += _line([back], indent + length + _SPACE, bar - _AXIS)
+            length += _SPACE + _width([back])
         width = max(width, indent + length)
     scale = min(1, room / width)
     return Path.make_compound_path(*pieces).transformed(Affine2D().scale(scale).translate(x, y)), scale * width

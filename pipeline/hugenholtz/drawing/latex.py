@@ -4,10 +4,20 @@ import re
 import zlib
 from collections.abc import Iterator, Sequence
 
-from hugenholtz.diagrams.graph import Graph
-from hugenholtz.diagrams.notation import as_broken_latex, latex_indices
-from hugenholtz.drawing.layout import ARROW_LENGTH, LINE_WIDTH, OPERATOR_SIDE, VERTEX_RADIUS, Picture, Point, picture
-from hugenholtz.drawing.sections import Section, caption
+from hugenholtz.diagrams.bogoliubov.notation import vertex_latex
+from hugenholtz.diagrams.notation import latex_indices, row_latex
+from hugenholtz.drawing.drawable import Drawable, caption, formula_rows
+from hugenholtz.drawing.layout import (
+    ARROW_LENGTH,
+    LINE_WIDTH,
+    OPERATOR_SIDE,
+    VERTEX_RADIUS,
+    Mark,
+    Picture,
+    Point,
+    picture,
+)
+from hugenholtz.drawing.sections import Section
 
 PACKAGES = {"feynmf": "feynmp-auto", "tikz": "tikz"}
 
@@ -48,7 +58,7 @@ def latex_lines(
         yield r"\end{document}"
 
 
-def _cell(diagram: Graph, engine: str, letters: bool, expressions: bool) -> Iterator[str]:
+def _cell(diagram: Drawable, engine: str, letters: bool, expressions: bool) -> Iterator[str]:
     drawn = picture(diagram, letters)
     half_width = max(-drawn.left, drawn.right) + _MARGIN  # so that the caption is under the vertices
     yield f"% {diagram.name}"
@@ -56,7 +66,7 @@ def _cell(diagram: Graph, engine: str, letters: bool, expressions: bool) -> Iter
     yield from (_feynmf if engine == "feynmf" else _tikz)(drawn, half_width)
     yield "".join(rf"\\\footnotesize {row}" for row in caption(diagram))
     if expressions:
-        rows = r"\\ &".join(as_broken_latex(diagram.term))
+        rows = r"\\ &".join(map(row_latex, formula_rows(diagram)))
         yield rf"\end{{tabular}}\quad$\begin{{aligned}}&{rows}\end{{aligned}}$\par"
     else:
         yield r"\end{tabular}"
@@ -75,6 +85,7 @@ def _tikz(drawn: Picture, half_width: float) -> Iterator[str]:
     if drawn.operator:
         (x, y), half = drawn.operator, OPERATOR_SIDE / 2
         yield rf"\draw[fill=white] {_point((x - half, y - half))} rectangle {_point((x + half, y + half))};"
+    yield from (rf"\node at {_point(mark.middle)} {{{_mark(mark)}}};" for mark in drawn.marks)
     yield r"\end{tikzpicture}%"
 
 
@@ -104,7 +115,12 @@ def _feynmf(drawn: Picture, half_width: float) -> Iterator[str]:
     if drawn.operator:
         square = f"decor.shape=square,decor.filled=empty,decor.size={OPERATOR_SIDE}pt"
         yield rf"\fmfiv{{{square}}}{{{at(drawn.operator)}}}"
+    yield from (rf"\fmfiv{{label={_mark(mark)},label.dist=0}}{{{at(mark.middle)}}}" for mark in drawn.marks)
     yield r"\end{fmfgraph*}%"
+
+
+def _mark(mark: Mark) -> str:
+    return rf"$\scriptstyle {vertex_latex(mark.symbol, mark.superscript)}$"
 
 
 def _letter(name: str) -> str:

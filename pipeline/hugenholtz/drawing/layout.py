@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.graph import Graph, named_lines
+from hugenholtz.diagrams.pairs import order_with
 from hugenholtz.drawing.arcs import SAMPLES, arcs_of
+from hugenholtz.drawing.drawable import Drawable, lines_of, vertex_marks
 from hugenholtz.support.array_type import Array
 
 Point = tuple[float, float]
@@ -21,6 +22,7 @@ _ARROW_HALF_WIDTH = 1.9
 _SPACING = {False: 28, True: 36}  # between vertices, without letters and with them
 _GAP = {False: 8, True: 15}  # between arcs that run side by side
 _LETTER_OFFSET = 6.3
+_MARK_HALF_WIDTH, _MARK_HALF_HEIGHT = 7, 6
 # With this much room around it, an arrow or a letter keeps its place rather than look for more.
 _ARROW_ROOM = 4.2
 _LETTER_ROOM = 5.5
@@ -37,6 +39,14 @@ class Stroke(NamedTuple):
     letter_at: Point
 
 
+class Mark(NamedTuple):
+    """What stands beside a vertex."""
+
+    symbol: str
+    superscript: str
+    middle: Point
+
+
 class Picture(NamedTuple):
     vertices: list[Point]  # the interaction's
     operator: Point | None
@@ -44,23 +54,48 @@ class Picture(NamedTuple):
     strokes: list[Stroke]
     left: float
     right: float
+    marks: list[Mark]
 
 
-def picture(diagram: Graph, letters: bool) -> Picture:
+def picture(diagram: Drawable, letters: bool) -> Picture:
     """The layout of a `diagram`, with or without `letters` beside its lines."""
     strokes, left, right = _topology_layout(diagram.lines, letters)
-    points: list[Point] = [(0, vertex * _SPACING[letters]) for vertex in range(diagram.vertex_count)]
+    points: list[Point] = [(0, vertex * _SPACING[letters]) for vertex in range(order_with(len(diagram.lines)) or 0)]
+    marks = []
+    if names := vertex_marks(diagram):
+        marks = [Mark(*name, middle) for name, middle in zip(names, _place_marks(diagram.lines, letters))]
     return Picture(
         [point for vertex, point in enumerate(points) if vertex != diagram.operator],
         None if diagram.operator is None else points[diagram.operator],
         points[-1][1],
         [
             (down if line.is_hole else up)._replace(letter=line.name if letters else "")
-            for (up, down), line in zip(strokes, named_lines(diagram))
+            for (up, down), line in zip(strokes, lines_of(diagram))
         ],
-        left,
-        right,
+        min([left, *(mark.middle[0] - _MARK_HALF_WIDTH for mark in marks)]),
+        max([right, *(mark.middle[0] + _MARK_HALF_WIDTH for mark in marks)]),
+        marks,
     )
+
+
+@lru_cache(maxsize=4096)
+def _place_marks(lines: str, letters: bool) -> list[Point]:
+    """Level with each vertex, and as near to it as is clear of lines and letters."""
+    spacing, (strokes, left, _) = _SPACING[letters], _topology_layout(lines, letters)
+    arcs = arcs_of(lines, _GAP[letters] / spacing)
+    obstacles = [spacing * arc.samples for arc in arcs] + [np.array(up.arrowhead) for up, _ in strokes]
+    if letters:
+        corners = LETTER_SIZE * np.array([(-0.6, -0.5), (-0.6, 0.5), (0.7, -0.5), (0.7, 0.5)])
+        obstacles += [corners + up.letter_at for up, _ in strokes]
+    x, y = np.vstack(obstacles).T
+    distances = np.arange(_MARK_HALF_WIDTH + OPERATOR_SIDE / 2 + 1, 2 * _MARK_HALF_WIDTH + OPERATOR_SIDE - left)
+    candidates = np.column_stack((-distances, distances)).ravel()
+    middles = []
+    for height in spacing * np.arange(order_with(len(lines)) or 0):
+        level = x[abs(y - height) < _MARK_HALF_HEIGHT]
+        is_clear = (abs(candidates[:, None] - level) > _MARK_HALF_WIDTH + 1).all(axis=1)
+        middles.append((float(candidates[is_clear.argmax()]), float(height)))
+    return middles
 
 
 @lru_cache(maxsize=4096)

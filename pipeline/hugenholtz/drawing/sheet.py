@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from hugenholtz.diagrams.graph import Graph
+from hugenholtz.drawing.drawable import Drawable, caption, formula_rows
 from hugenholtz.drawing.layout import LETTER_SIZE, Picture, picture
-from hugenholtz.drawing.sections import Section, caption
+from hugenholtz.drawing.sections import Section
 
 if TYPE_CHECKING:
     from matplotlib.path import Path
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 A4 = (595.0, 842.0)
 
 _PAGE_MARGIN = 36
+_ROW_HEIGHT = 36  # of an expression
 _CROPPED_MARGIN = 3
 _PADDING = 6
 _MOST_ON_A_PAGE = 64
@@ -66,7 +67,7 @@ def arrange(sections: Sequence[Section], letters: bool, expressions: bool, paged
         while done < len(diagrams):
             # One wide picture should not thin out every page, so each page has a grid of its own.
             ahead = diagrams[done : done + _MOST_ON_A_PAGE] if paged else diagrams
-            cell = _cell(ahead, letters)
+            cell = _cell(ahead, letters, expressions)
             pitch = width if expressions else cell.right - cell.left
             columns = max(1, int(width // pitch))
             if not paged:  # a long sheet grows in both directions
@@ -88,7 +89,7 @@ def arrange(sections: Sequence[Section], letters: bool, expressions: bool, paged
 
 
 def _add_row(
-    page: Page, diagrams: Sequence[Graph], cell: _Cell, pitch: float, letters: bool, expressions: bool
+    page: Page, diagrams: Sequence[Drawable], cell: _Cell, pitch: float, letters: bool, expressions: bool
 ) -> None:
     width = cell.right - cell.left
     for column, diagram in enumerate(diagrams):
@@ -99,13 +100,16 @@ def _add_row(
     page.height += cell.height
 
 
-def _cell(diagrams: Sequence[Graph], letters: bool) -> _Cell:
+def _cell(diagrams: Sequence[Drawable], letters: bool, expressions: bool) -> _Cell:
     pictures = [picture(diagram, letters) for diagram in {diagram.lines: diagram for diagram in diagrams}.values()]
     captions = [caption(diagram) for diagram in diagrams]
     half_caption = max(len(row) for rows in captions for row in rows) * _CAPTION_SIZE / 4
     left = min(-half_caption, *(each.left for each in pictures)) - _PADDING / 2
     right = max(half_caption, *(each.right for each in pictures)) + _PADDING / 2
-    return _Cell(left, right, pictures[0].height + 2.5 * _PADDING + max(map(len, captions)) * _CAPTION_LEADING)
+    height = pictures[0].height + 2.5 * _PADDING + max(map(len, captions)) * _CAPTION_LEADING
+    # Only a Bogoliubov diagram's expression can be taller than its picture.
+    rows = max(len(formula_rows(diagram)) for diagram in diagrams) if expressions and pictures[0].marks else 0
+    return _Cell(left, right, max(height, rows * _ROW_HEIGHT + 2 * _PADDING))
 
 
 def _add_heading(page: Page, heading: str) -> None:
@@ -114,7 +118,7 @@ def _add_heading(page: Page, heading: str) -> None:
     page.height += _HEADING_HEIGHT
 
 
-def _add_picture(page: Page, x: float, diagram: Graph, letters: bool) -> None:
+def _add_picture(page: Page, x: float, diagram: Drawable, letters: bool) -> None:
     drawn = picture(diagram, letters)
     y = -page.height - _PADDING - drawn.height
     page.pictures.append((x, y, diagram.name, drawn))
@@ -125,14 +129,20 @@ def _add_picture(page: Page, x: float, diagram: Graph, letters: bool) -> None:
         middle, baseline = x + stroke.letter_at[0] - 1.2 * len(subscript), y + stroke.letter_at[1] - 0.28 * LETTER_SIZE
         page.texts.append(Text(middle, baseline, letter, LETTER_SIZE, italic=True))
         if subscript:
-            page.texts.append(Text(middle + 3, baseline - 1.6, subscript, 0.7 * LETTER_SIZE))
+            page.texts.append(Text(middle + 1.7 + 1.4 * len(subscript), baseline - 1.6, subscript, 0.7 * LETTER_SIZE))
+    for symbol, superscript, (across, up) in drawn.marks:
+        glyph = "\N{GREEK CAPITAL LETTER OMEGA}" if symbol == "Omega" else symbol
+        page.texts.append(Text(x + across - 3, y + up - 3, glyph, LETTER_SIZE, italic=symbol == "O"))
+        page.texts.append(Text(x + across + 3.2, y + up + 0.2, superscript, 0.7 * LETTER_SIZE))
 
 
-def _add_expression(page: Page, x: float, room: float, diagram: Graph) -> None:
+def _add_expression(page: Page, x: float, room: float, diagram: Drawable) -> None:
     from hugenholtz.drawing.formula import typeset
 
     _, bottom, _, drawn = page.pictures[-1]
-    outline, width = typeset(diagram.term, x + 2 * _PADDING, bottom + drawn.height / 2, room - 3 * _PADDING)
+    rows = formula_rows(diagram)
+    middle = bottom + drawn.height - max(drawn.height, len(rows) * _ROW_HEIGHT if drawn.marks else 0) / 2
+    outline, width = typeset(rows, _ROW_HEIGHT, x + 2 * _PADDING, middle, room - 3 * _PADDING)
     page.outlines.append(outline)
     page.width = max(page.width, x + 3 * _PADDING + width)
 

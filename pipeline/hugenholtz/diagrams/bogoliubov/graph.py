@@ -1,0 +1,148 @@
+"""One Bogoliubov diagram: a time-ordered one, or a Feynman diagram that stands for all its time orderings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations
+
+from hugenholtz.diagrams.bogoliubov import notation
+from hugenholtz.diagrams.bogoliubov.time_order import integrated, orderings
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.notation import class_name, row_latex
+from hugenholtz.diagrams.pairs import pairs
+from hugenholtz.diagrams.term import Denominator, Element, Line, Term
+
+THEORIES = HUGENHOLTZ, TIME_ORDERED, FEYNMAN = "hugenholtz", "bogoliubov", "bogoliubov-feynman"
+CATEGORIES = "energy canonical", "operator canonical", "non-canonical"
+
+
+@dataclass(frozen=True)
+class BogoliubovGraph:
+    """The API's `BogoliubovDiagram` explains the fields."""
+
+    theory: str
+    number: int
+    lines: str
+    operator: int | None
+    time_orderings: tuple[int, ...]
+
+    @property
+    def n(self) -> int:
+        """Its order: how many vertices are the interaction's."""
+        return upwards(self).n
+
+    @property
+    def name(self) -> str:
+        """Its order and its number, such as `5:17`."""
+        return f"{self.n}:{self.number}"
+
+    @property
+    def adjacency(self) -> tuple[tuple[int, ...], ...]:
+        """`adjacency[u][v]` is how many lines go from vertex u up to vertex v, counted from 0 at the bottom."""
+        return upwards(self).adjacency
+
+    @property
+    def automorphisms(self) -> int:
+        """How many permutations of a Feynman diagram's vertices leave it unchanged. 1 for a time-ordered one."""
+        if self.theory == TIME_ORDERED:
+            return 1
+        return orderings(self.lines, self.operator).count((self.operator, self.lines))
+
+    @property
+    def category(self) -> str:
+        """ADG's: `"energy canonical"`, `"operator canonical"` or `"non-canonical"`."""
+        return category_of([(len(outs) + len(ins)) // 2 for outs, ins in self.terms[0].elements], self.operator)
+
+    @cached_property
+    def terms(self) -> tuple[Term, ...]:
+        """Its value is their sum. They have no `holes`, and differ only in their denominators."""
+        if self.theory == TIME_ORDERED:
+            return (time_ordered_term(self.lines, self.operator),)
+        return _terms(self.lines, self.operator, self.automorphisms, integrated(self.lines, self.operator))
+
+    @property
+    def expression(self) -> str:
+        """Its value as plain text."""
+        return notation.as_text(self.terms)
+
+    @property
+    def latex(self) -> str:
+        """Its value for LaTeX's mathematics mode."""
+        return " ".join(map(row_latex, notation.latex_rows(self.terms, is_broken=False)))
+
+
+def upwards(diagram: BogoliubovGraph) -> Graph:
+    """The `diagram`'s topology, with every line up."""
+    return Graph(diagram.lines, diagram.lines, operator=diagram.operator)
+
+
+def category_of(ranks: Sequence[int], operator: int | None) -> str:
+    """That of a diagram with vertices of these `ranks`. Without an `operator`, the first vertex stands for one."""
+    one_body = [vertex for vertex, rank in enumerate(ranks) if rank == 1]
+    if not one_body:
+        return CATEGORIES[0]
+    return CATEGORIES[1] if one_body == [operator or 0] else CATEGORIES[2]
+
+
+def members(diagram: BogoliubovGraph) -> list[BogoliubovGraph]:
+    """The time-ordered diagrams that a Feynman `diagram` stands for."""
+    topologies = sorted(set(orderings(diagram.lines, diagram.operator)))
+    return [
+        BogoliubovGraph(TIME_ORDERED, number, lines, operator, (number,))
+        for number, (operator, lines) in zip(diagram.time_orderings, topologies, strict=True)
+    ]
+
+
+def properties(diagram: BogoliubovGraph) -> dict[str, object]:
+    """What describes a `diagram`, for people to read."""
+    graph = upwards(diagram)
+    described: dict[str, object] = {"lines": diagram.lines, "symmetry": graph.symmetry}
+    if diagram.theory == FEYNMAN:
+        described |= {"automorphisms": diagram.automorphisms, "category": diagram.category}
+        described["time_orderings"] = " ".join(f"{diagram.n}:{number}" for number in diagram.time_orderings)
+    else:
+        described |= {"excitations": ",".join(map(str, graph.excitations)), "max_excitation": graph.max_excitation}
+        described["excitation_class"] = f"{graph.excitation_class} ({class_name(graph.excitation_class)})"
+    return described if diagram.operator is None else described | {"operator": diagram.operator}
+
+
+def quasiparticle_lines(lines: str) -> list[Line]:
+    """The `lines` of a topology pair by pair, named k1, k2 and so on."""
+    every = pairs(Graph(lines, lines).vertex_count)
+    ends = [pair for pair, count in zip(every, lines) if count != "0" for _ in range(int(count))]
+    return [Line(f"k{place}", *pair) for place, pair in enumerate(ends, 1)]
+
+
+def time_ordered_term(lines: str, operator: int | None) -> Term:
+    """The value of the topology `lines`, in which one vertex may be an `operator`'s."""
+    count = Graph(lines, lines).vertex_count
+    return _terms(lines, operator, 1, [[2**count - 2**vertex for vertex in range(1, count)]])[0]
+
+
+def _terms(digits: str, operator: int | None, automorphisms: int, sums: Sequence[Sequence[int]]) -> tuple[Term, ...]:
+    graph, lines = Graph(digits, digits), quasiparticle_lines(digits)
+    elements = tuple(
+        Element(
+            tuple(line.name for line in lines if line.source == vertex),
+            tuple(line.name for line in lines if line.target == vertex),
+        )
+        for vertex in range(graph.vertex_count)
+    )
+
+    def entering(vertices: int) -> Denominator:
+        crossing = (line.name for line in lines if vertices >> line.target & 1 and not vertices >> line.source & 1)
+        return Denominator((), tuple(crossing))
+
+    front = _sign_by_wick(elements), Fraction(1, graph.symmetry * automorphisms)
+    names = tuple(line.name for line in lines)
+    return tuple(Term(*front, (), names, elements, tuple(map(entering, each)), operator) for each in sums)
+
+
+def _sign_by_wick(elements: Sequence[Element]) -> int:
+    """Each crossing of two contractions gives -1. The top vertex is on the left, and its lines in are reversed."""
+    places: dict[str, list[int]] = {}
+    for place, name in enumerate(name for outs, ins in reversed(elements) for name in (*outs, *reversed(ins))):
+        places.setdefault(name, []).append(place)
+    crossings = sum(other[0] < one[1] < other[1] for one, other in combinations(places.values(), 2))
+    return -1 if crossings % 2 else 1
