@@ -14,6 +14,7 @@ from hugenholtz.errors import HugenholtzError
 
 if TYPE_CHECKING:
     from hugenholtz.api import (
+        BogoliubovDiagram,
         Catalogue,
         Density,
         Diagram,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 __version__ = "2.0.0"
 
 __all__ = [
+    "BogoliubovDiagram",
     "Catalogue",
     "Density",
     "Diagram",

@@ -1,5 +1,6 @@
 """The Python API. Users import its names from `hugenholtz` itself."""
 
+from hugenholtz.api.bogoliubov import BogoliubovDiagram as BogoliubovDiagram
 from hugenholtz.api.catalogue import Catalogue as Catalogue
 from hugenholtz.api.diagram import Diagram as Diagram
 from hugenholtz.api.energies import Energies as Energies

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import TypeVar
 
+from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ, THEORIES
 from hugenholtz.diagrams.names import Span, parse_ranges, parse_spans
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.samples import LARGEST_SAMPLE, generator_for
@@ -79,3 +80,8 @@ def parse_orbits(occupied: object) -> list[str]:
     if isinstance(occupied, Mapping):
         return [f"{str(species)[:1]}{name}" for species, names in occupied.items() for name in values.items(names)]
     return [word for item in values.items(occupied) for word in str(item).replace(",", " ").split()]
+
+
+def parse_theory(theory: object, default: str = HUGENHOLTZ) -> str:
+    """One of the THEORIES, or the `default` for None. Raises UsageError for anything else."""
+    return optional("theory", values.one_of, theory, THEORIES) or default

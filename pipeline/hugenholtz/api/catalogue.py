@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from hugenholtz.api.arguments import FileName, Numbers, optional, parse_diagrams, parse_operator_rank, parse_sample
+from hugenholtz.api.arguments import (
+    FileName,
+    Numbers,
+    optional,
+    parse_diagrams,
+    parse_operator_rank,
+    parse_sample,
+    parse_theory,
+)
+from hugenholtz.api.bogoliubov import BogoliubovSelection
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
 from hugenholtz.catalogue.contents import Order
@@ -13,8 +22,10 @@ from hugenholtz.catalogue.hints import warn_of_parquet_orders
 from hugenholtz.catalogue.sqlite.lock import is_being_written
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.query import Parameters
+from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ
 from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import UsageError
+from hugenholtz.selection.bogoliubov import choice as bogoliubov
 from hugenholtz.selection.choice import ChoiceByName, choose_from_text
 from hugenholtz.selection.samples import sample_by_name, sample_of
 from hugenholtz.selection.source import Source
@@ -55,12 +66,19 @@ class Catalogue:
     [('111',)]
     """
 
+    _theory = HUGENHOLTZ
+
     def __init__(self, path: FileName = Settings.db, *, max_memory: int | str = Settings.max_memory) -> None:
         self._source = Source(parse_named("path", values.file_name, path), Family(), parse_memory(max_memory))
 
     @classmethod
     def in_memory(
-        cls, *, vertices: Numbers = 2, max_excitation: int | None = None, operator_rank: int | None = None
+        cls,
+        *,
+        vertices: Numbers = 2,
+        max_excitation: int | None = None,
+        operator_rank: int | None = None,
+        theory: str | None = None,
     ) -> Self:
         """Every order of a family, with no file. It has all but `query`, `verify`, `engine` and `tables`.
 
@@ -68,6 +86,7 @@ class Catalogue:
             vertices: The vertex ranks allowed, such as `2`, `"1,2"` or `[2, 3]`.
             max_excitation: Have only diagrams with no higher excitation level.
             operator_rank: Have the diagrams of the expectation value of an operator of rank 1 or 2.
+            theory: What `select`, `read` and `diagram` take by default.
 
         Returns:
             The catalogue.
@@ -80,7 +99,9 @@ class Catalogue:
         """
         given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
         family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
-        return cls._of(Source(None, family, Settings.max_memory))
+        catalogue = cls._of(Source(None, family, Settings.max_memory))
+        catalogue._theory = parse_theory(theory)
+        return catalogue
 
     @classmethod
     def _of(cls, source: Source) -> Self:
@@ -137,6 +158,7 @@ class Catalogue:
         sample: int | None = None,
         seed: int | None = None,
         operator_rank: int | None = None,
+        theory: str | None = None,
     ) -> Selection:
         """Choose diagrams by name, whether they are stored or not.
 
@@ -146,6 +168,8 @@ class Catalogue:
             sample: Take this many different ones of them, uniformly at random.
             seed: Makes the sample the same each time.
             operator_rank: Choose among the diagrams of the expectation value of an operator of rank 1 or 2.
+            theory: `"hugenholtz"`, the default; `"bogoliubov"` for time-ordered Bogoliubov diagrams, whose columns
+                are those of `topologies`; or `"bogoliubov-feynman"` for one diagram for all time orderings.
 
         Returns:
             The choice, to be counted, iterated over, exported or drawn.
@@ -158,6 +182,9 @@ class Catalogue:
         """
         source, spans = self._source.with_operator(parse_operator_rank(operator_rank)), parse_diagrams(diagrams)
         where, sampling = optional("where", values.text, where), parse_sample(sample, seed)
+        if (theory := parse_theory(theory, self._theory)) != HUGENHOLTZ:
+            chosen = bogoliubov.choose_by_name(source, theory, spans, where, sampling)
+            return BogoliubovSelection(chosen, self._source.path)
         if sampling:
             return Selection(source, sample_by_name(source, spans, where, *sampling), self._source.path)
         return Selection(source, ChoiceByName(source, spans, where), self._source.path)
@@ -170,6 +197,7 @@ class Catalogue:
         sample: int | None = None,
         seed: int | None = None,
         operator_rank: int | None = None,
+        theory: str | None = None,
     ) -> Selection:
         """Choose the diagrams that a text lists in the paper's format. Each gets its number.
 
@@ -179,6 +207,7 @@ class Catalogue:
             sample: As for `select`.
             seed: As for `select`.
             operator_rank: As for `select`.
+            theory: As for `select`. A Bogoliubov diagram needs only its topology's line.
 
         Returns:
             The choice, in the text's sequence.
@@ -193,17 +222,21 @@ class Catalogue:
         """
         source, sampling = self._source.with_operator(parse_operator_rank(operator_rank)), parse_sample(sample, seed)
         path, where = parse_named("file", values.file_name, file), optional("where", values.text, where)
+        if (theory := parse_theory(theory, self._theory)) != HUGENHOLTZ:
+            chosen = bogoliubov.choose_from_text(source, theory, path, where, sampling)
+            return BogoliubovSelection(chosen, self._source.path)
         choice = choose_from_text(source, path, where)
         return Selection(source, sample_of(choice, *sampling) if sampling else choice, self._source.path)
 
-    def diagram(self, name: str) -> Diagram:
+    def diagram(self, name: str, *, theory: str | None = None) -> Diagram:
         """Find one diagram.
 
         Args:
             name: Its order and number, such as `"4:17"`.
+            theory: As for `select`.
 
         Returns:
-            The diagram.
+            The diagram, which for a Bogoliubov `theory` is a `BogoliubovDiagram`.
 
         Raises:
             HugenholtzError: If that is not the name of one diagram.
@@ -211,7 +244,7 @@ class Catalogue:
         >>> Catalogue.in_memory().diagram("2:1").expression
         '+1/4 sum <ab||ij> <ij||ab> / [D(ij,ab)]'
         """
-        chosen = self.select(name)
+        chosen = self.select(name, theory=theory)
         if len(chosen) != 1:
             raise UsageError(f"{name!r} is not the name of one diagram, such as 4:17; choose many with select")
         return next(iter(chosen))

@@ -3,30 +3,38 @@
 from collections.abc import Iterable
 from functools import partial
 
-from hugenholtz.api.arguments import FileName, Numbers, parse_operator_rank
+from hugenholtz.api.arguments import FileName, Numbers, parse_operator_rank, parse_theory
 from hugenholtz.api.catalogue import Catalogue
 from hugenholtz.counting.totals import totals
+from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.pools.isolated import run_isolated
+from hugenholtz.selection.bogoliubov.stores import store_for
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named, parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings, with_part_file
 
 
 def count(
-    n: int, *, vertices: Numbers = 2, max_excitation: int | None = None, operator_rank: int | None = None
+    n: int,
+    *,
+    vertices: Numbers = 2,
+    max_excitation: int | None = None,
+    operator_rank: int | None = None,
+    theory: str | None = None,
 ) -> Totals:
-    """Count an order exactly, with no enumeration.
+    """Count an order exactly. Only Feynman diagrams have to be enumerated for that.
 
     Args:
         n: The order.
         vertices: The vertex ranks allowed, such as `2`, `"1,2"` or `[2, 3]`.
         max_excitation: Count only diagrams with no higher excitation level.
         operator_rank: Count the diagrams of the expectation value of an operator of rank 1 or 2.
+        theory: As for `Catalogue.select`.
 
     Returns:
-        A named pair: how many `topologies`, and how many `labellings`, which are the diagrams.
+        A named pair: how many `topologies`, and how many `labellings`, which are the diagrams of that theory.
 
     Raises:
         HugenholtzError: If an argument is out of range.
@@ -36,7 +44,11 @@ def count(
     """
     given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
     family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
-    return totals(family, parse_named("n", values.whole_number, n))
+    n, theory = parse_named("n", values.whole_number, n), parse_theory(theory)
+    if theory == HUGENHOLTZ:
+        return totals(family, n)
+    diagrams = store_for(theory, family).total(n)
+    return Totals(totals(family, n).topologies, diagrams)
 
 
 def run(

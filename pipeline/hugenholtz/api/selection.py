@@ -10,6 +10,7 @@ from hugenholtz.api.diagram import Diagram
 from hugenholtz.catalogue.parquet.files import folder_of
 from hugenholtz.diagrams.arrays import as_unicode
 from hugenholtz.diagrams.batch import TEXT_COLUMNS, column_names
+from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.choice import Choice, ChoiceByName
@@ -22,6 +23,7 @@ from hugenholtz.support.array_type import Array
 class Selection:
     """What `Catalogue.select` and `Catalogue.read` give. It has a `len`, and iterating gives each `Diagram`.
 
+    With a Bogoliubov `theory` it gives each `BogoliubovDiagram`, and its columns are that theory's.
     A range is never held whole in memory, so it may be of any length.
 
     >>> from hugenholtz import Catalogue
@@ -37,7 +39,7 @@ class Selection:
         return self._choice.count()
 
     def __iter__(self) -> Iterator[Diagram]:
-        return (Diagram._of(graph, self._source) for graph in self._graphs())
+        return (Diagram._of(graph, self._source) for batch in self._choice.batches() for graph in batch.diagrams())
 
     def batches(self) -> Iterator[dict[str, Array]]:
         """Go through the diagrams as NumPy arrays, up to some hundred thousand at a time.
@@ -71,7 +73,7 @@ class Selection:
         >>> Catalogue.in_memory().select(3).arrays()["holes"]
         array([4, 3, 2])
         """
-        empty = {name: np.empty(0, str if name in TEXT_COLUMNS else np.int64) for name in self._columns}
+        empty = {name: np.empty(0, str if name in (*TEXT_COLUMNS, "category") else np.int64) for name in self._columns}
         batches = [empty, *self.batches()]
         return {name: np.concatenate([batch[name] for batch in batches]) for name in self._columns}
 
@@ -150,7 +152,7 @@ class Selection:
         language = optional("language", values.text, language)
         write_module(self._graphs(), len(self), self._output(path), language, is_complex)
 
-    def _graphs(self) -> Iterator[Graph]:
+    def _graphs(self) -> Iterator[Graph | BogoliubovGraph]:
         for batch in self._choice.batches():
             yield from batch.diagrams()
 

@@ -5,12 +5,12 @@ import sys
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import FAMILY, OPERATOR_RANK, ROW_FORMAT, Call, command
+from hugenholtz.cli.options import FAMILY, OPERATOR_RANK, ROW_FORMAT, THEORY, Call, command
 
 
-@command("count", click.argument("orders"), *FAMILY, OPERATOR_RANK, ROW_FORMAT, example="hugenholtz count 2-10")
+@command("count", click.argument("orders"), *FAMILY, OPERATOR_RANK, THEORY, ROW_FORMAT, example="hugenholtz count 2-10")
 def count(call: Call, format: str) -> None:
-    """Print exact totals, with no enumeration."""
+    """Print exact totals."""
     from hugenholtz.export.rows import format_rows
 
     settings = call.settings

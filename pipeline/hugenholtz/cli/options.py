@@ -26,11 +26,16 @@ WHERE = click.option("--where", metavar="SQL", help="A condition on the columns 
 OPERATOR_RANK = click.option(
     "--operator-rank", metavar="K", help="The diagrams of the expectation value of a K-body operator: 1 or 2."
 )
+THEORY = click.option(
+    "--theory",
+    metavar="NAME",
+    help="hugenholtz, the default; bogoliubov for open shells; or bogoliubov-feynman, which joins time orderings.",
+)
 SAMPLE = (
     click.option("--sample", metavar="K", help="Take K different ones of the chosen diagrams, uniformly at random."),
     click.option("--seed", metavar="S", help="Makes the sample the same each time."),
 )
-_CHOOSING = ("diagrams", "from_file", "where", "sample", "seed", "operator_rank")
+_CHOOSING = ("diagrams", "from_file", "where", "sample", "seed", "operator_rank", "theory")
 CHOICE = (
     click.argument("diagrams", nargs=-1),
     WHERE,
@@ -40,6 +45,7 @@ CHOICE = (
     ),
     *FAMILY,
     OPERATOR_RANK,
+    THEORY,
 )
 WORKERS = click.option("--workers", metavar="N", help="How many cores to use; by default all that are allowed.")
 NETWORK = click.option("--network-file-system", metavar="auto|true|false", help="Whether the catalogue is on one.")

@@ -23,18 +23,23 @@ def show(call: Call, latex: bool) -> None:
     sys.stdout.writelines(_lines(choose(call), latex))
 
 
-def _lines(diagrams: Iterable["hugenholtz.Diagram"], latex: bool) -> Iterator[str]:
-    from hugenholtz.diagrams.graph import properties
-    from hugenholtz.diagrams.notation import legend
+def _lines(diagrams: Iterable["hugenholtz.Diagram | hugenholtz.BogoliubovDiagram"], latex: bool) -> Iterator[str]:
+    from hugenholtz.diagrams import graph, notation
+    from hugenholtz.diagrams.bogoliubov import graph as bogoliubov
+    from hugenholtz.diagrams.bogoliubov import notation as bogoliubov_notation
 
-    diagram = None
+    legend = None
     for diagram in diagrams:
-        yield f"{diagram.name}\n"
-        facts = properties(diagram) | {"conjugate": diagram.conjugate.name}
+        if isinstance(diagram, hugenholtz.BogoliubovDiagram):
+            facts, legend = bogoliubov.properties(diagram), bogoliubov_notation.legend(diagram.operator is not None)
+        else:
+            facts = graph.properties(diagram) | {"conjugate": diagram.conjugate.name}
+            legend = notation.legend(diagram.operator is not None)
         facts["term"] = diagram.latex if latex else diagram.expression
+        yield f"{diagram.name}\n"
         yield from (f"  {name:<18}{value}\n" for name, value in facts.items())
         yield "\n"
-    if diagram:
-        yield legend(diagram.operator is not None) + "\n"
+    if legend:
+        yield f"{legend}\n"
     else:
         log.warning("no diagram matches")

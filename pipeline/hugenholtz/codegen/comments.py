@@ -1,9 +1,11 @@
 """The words and names that generated code has in every language."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
+from typing import NamedTuple
 
-from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.bogoliubov import notation as bogoliubov
 from hugenholtz.diagrams.notation import legend
 from hugenholtz.diagrams.term import Term
 
@@ -17,20 +19,47 @@ _ELEMENTS = {
 }
 
 
+class Function(NamedTuple):
+    """One diagram's function. It computes its `term`, or adds up its `parts`, which have the same elements."""
+
+    name: str
+    diagram: str
+    expression: str
+    term: Term
+    parts: Sequence["Function"] = ()
+
+
+def with_parts(functions: Iterable[Function]) -> list[Function]:
+    """Some `functions`, each after its parts."""
+    return [each for function in functions for each in (*function.parts, function)]
+
+
 def vertex_arrays(term: Term) -> list[str]:
     """The name of the array that holds each of a `term`'s elements."""
+    if not term.holes:
+        return [symbol.lower() + digits for symbol, digits in bogoliubov.vertex_names(term)]
     return [f"{'o' if place == term.operator else 'v'}{len(bra)}" for place, (bra, _) in enumerate(term.elements)]
 
 
-def arrays_of(diagrams: Iterable[Graph]) -> list[str]:
-    """The arrays that some `diagrams` need, in the sequence of the arguments."""
-    needed = {name for diagram in diagrams for name in vertex_arrays(diagram.term)}
-    return [name for name in _ELEMENTS if name in needed]
+def arrays_of(functions: Iterable[Function]) -> list[str]:
+    """The arrays that some `functions` need, in the sequence of the arguments."""
+    needed = {name for function in functions for name in vertex_arrays(function.term)}
+    return sorted(needed, key=lambda name: (_has_operator([name]), dimensions(name), name))
+
+
+def dimensions(array: str) -> int:
+    """How many axes an `array` has."""
+    return 2 * int(array[1]) if array in _ELEMENTS else int(array[-2]) + int(array[-1])
+
+
+def has_holes(arrays: Sequence[str]) -> bool:
+    """Whether some `arrays` are those of Hugenholtz diagrams, and not of Bogoliubov ones."""
+    return arrays[0] in _ELEMENTS
 
 
 def arguments(arrays: Sequence[str]) -> str:
     """The arguments of a function that needs these `arrays`."""
-    return ", ".join(["energies", *arrays, "holes"])
+    return ", ".join(["energies", *arrays, "holes"] if has_holes(arrays) else ["energies", *arrays])
 
 
 def sum_name(arrays: Sequence[str]) -> str:
@@ -43,22 +72,29 @@ def module_comment(arrays: Sequence[str], brackets: str) -> Iterator[str]:
     yield "Diagrams of many-body perturbation theory, written by `hugenholtz codegen`."
     yield ""
     call = f"{sum_name(arrays)}({arguments(arrays)})"
-    yield f"{call} is the sum of them all, and each has a function of its own. They take"
+    yield from wrap(f"{call} is the sum of them all, and each has a function of its own. They take", _WIDTH + 6)
     yield ""
-    yield "    energies  the energy of each spin orbital, the occupied ones first"
-    yield from (f"    {name}        {_ELEMENTS[name].format(*brackets)}" for name in arrays)
-    yield "    holes     how many orbitals are occupied"
+    if has_holes(arrays):
+        yield "    energies  the energy of each spin orbital, the occupied ones first"
+        yield from (f"    {name}        {_ELEMENTS[name].format(*brackets)}" for name in arrays)
+        yield "    holes     how many orbitals are occupied"
+        yield ""
+        yield "The elements are in normal order with respect to the occupied orbitals. No denominator may vanish."
+    else:
+        yield "    energies  the energy of each quasiparticle"
+        for name in arrays:
+            yield f"    {name:<10}the elements {name.capitalize()}, with the axes of the lines out first"
+        yield ""
+        yield "Omega22(k l;m n) / (2! 2!) multiplies b+(k) b+(l) b(n) b(m), and likewise the others."
     yield ""
-    yield "The elements are in normal order with respect to the occupied orbitals. No denominator may vanish."
-    yield ""
-    for line in legend(_has_operator(arrays)).splitlines():
+    for line in (legend if has_holes(arrays) else bogoliubov.legend)(_has_operator(arrays)).splitlines():
         yield from wrap(line, _WIDTH)
 
 
-def diagram_comment(diagram: Graph) -> list[str]:
-    """The lines that give a `diagram`'s name and term."""
-    return wrap(f"{diagram.name} = {diagram.expression}", _WIDTH, subsequent_indent="    ")
+def function_comment(function: Function) -> list[str]:
+    """The lines that give the name and the value of a `function`'s diagram."""
+    return wrap(f"{function.diagram} = {function.expression}", _WIDTH, subsequent_indent="    ")
 
 
 def _has_operator(arrays: Sequence[str]) -> bool:
-    return arrays[-1].startswith("o")
+    return bool(re.match(r"o\d", arrays[-1]))

@@ -3,8 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from textwrap import wrap
 
-from hugenholtz.codegen.comments import arguments, arrays_of, diagram_comment, module_comment, sum_name, vertex_arrays
-from hugenholtz.diagrams.graph import Graph
+from hugenholtz.codegen.comments import (
+    Function,
+    arguments,
+    arrays_of,
+    dimensions,
+    function_comment,
+    has_holes,
+    module_comment,
+    sum_name,
+    vertex_arrays,
+    with_parts,
+)
 from hugenholtz.diagrams.term import Term
 from hugenholtz.errors import UsageError
 
@@ -12,12 +22,13 @@ HIGHEST_LEVEL = 7  # Fortran allows an array 15 dimensions
 _WIDTH = 118
 
 
-def fortran_module(functions: Mapping[str, Graph], arrays: Sequence[str], complex_elements: bool) -> Iterator[str]:
+def fortran_module(functions: Sequence[Function], arrays: Sequence[str], complex_elements: bool) -> Iterator[str]:
     """The lines of a module with these `functions`. Raises UsageError for a diagram that Fortran cannot hold."""
-    for diagram in functions.values():
-        if diagram.max_excitation > HIGHEST_LEVEL:
+    every = with_parts(functions)
+    for function in every:
+        if max(len(holes + particles) for holes, particles in function.term.denominators) > 2 * HIGHEST_LEVEL:
             raise UsageError(
-                f"diagram {diagram.name} needs an array of more dimensions than Fortran allows;"
+                f"diagram {function.diagram} needs an array of more dimensions than Fortran allows;"
                 f' add --where "max_excitation <= {HIGHEST_LEVEL}", or use Python'
             )
     kind = "complex(dp)" if complex_elements else "real(dp)"
@@ -28,33 +39,38 @@ def fortran_module(functions: Mapping[str, Graph], arrays: Sequence[str], comple
     yield "  implicit none"
     yield "  private :: dp"
     yield "\ncontains"
-    calls = []
-    for function, diagram in functions.items():
-        term = diagram.term
-        own_arrays = arrays_of([diagram])
-        calls.append(f"value = value + {function}({arguments(own_arrays)})")
+    for function in every:
+        body = _sum_of(function.parts) if function.parts else _body(function.term, kind)
         yield ""
-        yield from (f"  ! {line}" for line in diagram_comment(diagram))
-        yield from _function(function, own_arrays, kind, _body(term, kind))
+        yield from (f"  ! {line}" for line in function_comment(function))
+        yield from _function(function.name, arrays_of([function]), kind, body)
     yield ""
-    yield from _function(sum_name(arrays), arrays, kind, iter(["value = 0", *calls]))
+    yield from _function(sum_name(arrays), arrays, kind, _sum_of(functions))
     yield "\nend module hugenholtz_diagrams"
 
 
+def _sum_of(functions: Sequence[Function]) -> Iterator[str]:
+    yield "value = 0"
+    yield from (f"value = value + {each.name}({arguments(arrays_of([each]))})" for each in functions)
+
+
 def _function(name: str, arrays: Sequence[str], kind: str, body: Iterator[str]) -> Iterator[str]:
-    yield f"  pure function {name}({arguments(arrays)}) result(value)"
-    yield "    real(dp), intent(in) :: energies(:)"
-    yield f"    {kind}, intent(in) :: {', '.join(f'{array}({_shape(2 * int(array[1]))})' for array in arrays)}"
-    yield "    integer, intent(in) :: holes"
-    yield f"    {kind} :: value"
-    for statement in body:
-        indent = " " * (4 + len(statement) - len(statement.lstrip()))
+    declarations = [
+        "real(dp), intent(in) :: energies(:)",
+        f"{kind}, intent(in) :: {', '.join(f'{array}({_shape(dimensions(array))})' for array in arrays)}",
+        *["integer, intent(in) :: holes"] * has_holes(arrays),
+        f"{kind} :: value",
+    ]
+    heading = f"pure function {name}({arguments(arrays)}) result(value)"
+    for statement in [heading, *(f"  {each}" for each in (*declarations, *body))]:
+        indent = " " * (2 + len(statement) - len(statement.lstrip()))
         yield " &\n".join(wrap(statement.strip(), _WIDTH, initial_indent=indent, subsequent_indent=indent + "    "))
     yield f"  end function {name}"
 
 
 def _body(term: Term, kind: str) -> Iterator[str]:
-    bounds = dict.fromkeys(term.holes, ("1", "holes")) | dict.fromkeys(term.particles, ("holes+1", "top"))
+    first = "holes+1" if term.holes else "1"
+    bounds = dict.fromkeys(term.holes, ("1", "holes")) | dict.fromkeys(term.particles, (first, "top"))
     gaps = [particles + holes for holes, particles in term.denominators]
     yield f"{kind}, allocatable :: {', '.join(f't{place}({_shape(len(gap))})' for place, gap in enumerate(gaps, 1))}"
     yield f"integer :: top, {', '.join(term.particles + term.holes)}"

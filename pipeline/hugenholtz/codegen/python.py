@@ -1,20 +1,29 @@
 """A Python module that needs only NumPy. Each function goes up through its diagram, a contraction for each vertex."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from string import ascii_uppercase
+from collections.abc import Iterator, Sequence
+from string import ascii_lowercase, ascii_uppercase
 
-from hugenholtz.codegen.comments import arguments, diagram_comment, module_comment, sum_name, vertex_arrays
-from hugenholtz.diagrams.graph import Graph
+from hugenholtz.codegen.comments import (
+    Function,
+    arguments,
+    function_comment,
+    has_holes,
+    module_comment,
+    sum_name,
+    vertex_arrays,
+    with_parts,
+)
 from hugenholtz.diagrams.term import Term
 
-_HELPERS = '''
+_HELPERS = """
 import numpy as np
 
 
 def contract(indices, amplitude, elements):
     # With two operands there is only one path, and `optimize` just sends it to BLAS.
-    return np.einsum(indices, amplitude, elements, optimize=True)
+    return np.einsum(indices, amplitude, elements, optimize=True)"""
 
+_DENOMINATOR = '''
 
 def denominator(energies, holes, level):
     """D at an excitation level, with the particles' axes first."""
@@ -23,39 +32,57 @@ def denominator(energies, holes, level):
         total = np.add.outer(total, orbitals)
     return total'''
 
+_BOGOLIUBOV_DENOMINATOR = '''
 
-def python_module(functions: Mapping[str, Graph], arrays: Sequence[str]) -> Iterator[str]:
+def denominator(energies, lines):
+    """D for a gap that so many lines cross."""
+    total = np.zeros(())
+    for _ in range(lines):
+        total = np.subtract.outer(total, energies)
+    return total'''
+
+
+def python_module(functions: Sequence[Function], arrays: Sequence[str]) -> Iterator[str]:
     """The lines of a module with these `functions`, which need these `arrays`."""
     yield '"""' + "\n".join(module_comment(arrays, "[]")) + '\n"""'
     yield _HELPERS
-    for function, diagram in functions.items():
-        yield f"\n\ndef {function}({arguments(arrays)}):"
-        yield from (f"    # {line}" for line in diagram_comment(diagram))
-        yield from (f"    {line}" for line in _body(diagram.term))
+    yield _DENOMINATOR if has_holes(arrays) else _BOGOLIUBOV_DENOMINATOR
+    for function in with_parts(functions):
+        yield f"\n\ndef {function.name}({arguments(arrays)}):"
+        yield from (f"    # {line}" for line in function_comment(function))
+        if function.parts:
+            yield f"    orderings = [{', '.join(part.name for part in function.parts)}]"
+            yield f"    return sum(ordering({arguments(arrays)}) for ordering in orderings)"
+        else:
+            yield from (f"    {line}" for line in _body(function.term))
     yield "\n\nDIAGRAMS = {"
-    yield from (f'    "{diagram.name}": {function},' for function, diagram in functions.items())
+    yield from (f'    "{function.diagram}": {function.name},' for function in functions)
     yield "}"
     yield f"\n\ndef {sum_name(arrays)}({arguments(arrays)}):"
     yield f"    return sum(diagram({arguments(arrays)}) for diagram in DIAGRAMS.values())"
 
 
 def _body(term: Term) -> Iterator[str]:
-    capitals = iter(ascii_uppercase)  # einsum wants one letter for each index, so i1 needs another
+    capitals = iter(ascii_uppercase + ascii_lowercase)  # einsum wants one letter for each index, so i1 needs another
     letter = {name: name if len(name) == 1 else next(capitals) for name in term.holes + term.particles}
 
     def indices(names: Sequence[str]) -> str:
         return "".join(map(letter.__getitem__, names))
 
-    yield "h, p = slice(holes), slice(holes, None)"
+    if term.holes:
+        yield "h, p = slice(holes), slice(holes, None)"
     before = ""
     gaps = (*term.denominators, ((), ()))
     for array, (bra, ket), (holes, particles) in zip(vertex_arrays(term), term.elements, gaps):
-        value = f"{array}[{', '.join('h' if name in term.holes else 'p' for name in bra + ket)}]"
+        ranges = ", ".join("h" if name in term.holes else "p" for name in bra + ket)
+        value = f"{array}[{ranges}]" if term.holes else array
         if before:
             value = f'contract("{before},{indices(bra + ket)}->{indices(particles + holes)}", t, {value})'
         before = indices(particles + holes)
         if holes:
             yield f"t = {value} / denominator(energies, holes, {len(holes)})"
+        elif particles:
+            yield f"t = {value} / denominator(energies, {len(particles)})"
         else:
             sign = "-" if term.sign < 0 else ""
             divisor = f" / {term.factor.denominator}" if term.factor != 1 else ""

@@ -42,6 +42,26 @@ def holding_numbers(prefix: Prefix, numbers: Sequence[int], size: int) -> Iterat
             return
 
 
+def holding_topology_numbers(
+    prefix: Prefix, numbers: Sequence[int], size: int
+) -> Iterator[tuple[Prefix, Sequence[int]]]:
+    """Likewise for the rising `numbers` of topologies."""
+    if prefix.is_topology or prefix.totals.labellings <= size:
+        yield prefix, numbers
+        return
+    for child in children(prefix):
+        if own := among_topologies(child, numbers):
+            yield from holding_topology_numbers(child, own, size)
+            if own[-1] == numbers[-1]:
+                return
+
+
+def among_topologies(prefix: Prefix, numbers: Sequence[int]) -> Sequence[int]:
+    """Those of some rising `numbers` whose topologies are under a `prefix`."""
+    before = prefix.before.topologies
+    return numbers[bisect_right(numbers, before) : bisect_right(numbers, before + prefix.totals.topologies)]
+
+
 def holding_topologies(prefix: Prefix, lines: Sequence[str], size: int) -> Iterator[tuple[Prefix, Sequence[str]]]:
     """Likewise for some topologies, given by their rising `lines`."""
     if prefix.is_topology or prefix.totals.labellings <= size:

@@ -74,19 +74,32 @@ def parse(text: Iterable[str], family: Family, source: str) -> list[Batch]:
 
     The batches' numbers only count their rows.
     """
-    batches: list[Batch] = []
+    return [batch for entries in _runs(text, source) for batch in _batch(entries, family, source)]
+
+
+def parse_topologies(text: Iterable[str], family: Family, source: str) -> list[tuple[int, int | None, str]]:
+    """As `parse`, for the order, the operator's vertex and the `lines` of each topology. They need no labellings."""
+    topologies = []
+    for entries in _runs(text, source):
+        n, *_ = _checked(entries, family, source)
+        topologies += [(n - bool(family.operator_rank), each.operator, each.topology[1]) for each in entries]
+    return topologies
+
+
+def _runs(text: Iterable[str], source: str) -> Iterator[list[_Entry]]:
     entries: list[_Entry] = []
     rows = total = 0
     for entry in _entries(text, source):
         if entries and (rows >= _BATCH_ROWS or entry.kind != entries[0].kind):
-            batches += _checked_batch(entries, family, source)
+            yield entries
             entries, rows = [], 0
         entries.append(entry)
         rows += 1 + len(entry.labellings)
-        total += len(entry.labellings)
+        total += len(entry.labellings) or 1
         if total > MOST_DIAGRAMS:
             raise HugenholtzError(f"{source} has over {MOST_DIAGRAMS:,} diagrams; choose so many from a catalogue")
-    return batches + _checked_batch(entries, family, source) if entries else []
+    if entries:
+        yield entries
 
 
 def _entries(text: Iterable[str], source: str) -> Iterator[_Entry]:
@@ -118,7 +131,8 @@ def _entries(text: Iterable[str], source: str) -> Iterator[_Entry]:
         yield entry
 
 
-def _checked_batch(entries: list[_Entry], family: Family, source: str) -> list[Batch]:
+def _checked(entries: list[_Entry], family: Family, source: str) -> tuple[int, Array, Array, Array]:
+    """How many vertices they have, their lines, how many labellings each has, and those."""
     topologies = [entry.topology for entry in entries]
     labellings = [labelling for entry in entries for labelling in entry.labellings]
     place, first = topologies[0]
@@ -141,14 +155,18 @@ def _checked_batch(entries: list[_Entry], family: Family, source: str) -> list[B
     breaches += _placed(labelling_breach(own_lines, ups, n), labellings)
     if breaches:
         raise _error(source, *min(breaches))
-    if not counts.all():
-        log.warning("%s, line %d: a topology with no labelling is left out", source, topologies[counts.argmin()][0])
-    if not labellings:
-        return []
+    return n, lines, counts, ups
 
-    return [
-        numbered_batch(n, labellings_from_digits(lines[counts > 0], counts[counts > 0], ups), Totals(0, 0), operator)
-    ]
+
+def _batch(entries: list[_Entry], family: Family, source: str) -> list[Batch]:
+    n, lines, counts, ups = _checked(entries, family, source)
+    if not counts.all():
+        place = entries[counts.argmin()].topology[0]
+        log.warning("%s, line %d: a topology with no labelling is left out", source, place)
+    if not counts.any():
+        return []
+    found = labellings_from_digits(lines[counts > 0], counts[counts > 0], ups)
+    return [numbered_batch(n, found, Totals(0, 0), entries[0].operator)]
 
 
 def _placed(breach: Breach | None, rows: list[_Row], note: str = "") -> list[tuple[int, str]]:

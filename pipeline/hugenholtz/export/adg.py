@@ -5,12 +5,16 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from string import ascii_lowercase
+from typing import TypeVar
 
+from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.family import MOST_LINES
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.term import index_name
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.support.output import output_stream
+
+Diagram = TypeVar("Diagram", Graph, BogoliubovGraph)
 
 
 def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
@@ -21,14 +25,10 @@ def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
             for name in ("adjacency_matrices.txt", "CD_output.txt", "CD_conjug_pairs.list")
         )
         unpaired: dict[tuple[str, str], int] = {}
-        conjugates, order = [], None
-        for diagram in diagrams:
-            if diagram.operator is not None:
-                raise UsageError("ADG's files cannot mark an operator's vertex; export another format")
-            if order not in (None, diagram.n):
-                raise UsageError("ADG's files hold one order; export each order to a folder of its own")
-            order, number = diagram.n, diagram.number or 0
-            matrices.write(f"Diagram n: {number}\n{''.join(map(_matrix_row, diagram.adjacency))}\n".encode())
+        conjugates = []
+        for diagram in _checked(diagrams):
+            number = diagram.number or 0
+            matrices.write(_matrix(diagram))
             configs.write(f"config[{number}] = {_config(diagram)};\n".encode())
             conjugate = diagram.conjugate
             if partner := unpaired.pop((conjugate.lines, conjugate.ups), None):
@@ -39,6 +39,27 @@ def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
         pairs.writelines(f"{one}\t{other}\n".encode() for one, other in sorted(conjugates))
         for stream in (matrices, configs, pairs):  # a full disk shows before any file takes its place
             stream.flush()
+
+
+def write_adg_matrices(diagrams: Iterable[BogoliubovGraph], folder: Path) -> None:
+    """As `write_adg`, for Bogoliubov `diagrams`. They have only the one file."""
+    with _folder(folder), output_stream(folder / "adjacency_matrices.txt") as stream:
+        stream.writelines(map(_matrix, _checked(diagrams)))
+
+
+def _checked(diagrams: Iterable[Diagram]) -> Iterator[Diagram]:
+    order = None
+    for diagram in diagrams:
+        if diagram.operator is not None:
+            raise UsageError("ADG's files cannot mark an operator's vertex; export another format")
+        if order not in (None, diagram.n):
+            raise UsageError("ADG's files hold one order; export each order to a folder of its own")
+        order = diagram.n
+        yield diagram
+
+
+def _matrix(diagram: Graph | BogoliubovGraph) -> bytes:
+    return f"Diagram n: {diagram.number or 0}\n{''.join(map(_matrix_row, diagram.adjacency))}\n".encode()
 
 
 def _config(diagram: Graph) -> str:

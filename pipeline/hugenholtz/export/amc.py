@@ -1,15 +1,21 @@
 """Input for AMC, which turns m-scheme equations into J-coupled ones."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
 
-from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
+from hugenholtz.diagrams.bogoliubov.notation import vertex_names
 from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.term import Term
 
-_HEADING = """\
-# Diagrams of many-body perturbation theory, written by `hugenholtz export`. Reduce them with `amc FILE`.
+_HEADING = "# Diagrams of many-body perturbation theory, written by `hugenholtz export`. Reduce them with `amc FILE`."
+_LEGEND = """\
 # i, j, k, ... are holes and a, b, c, ... particles. The elements are antisymmetrised and in normal order.
 # D2_ijab is 1 / (e_i + e_j - e_a - e_b), and likewise at each level."""
+BOGOLIUBOV_LEGEND = """\
+# k1, k2, ... are quasiparticles. Omega31 makes three and ends one, and is antisymmetrised.
+# D2_{k1 k2 k3 k4} is -1 / (E_k1 + E_k2 + E_k3 + E_k4), and likewise at each level."""
 _INTERACTIONS = {1: "F", 2: "H", 3: "W"}
 
 
@@ -22,33 +28,50 @@ class _Tensor(NamedTuple):
         return f"{self.name}_{_subscript(self.indices)}"
 
 
-def amc_lines(batches: Iterable[Batch]) -> Iterator[str]:
-    """An equation for each diagram of the `batches`, with each tensor declared before its first use."""
-    yield _HEADING
+def amc_lines(diagrams: Iterable[Graph | BogoliubovGraph], legend: str = _LEGEND) -> Iterator[str]:
+    """A `legend`, and an equation for each of the `diagrams`, with each tensor declared before its first use."""
+    yield f"{_HEADING}\n{legend}"
     declared = set()
-    for diagram in (diagram for batch in batches for diagram in batch.diagrams()):
-        term, tensors = diagram.term, _tensors(diagram)
-        result = f"{'E' if diagram.operator is None else 'X'}{diagram.n}n{diagram.number}"
+    for diagram in diagrams:
+        result, sums = f"{'E' if diagram.operator is None else 'X'}{diagram.n}n{diagram.number}", []
         yield f"\n# {diagram.name}"
-        for tensor in tensors:
-            if tensor.name not in declared:
-                declared.add(tensor.name)
-                yield f"declare {tensor.name} {{ {tensor.properties} }}"
+        for term in [diagram.term] if isinstance(diagram, Graph) else diagram.terms:
+            tensors = [*(_elements(term) if term.holes else _bogoliubov_elements(term)), *_denominators(term)]
+            for tensor in tensors:
+                if tensor.name not in declared:
+                    declared.add(tensor.name)
+                    yield f"declare {tensor.name} {{ {tensor.properties} }}"
+            summation = f"sum_{_subscript(term.particles + term.holes)}({' * '.join(map(str, tensors))})"
+            sums.append(f"{'-' if term.sign < 0 else '+'}{term.factor} * {summation}")
         yield f'declare {result} {{ mode=0, latex="{result[0]}^{{({diagram.n})}}_{{{diagram.number}}}" }}'
-        indices = term.particles + term.holes
-        summation = f"sum_{_subscript(indices)}({' * '.join(map(str, tensors))})"
-        yield f"{result} = {'-' if term.sign < 0 else ''}{term.factor} * {summation};"
+        yield f"{result} = {' '.join(sums).removeprefix('+')};"
 
 
-def _tensors(diagram: Graph) -> list[_Tensor]:
-    tensors = []
-    for place, (bra, ket) in enumerate(diagram.term.elements):
-        letter = "O" if place == diagram.operator else _INTERACTIONS[len(bra)]
-        name = f"O{len(bra)}" if place == diagram.operator else letter
-        tensors.append(_Tensor(name, bra + ket, f'mode={2 * len(bra)}, scalar=true, latex="{letter}"'))
-    for holes, particles in diagram.term.denominators:
-        tensors.append(_Tensor(f"D{len(holes)}", holes + particles, f'mode={4 * len(holes)}, diagonal=true, latex="D"'))
-    return tensors
+def _elements(term: Term) -> Iterator[_Tensor]:
+    for place, (bra, ket) in enumerate(term.elements):
+        letter = "O" if place == term.operator else _INTERACTIONS[len(bra)]
+        name = f"O{len(bra)}" if place == term.operator else letter
+        yield _Tensor(name, bra + ket, f'mode={2 * len(bra)}, scalar=true, latex="{letter}"')
+
+
+def _bogoliubov_elements(term: Term) -> Iterator[_Tensor]:
+    for (symbol, digits), (outs, ins) in zip(vertex_names(term), term.elements):
+        latex = r"\\Omega" if symbol == "Omega" else symbol
+        mode = f"mode=({len(outs)},{len(ins)}), scheme={_scheme(len(outs), len(ins))}"
+        yield _Tensor(symbol + digits, outs + ins, f'{mode}, scalar=true, latex="{latex}"')
+
+
+def _scheme(outs: int, ins: int) -> str:
+    """Each half of the indices is coupled. A line in among the first, or a line out among the last, is reversed."""
+    rank = (outs + ins) // 2
+    places = [str(place if (place <= outs) == (place <= rank) else -place) for place in range(1, 2 * rank + 1)]
+    return "({},{})".format(*(reduce("({},{})".format, half) for half in (places[:rank], places[rank:])))
+
+
+def _denominators(term: Term) -> Iterator[_Tensor]:
+    for holes, particles in term.denominators:
+        lines = holes + particles
+        yield _Tensor(f"D{len(lines) // 2}", lines, f'mode={2 * len(lines)}, diagonal=true, latex="D"')
 
 
 def _subscript(indices: Sequence[str]) -> str:

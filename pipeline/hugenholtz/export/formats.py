@@ -36,6 +36,15 @@ def export(batches: Iterable[Batch], count: int, columns: Sequence[str], path: P
     With no `format`, the path's ending decides, and otherwise it is the paper's. Raises UsageError for a format that is
     unknown or does not suit the diagrams, and HugenholtzError if the output cannot be written.
     """
+    format = checked_format(format, path, count)
+    if format == "adg" and path:
+        return write_adg((diagram for batch in batches for diagram in batch.diagrams()), path)
+    with output_stream(path) as stream:
+        _write(batches, columns, format, stream)
+
+
+def checked_format(format: str | None, path: Path | None, count: int) -> str:
+    """The `format` in which to write `count` diagrams to a `path`. Raises UsageError if there is none that can."""
     format = format or format_by_ending(path, {"txt": "paper"} | {name: name for name in FORMATS}, "paper")
     if format not in FORMATS:
         raise UsageError(f"there is no format {format}; {suggestion(format, FORMATS)}")
@@ -50,10 +59,7 @@ def export(batches: Iterable[Batch], count: int, columns: Sequence[str], path: P
             f"{count:,} diagrams would take days to write as {format}, and the limit is {_MOST_IN_A_FILE[format]:,};"
             " name a range, or take a --sample"
         )
-    if format == "adg" and path:
-        return write_adg((diagram for batch in batches for diagram in batch.diagrams()), path)
-    with output_stream(path) as stream:
-        _write(batches, columns, format, stream)
+    return format
 
 
 def _write(batches: Iterable[Batch], columns: Sequence[str], format: str, stream: BinaryIO) -> None:
@@ -65,7 +71,9 @@ def _write(batches: Iterable[Batch], columns: Sequence[str], format: str, stream
     elif format == "jsonl":
         stream.writelines(lines for batch in batches for lines in json_lines(batch))
     elif format == "amc":
-        stream.writelines(f"{line}\n".encode() for line in amc_lines(batches))
+        stream.writelines(
+            f"{line}\n".encode() for line in amc_lines(each for batch in batches for each in batch.diagrams())
+        )
     else:
         from hugenholtz.export.parquet import write_parquet
 

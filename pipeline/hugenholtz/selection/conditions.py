@@ -39,7 +39,7 @@ class Condition:
         self._tables = set(sql_text.tables_named(where))
         self.has_subquery = bool(self._tables)
         self._orders_asked = _orders_asked(where) if self._tables else set()
-        _check_brackets(where)
+        check_brackets(where)
         hints.warn_of_doubtful_comparisons(where)
         for n in orders:
             self.count(Span(n, 1, min(1, source.total(n))))
@@ -160,7 +160,7 @@ def _orders_asked(where: str) -> set[int] | None:
     return None if set(tables) & _TABLES_OF_A_RUN else orders
 
 
-def _check_brackets(where: str) -> None:
-    """A stray bracket would let the condition reach diagrams that were not named."""
+def check_brackets(where: str) -> None:
+    """Raise HugenholtzError for a stray bracket, which would let the condition reach diagrams that were not named."""
     if min(accumulate((word == "(") - (word == ")") for word in sql_text.words(where)), default=0) < 0:
         raise HugenholtzError("SQL: the condition closes a bracket that it has not opened")

@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -16,7 +16,7 @@ from hugenholtz.selection.source import MOST_IN_MEMORY, Source
 
 LARGEST_SAMPLE = 1_000_000
 _SPARSE_FROM, _LARGEST_SPARSE_SAMPLE = 10**10, 100_000  # an hour or two at order 12
-_DRAWS_FOR_EACH_MATCH = 300
+DRAWS_FOR_EACH_MATCH = 300
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ def sample_by_name(
 ) -> Choice:
     """`size` of the diagrams in the `spans` that meet the SQL `where`. Raises UsageError if there are not so many."""
     check_spans(source, spans)
-    spans = _without_overlaps(source, spans)
+    spans = without_overlaps(spans, source.total)
     total = sum(map(_length, spans))
     unstored = [span for span in spans if not source.is_stored(span.n)]
     if size > _LARGEST_SPARSE_SAMPLE and sum(map(_length, unstored)) > _SPARSE_FROM:
@@ -44,13 +44,13 @@ def sample_by_name(
         )
     choice = ChoiceByName(source, spans, where)
     if choice.condition is None:
-        return ListedChoice(list(_at_places(source, spans, _draw(total, size, generator))))
+        return ListedChoice(list(_at_places(source, spans, draw(total, size, generator))))
     if total > MOST_IN_MEMORY and unstored and not choice.condition.has_subquery:
         if sample := _by_rejection(source, spans, choice.condition, size, generator):
             return sample
         if max(map(_length, unstored)) > MOST_TO_SIFT:
             raise HugenholtzError(
-                f"fewer than 1 in {_DRAWS_FOR_EACH_MATCH} of these diagrams meet the condition, too few to find by"
+                f"fewer than 1 in {DRAWS_FOR_EACH_MATCH} of these diagrams meet the condition, too few to find by"
                 f" chance; name a range, loosen the condition, or {choice.condition.way_to_store(unstored[-1].n)}"
             )
     return sample_of(choice, size, generator)
@@ -58,14 +58,15 @@ def sample_by_name(
 
 def sample_of(choice: Choice, size: int, generator: random.Random) -> Choice:
     """`size` diagrams of any `choice`, found by going through it. Raises UsageError if there are not so many."""
-    places, passed, taken = _draw(choice.count(), size, generator), 0, []
+    places, passed, taken = draw(choice.count(), size, generator), 0, []
     for batch in choice.batches():
         taken.append(batch.take(np.isin(np.arange(passed, passed + len(batch.number)), places)))
         passed += len(batch.number)
     return ListedChoice(taken)
 
 
-def _draw(total: int, size: int, generator: random.Random) -> list[int]:
+def draw(total: int, size: int, generator: random.Random) -> list[int]:
+    """`size` different places below a `total`. Raises UsageError if there are not so many."""
     if size > total:
         raise UsageError(f"cannot take a sample of {size:,} from {total:,} diagrams")
     return generator.sample(range(total), size)
@@ -79,9 +80,9 @@ def _by_rejection(
     drawn: set[int] = set()
     matches: list[Batch] = []
     while (lacking := size - ListedChoice(matches).count()) > 0:
-        if len(drawn) > min(_DRAWS_FOR_EACH_MATCH * (size - lacking + 1), total // 2):
+        if len(drawn) > min(DRAWS_FOR_EACH_MATCH * (size - lacking + 1), total // 2):
             return None
-        places = set(_draw(total, min(total, max(lacking, len(drawn) // 4)), generator)) - drawn
+        places = set(draw(total, min(total, max(lacking, len(drawn) // 4)), generator)) - drawn
         drawn |= places
         matches += map(condition.narrowed, _at_places(source, spans, list(places)))
     names = [(batch.order, number) for batch in matches for number in batch.number.tolist()]
@@ -101,9 +102,10 @@ def _at_names(source: Source, names: list[tuple[int, int]]) -> Iterator[Batch]:
         yield from source.store(n).read_numbers(n, np.array([number for _, number in of_order]))
 
 
-def _without_overlaps(source: Source, spans: Sequence[Span]) -> list[Span]:
+def without_overlaps(spans: Sequence[Span], total: Callable[[int], int]) -> list[Span]:
+    """The diagrams of some `spans`, each once and rising, where each order has its `total`."""
     merged: list[Span] = []
-    for n, first, last in sorted((span.n, span.first, span.last or source.total(span.n)) for span in spans):
+    for n, first, last in sorted((span.n, span.first, span.last or total(span.n)) for span in spans):
         if merged and merged[-1].n == n and first <= (merged[-1].last or 0):
             merged[-1] = Span(n, merged[-1].first, max(last, merged[-1].last or 0))
         elif last:

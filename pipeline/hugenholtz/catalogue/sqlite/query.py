@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -82,12 +82,19 @@ def matching_rows(batch: Batch, where: str) -> Array:
     """Which rows of a batch that is in no catalogue meet a condition."""
     # Python's own conversions take most of the time, so columns that the condition cannot mean are left out.
     names = [name for name in batch.column_names if name == "number" or re.search(rf"\b{name}\b|\*", where, re.I)]
-    declared = ", ".join(f"{name} {'TEXT' if name in TEXT_COLUMNS else 'INTEGER'}" for name in names)
+    is_met = np.zeros(len(batch.number), bool)
+    is_met[rows_that_meet("diagrams", {name: name in TEXT_COLUMNS for name in names}, batch.rows(names), where)] = True
+    return is_met
+
+
+def rows_that_meet(table: str, is_text: Mapping[str, bool], rows: Iterable[Sequence[Any]], where: str) -> Array:
+    """The places of those `rows` that meet a condition, in a `table` with a column for each name in `is_text`."""
+    declared = ", ".join(f"{name} {'TEXT' if text else 'INTEGER'}" for name, text in is_text.items())
     with closing(interruptible(sqlite3.connect(":memory:"))) as connection, explained("memory"), _blaming_the_sql():
-        connection.execute(f"CREATE TABLE diagrams ({declared})")
-        connection.executemany(f"INSERT INTO diagrams VALUES ({', '.join('?' * len(names))})", batch.rows(names))
-        rows = forbid_writing(connection).execute(f"SELECT rowid FROM diagrams WHERE {condition(where)}")
-        return np.isin(np.arange(1, len(batch.number) + 1), [row for (row,) in rows])
+        connection.execute(f"CREATE TABLE {table} ({declared})")
+        connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(is_text))})", rows)
+        met = forbid_writing(connection).execute(f"SELECT rowid - 1 FROM {table} WHERE {condition(where)}")
+        return np.array([row for (row,) in met], np.int64)
 
 
 def _authorize(action: int, first: str | None, second: str | None, *_: object) -> int:
