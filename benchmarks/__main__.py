@@ -27,6 +27,7 @@ GROUPS = {
     "molecules": energies.molecules,
     "nuclei": energies.nuclei,
     "density": energies.density,
+    "bogoliubov-diagrams": energies.bogoliubov_diagrams,
     "sharing": energies.sharing,
     "seventh-order": energies.seventh_order,
 }

@@ -92,6 +92,17 @@ def seventh_order(bench: Bench) -> None:
     _in_yardsticks(bench, {"He2, 6-31G, order 7": f"{DATA / 'he2_631g.fcidump'} --orders 7"})
 
 
+def bogoliubov_diagrams(bench: Bench) -> None:
+    yardstick, export = _yardstick(bench), "--theory bogoliubov-feynman -o feynman.jsonl"
+    seconds = bench.median(f"export 6 --vertices 1,2 {export}").seconds
+    what = "the 6,805 Feynman diagrams of order 6, ranks 1 and 2, with expressions"
+    report(what, f"{seconds:.1f} s: {seconds / yardstick:.1f} T")
+    if bench.has("adg"):
+        theirs = bench.process([bench.baselines["adg"], "-o", "4", "-t", "BMBPT", "-3NF", "-nobs", "3"])
+        ours = bench.median(f"export 5 --vertices 1,2,3 {export}")
+        compare("the 10,716 of order 5, ranks 1 to 3, against ADG", ours, theirs)
+
+
 def _mean_field(atoms: str, basis: str):
     from pyscf import gto, scf
 
