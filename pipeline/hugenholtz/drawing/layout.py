@@ -22,6 +22,7 @@ _ARROW_HALF_WIDTH = 1.9
 _SPACING = {False: 28, True: 36}  # between vertices, without letters and with them
 _GAP = {False: 8, True: 15}  # between arcs that run side by side
 _LETTER_OFFSET = 6.3
+_HALF_A_DIGIT = 2
 _MARK_HALF_WIDTH, _MARK_HALF_HEIGHT = 7, 6
 # With this much room around it, an arrow or a letter keeps its place rather than look for more.
 _ARROW_ROOM = 4.2
@@ -64,18 +65,25 @@ def picture(diagram: Drawable, letters: bool) -> Picture:
     marks = []
     if names := vertex_marks(diagram):
         marks = [Mark(*name, middle) for name, middle in zip(names, _place_marks(diagram.lines, letters))]
+    drawn = [
+        (down if line.is_hole else up)._replace(letter=line.name if letters else "")
+        for (up, down), line in zip(strokes, lines_of(diagram))
+    ]
     return Picture(
         [point for vertex, point in enumerate(points) if vertex != diagram.operator],
         None if diagram.operator is None else points[diagram.operator],
         points[-1][1],
-        [
-            (down if line.is_hole else up)._replace(letter=line.name if letters else "")
-            for (up, down), line in zip(strokes, lines_of(diagram))
-        ],
+        list(map(_with_room_for_digits, drawn)) if marks else drawn,
         min([left, *(mark.middle[0] - _MARK_HALF_WIDTH for mark in marks)]),
         max([right, *(mark.middle[0] + _MARK_HALF_WIDTH for mark in marks)]),
         marks,
     )
+
+
+def _with_room_for_digits(stroke: Stroke) -> Stroke:
+    """Places are found for one letter, so a name such as k10 moves further from its arrow."""
+    (x, y), shift = stroke.letter_at, _HALF_A_DIGIT * max(0, len(stroke.letter) - 2)
+    return stroke._replace(letter_at=(x + shift if x > stroke.arrowhead[2][0] else x - shift, y))
 
 
 @lru_cache(maxsize=4096)
