@@ -15,6 +15,23 @@ Interaction = Callable[[Sequence[Array]], Array]
 CoupledInteraction = Callable[[int, Array, Array, Array], None]
 
 
+class Arrangement(NamedTuple):
+    """A `sign` times an `interaction`, with one of a vertex's `lines` on each of its indices.
+
+    A line in that stands in the bra, or a line out in the ket, stands for the state -m with the phase (-1)^(j + m).
+    """
+
+    sign: int
+    lines: tuple[int, ...]
+    interaction: CoupledInteraction
+
+
+class Arrangements(NamedTuple):
+    """A vertex between quasiparticles, which is the sum of these `terms`."""
+
+    terms: Sequence[Arrangement]
+
+
 class Coupling(NamedTuple):
     """For each of the interactions' orbitals: its orbit, its doubled j and m, and the species that it keeps."""
 
@@ -22,7 +39,7 @@ class Coupling(NamedTuple):
     j: Array
     m: Array
     species: Array
-    interactions: Mapping[Shape, CoupledInteraction]
+    interactions: Mapping[Shape, CoupledInteraction | Arrangements]
 
     def between_orbits(self, matrix: Array) -> "OneBody":
         """A scalar one-body `matrix` between orbitals, as a coupled interaction."""

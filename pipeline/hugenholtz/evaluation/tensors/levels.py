@@ -54,9 +54,12 @@ class Levels:
         self._states = active[np.lexsort((m, place_of[names]))]
         self._first_states = np.append(0, (self.momenta + 1).cumsum())
 
-        self.energies, pairs = _signed_energies(
-            hamiltonian.energies[sequence], points_down[sequence], species[sequence]
-        )
+        energies = hamiltonian.energies[sequence]
+        pairs: PairEnergies | None
+        if hamiltonian.vacuum:
+            self.energies, pairs = -energies, PairEnergies(2 * energies.min(), 2 * energies.max())
+        else:
+            self.energies, pairs = _signed_energies(energies, points_down[sequence], species[sequence])
         typical = float(abs(self.energies).mean()) if self.energies.any() else 1
         self.least_denominator = _VANISHING_DENOMINATOR * typical
         self.pair_energies = pairs if pairs and pairs.least > self.least_denominator else None

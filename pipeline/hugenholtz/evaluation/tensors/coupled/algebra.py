@@ -16,6 +16,7 @@ from hugenholtz.evaluation.tensors.coupled.uncoupling import uncoupled
 from hugenholtz.evaluation.tensors.interface import Axes, Order, Tensor, flipped
 from hugenholtz.evaluation.tensors.kernels import START
 from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels, opposite
+from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction
 from hugenholtz.support.array_type import Array
 
 
@@ -38,11 +39,26 @@ class CoupledAlgebra(BlockAlgebra):
 
     def __init__(self, levels: Levels, vertices: Vertices, kept: Cache) -> None:
         super().__init__(levels, vertices, kept)
-        self.costs = CoupledCosts(levels)
+        terms = max(len(each.terms) if isinstance(each, Arrangements) else 0 for each in vertices.interaction.values())
+        self.costs = CoupledCosts(levels, terms)
         self._momenta_of = cache(levels.momenta_of)
 
     def vertex(self, axes: Axes, of_operator: bool) -> Tensor:
-        rows, interaction = len(axes) // 2, self._vertices.source_of(axes, of_operator)
+        source = self._vertices.source_of(axes, of_operator)
+        if not isinstance(source, Arrangements):
+            return self._elements(axes, source)
+        rows = len(axes) // 2
+        layout = self._layout(axes, rows)
+        total: Array = np.zeros(layout.blocks.size, self._vertices.dtype)
+        for sign, lines, interaction in source.terms:
+            term = self._elements(tuple([axes[line] for line in lines]), interaction)
+            data = self.permute(term, tuple(map(lines.index, range(len(lines)))), rows).data
+            # Each crossed line's phase is the opposite of the one with which an axis is reversed in time here.
+            (np.add if sign * _sign_of_flipping(term.axes, rows) > 0 else np.subtract)(total, data, out=total)
+        return Tensor(axes, rows, layout, total)
+
+    def _elements(self, axes: Axes, interaction: CoupledInteraction) -> Tensor:
+        rows = len(axes) // 2
         layout, starts = self._layout(axes, rows), np.array([axis.start for axis in axes])
         blocks = layout.blocks
         data: Array = np.empty(blocks.size, self._vertices.dtype)

@@ -17,10 +17,18 @@ _SKEW = 1.5  # large sectors have more of the elements, and more trees
 
 
 class CoupledCosts(BlockCosts):
-    """The `Costs` of coupled tensors over some `levels`. A permutation also has its matrices to make and to apply."""
+    """The `Costs` of coupled tensors over some `levels`. A permutation also has its matrices to make and to apply.
 
-    def __init__(self, levels: Levels) -> None:
+    A vertex between quasiparticles is a sum of so many `terms`, each of which is permuted. Any other has none.
+    """
+
+    def __init__(self, levels: Levels, terms: int) -> None:
         super().__init__(levels, _RATES)
+        self._terms = terms
+
+    def vertex(self, axes: Axes) -> float:
+        plain = super().vertex(axes)
+        return self._terms * (plain + self.permute(axes, len(axes) // 2)) if self._terms else plain
 
     def room(self, axes: Axes, rows: int) -> int:
         pairs, in_a_sector = self._trees(axes)
