@@ -5,6 +5,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 from opt_einsum import contract
+from scipy import sparse
 
 from oracles.rayleigh import parity
 
@@ -79,3 +80,52 @@ def value(diagram, energies, vertices, operator=None):
             operands += [-1 / reduce(np.add.outer, [energies] * len(lines)), list(lines)]
         total += term.sign * float(term.factor) * contract(*operands, [], optimize="greedy")
     return total
+
+
+def paired_fields(h, v, species, counts):
+    """Hartree-Fock-Bogoliubov between states, with no symmetry but the species: h - mu with its field, and Delta."""
+    size = len(h)
+    density, pairs = np.diag([counts[each] / np.sum(species == each) for each in species]), np.zeros((size, size))
+    # Pair each state with its partner, by the force's own lowest pairs.
+    for own in (np.flatnonzero(species == each) for each in range(2)):
+        if len(own):
+            pair = np.linalg.eigh(v[np.ix_(*[own] * 4)].reshape(len(own) ** 2, -1))[1][:, 0]
+            pairs[np.ix_(own, own)] = pair.reshape(len(own), -1)
+    for _ in range(400):
+        fock, gap = h + np.einsum("pqrs,qs->pr", v, density), np.tensordot(v, pairs) / 2
+        potentials, change = np.zeros(size), 0
+        for each, own in enumerate(np.flatnonzero(species == each) for each in range(2)):
+            block, low, high = np.ix_(own, own), -50, 50
+            for _ in range(52):
+                potentials[own] = middle = (low + high) / 2
+                shifted = fock[block] - middle * np.eye(len(own))
+                vectors = np.linalg.eigh(np.block([[shifted, gap[block]], [-gap[block], -shifted]]))[1]
+                u, w = np.split(vectors[:, len(own) :], 2)
+                low, high = (middle, high) if np.sum(w**2) < counts[each] - 1e-13 else (low, middle)
+                if abs(np.sum(w**2) - counts[each]) < 1e-13:
+                    break
+            change += abs(w @ u.T - pairs[block]).max(initial=0) + abs(w @ w.T - density[block]).max(initial=0)
+            density[block], pairs[block] = w @ w.T, w @ u.T
+        if change < 1e-12:
+            break
+    return fock, gap, potentials
+
+
+def around_vacuum(h, v, species, counts, highest, operator):
+    """The vacuum's energy, the energy's corrections, and the orders of an `operator`'s two parts, from order 0."""
+    fock, gap, potentials = paired_fields(h, v, species, counts)
+    modes = [sparse.csr_array(mode) for mode in annihilators(len(h))]
+    pairs = list(combinations(range(len(h)), 2))
+    ended = [modes[q] @ modes[p] for p, q in pairs]
+
+    def whole(one_body, two_body):
+        total = sum(one_body[p, q] * (modes[p].T @ modes[q]) for p, q in np.argwhere(one_body))
+        for bra, made in zip(pairs, ended):
+            total += made.T @ sum(two_body[bra + ket] * other for ket, other in zip(pairs, ended))
+        return total.toarray()
+
+    pairing = sum(gap[pair] * each for pair, each in zip(pairs, ended)).toarray()
+    levels, states = np.linalg.eigh(whole(fock - np.diag(potentials), 0 * v) + pairing + pairing.T)
+    perturbation = states.T @ whole(h - np.diag(potentials), v) @ states - np.diag(levels)
+    energy, observable = states[:, 0] @ whole(h, v) @ states[:, 0], states.T @ whole(*operator) @ states
+    return energy, series(levels, perturbation, highest), series(levels, perturbation, highest, observable)

@@ -19,7 +19,7 @@ class Energies(Series):
     diagrams that lack their conjugates.
 
     Attributes:
-        reference: The value in the reference determinant.
+        reference: The value in the reference state.
         orders: Each order's correction.
         excitation_classes: By order, the shares of singles (1), doubles (2), triples (3) and so on.
         diagrams: Each diagram's value by its name. Those of a two-body operator's one-body part end in ` (rank 1)`.
@@ -32,6 +32,11 @@ class Energies(Series):
         core_energy: That core's own energy, if the file gives it. It is not in `reference` or `total`.
         neglected_effect: By about how much the Fock elements that were neglected could move an order.
         part: (I, N) if each order holds only part I of N of its diagrams, so that no total means anything; or None.
+        theory: `"hugenholtz"` or `"bogoliubov"`: whose diagrams the names are.
+        pairing_energy: For a Bogoliubov reference, the part of its energy that comes from pairs. Otherwise None.
+        chemical_potentials: Likewise, those of `protons` and `neutrons`, each None if that species is unpaired.
+        particle_number_shifts: Likewise, by how much second order moves the mean number of each species.
+        shape: For a deformed reference, its `kind`, its `quadrupole_moment` and its angle `gamma`. Otherwise None.
 
     >>> from hugenholtz import evaluate
     >>> {n: round(total, 5) for n, total in evaluate("pairing:g=1").running_totals.items()}

@@ -39,6 +39,8 @@ def evaluate(
     emax: int | None = None,
     e2max: int | None = None,
     lmax: int | None = None,
+    reference: str | None = None,
+    semicanonical: bool = False,
     scheme: str | None = None,
     frozen_core: int = 0,
     where: str | None = None,
@@ -72,6 +74,8 @@ def evaluate(
         emax: For a file, as in `Hamiltonian.read`.
         e2max: For a file, as in `Hamiltonian.read`.
         lmax: For a file, as in `Hamiltonian.read`.
+        reference: For a file, as in `Hamiltonian.read`.
+        semicanonical: For a file or a mean field, as in `Hamiltonian.read`.
         scheme: `"j"` for coupled tensors, or `"m"` for uncoupled ones. By default, whichever is cheaper.
         frozen_core: As in `Hamiltonian.with_frozen_core`.
         where: Add only the diagrams that meet this SQL condition on the columns of the view `diagrams`.
@@ -118,7 +122,7 @@ def evaluate(
             log.warning("a part writes no density and no plot; evaluate again once the parts are merged")
 
     for_files = {"occupied": occupied, "nucleus": nucleus, "hw": hw, "normal_ordered": normal_ordered}
-    for_files |= {"emax": emax, "e2max": e2max, "lmax": lmax}
+    for_files |= {"emax": emax, "e2max": e2max, "lmax": lmax, "reference": reference, "semicanonical": semicanonical}
     normal = normal_order_of(hamiltonian, for_files, memory)
     normal = normal.without_core(parse_named("frozen_core", values.whole_number, frozen_core))
     quantity = ENERGY

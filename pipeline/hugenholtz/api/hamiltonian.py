@@ -15,7 +15,7 @@ from hugenholtz.hamiltonians.molecules.molecule import normal_ordered
 from hugenholtz.hamiltonians.molecules.pyscf_input import integrals_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
 from hugenholtz.hamiltonians.nuclei.nuclides import parse_nuclide
-from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.options import REFERENCES, Options
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
@@ -70,6 +70,8 @@ class Hamiltonian:
         emax: int | None = None,
         e2max: int | None = None,
         lmax: int | None = None,
+        reference: str | None = None,
+        semicanonical: bool = False,
         max_memory: int | str = Settings.max_memory,
     ) -> Self:
         """Read a molecule's FCIDUMP, a nucleus's `.snt`, `.snt.bin` or me2j, or an `.npz` of the constructor's arrays.
@@ -85,6 +87,9 @@ class Hamiltonian:
             emax: Use only a nucleus's orbits with 2n + l up to this.
             e2max: For an me2j file whose name does not give it, the most 2n + l of a pair in the file.
             lmax: Likewise, the highest l in the file.
+            reference: For a nucleus, `"spherical"`, the default; or for an open shell `"bogoliubov"` or `"deformed"`.
+                The pairing model takes the first two.
+            semicanonical: For a molecule, make each spin's Fock matrix diagonal among the holes and the particles.
             max_memory: Bytes, or a size such as `"4GB"`. The elements may take half.
 
         Returns:
@@ -92,7 +97,7 @@ class Hamiltonian:
 
         Raises:
             HugenholtzError: If the file is unsound or too large, or the arguments do not suit it; and for a nucleus
-                with an open shell, or whose field does not converge. Doubts are logged as warnings.
+                that its reference does not suit, or whose field does not converge. Doubts are logged as warnings.
 
         >>> Hamiltonian.read("pairing:g=1").reference
         1.0
@@ -105,6 +110,8 @@ class Hamiltonian:
             emax=optional("emax", values.whole_number, emax, 0, 99),
             e2max=optional("e2max", values.whole_number, e2max, 0, 198),
             lmax=optional("lmax", values.whole_number, lmax, 0, 99),
+            reference=optional("reference", values.one_of, reference, REFERENCES),
+            semicanonical=parse_named("semicanonical", values.yes_or_no, semicanonical) or None,
         )
         if occupied is not None and "orbits" in input_for(path, nucleus is not None).options:
             options = options._replace(orbits=parse_orbits(occupied))
@@ -113,13 +120,21 @@ class Hamiltonian:
         return cls._of(read_hamiltonian(path, options, memory))
 
     @classmethod
-    def from_pyscf(cls, mean_field: Any, *, name: str = "PySCF", max_memory: int | str = Settings.max_memory) -> Self:
+    def from_pyscf(
+        cls,
+        mean_field: Any,
+        *,
+        name: str = "PySCF",
+        semicanonical: bool = False,
+        max_memory: int | str = Settings.max_memory,
+    ) -> Self:
         """Take a molecule from PySCF, with no file between.
 
         Args:
             mean_field: An RHF, ROHF or UHF object that has been run. Its orbitals and occupations are kept, and its
                 symmetry is found in the integrals.
             name: What messages and a catalogue call it.
+            semicanonical: As for `read`. With ROHF, that gives what other programs call ROHF-MBPT.
             max_memory: Bytes, or a size such as `"4GB"`. The integrals may take half.
 
         Returns:
@@ -133,17 +148,19 @@ class Hamiltonian:
         >>> Hamiltonian.from_pyscf(scf.RHF(gto.M(atom="He", basis="6-31g")).run())  # doctest: +SKIP
         <Hamiltonian PySCF: 2 holes, 2 particles>
         """
-        name = parse_named("name", values.text, name)
-        return cls._of(normal_ordered(name, *integrals_of(mean_field, name, parse_memory(max_memory))))
+        name, memory = parse_named("name", values.text, name), parse_memory(max_memory)
+        semicanonical = parse_named("semicanonical", values.yes_or_no, semicanonical)
+        return cls._of(normal_ordered(name, *integrals_of(mean_field, name, memory), semicanonical, memory))
 
     @classmethod
-    def pairing(cls, g: float = 0.5, levels: int = 4, particles: int = 4) -> Self:
+    def pairing(cls, g: float = 0.5, levels: int = 4, particles: int = 4, *, reference: str | None = None) -> Self:
         """The pairing model, with the Hartree-Fock partition.
 
         Args:
             g: A pair moves between any two levels with the element -g/2.
             levels: How many doubly degenerate levels there are, at 0, 1, 2, ...
             particles: An even number.
+            reference: `"spherical"`, the default, or `"bogoliubov"`.
 
         Returns:
             The Hamiltonian, in units of the level spacing.
@@ -155,7 +172,9 @@ class Hamiltonian:
         [-0.5, 0.5, -0.5, 0.5, 2.0, 3.0, 2.0, 3.0]
         """
         g, levels = parse_named("g", values.real_number, g), parse_named("levels", values.whole_number, levels)
-        return cls._of(pairing.pairing(g, levels, parse_named("particles", values.whole_number, particles)))
+        model = pairing.pairing(g, levels, parse_named("particles", values.whole_number, particles))
+        reference = optional("reference", values.one_of, reference, REFERENCES)
+        return cls._of(pairing.with_reference(model, reference, Settings.max_memory))
 
     def with_frozen_core(self, count: int) -> Self:
         """Keep the lowest occupied orbitals filled in every term.
@@ -175,11 +194,12 @@ class Hamiltonian:
         """
         return self._of(self._normal_ordered.without_core(parse_named("count", values.whole_number, count)))
 
-    def elements(self, rank: int = 2) -> Array:
+    def elements(self, rank: int = 2, *, lines_out: int | None = None) -> Array:
         """One rank's elements as a whole array, which is what generated code takes.
 
         Args:
             rank: 1, 2 or 3.
+            lines_out: Around a Bogoliubov vacuum, how many of the lines are made: 3 gives `omega31`. By default half.
 
         Returns:
             `v1`, `v2` or `v3` over the orbitals of `energies`. It is zero for a rank that the Hamiltonian lacks.
@@ -191,9 +211,13 @@ class Hamiltonian:
         (8, 8, 8, 8)
         """
         normal = self._normal_ordered
-        return whole_array(normal.interactions, parse_named("rank", values.whole_number, rank, 1, 3), normal.orbitals)
+        rank = parse_named("rank", values.whole_number, rank, 1, 3)
+        outs = optional("lines_out", values.whole_number, lines_out, 0, 2 * rank)
+        return whole_array(normal.interactions, rank, normal.orbitals, outs)
 
     def __repr__(self) -> str:
+        if self._normal_ordered.vacuum:
+            return f"<Hamiltonian {self.name}: {self._normal_ordered.particles} quasiparticles>"
         return f"<Hamiltonian {self.name}: {self.holes} holes, {self._normal_ordered.particles} particles>"
 
     @property
@@ -203,7 +227,7 @@ class Hamiltonian:
 
     @property
     def reference(self) -> float:
-        """The energy of the reference determinant."""
+        """The energy of the reference state."""
         return self._normal_ordered.reference
 
     @property
@@ -223,7 +247,7 @@ class Hamiltonian:
 
     @property
     def energies(self) -> Array:
-        """H0: the energy of each spin orbital outside any frozen core, the holes first."""
+        """H0: the energy of each spin orbital outside any frozen core, the holes first; or of each quasiparticle."""
         return self._normal_ordered.energies.copy()
 
     @property
@@ -251,10 +275,10 @@ def normal_order_of(given: object, for_files: Mapping[str, Any], max_memory: int
     for_files = {name: value for name, value in for_files.items() if value is not None and value is not False}
     if isinstance(given, str | PathLike):
         given = Hamiltonian.read(given, **for_files, max_memory=max_memory)
+    elif hasattr(given, "mo_coeff") and for_files.keys() <= {"semicanonical"}:
+        given = Hamiltonian.from_pyscf(given, **for_files, max_memory=max_memory)
     elif for_files:
         raise UsageError(f"{next(iter(for_files))}: is for a file, and this Hamiltonian has its reference already")
-    elif hasattr(given, "mo_coeff"):
-        given = Hamiltonian.from_pyscf(given, max_memory=max_memory)
     if not isinstance(given, Hamiltonian):
         kind = type(given).__name__
         raise UsageError(f"hamiltonian: must be a Hamiltonian, a file or PySCF's mean field, not {kind}")

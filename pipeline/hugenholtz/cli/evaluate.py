@@ -32,6 +32,8 @@ from hugenholtz.cli.options import (
     click.option(
         "--occupied", metavar="ORBITALS", help="The reference: 1,2,5; alpha/beta as 1-4/1-2; or orbits, as 0s1/2."
     ),
+    click.option("--reference", metavar="KIND", help="For a nucleus: spherical, the default, bogoliubov or deformed."),
+    click.option("--semicanonical", is_flag=True, help="For a molecule: use semicanonical orbitals, as in ROHF-MBPT."),
     click.option("--frozen-core", metavar="K", default="0", help="Leave out the K lowest orbitals."),
     click.option("--operator", metavar="FILE", help="Give this operator's expectation value, and not the energy."),
     click.option("--density", metavar="OUT.npz", help="Write the one-body density matrix, and print its occupations."),

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.vacuum import particle_density
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.output import output_stream
 
@@ -38,11 +39,20 @@ class Density:
     by_spin: Array | None
 
 
+def matrix_size(hamiltonian: NormalOrdered) -> int:
+    """How many rows a correction has. A Bogoliubov vertex's line may point either way."""
+    return len(hamiltonian.labels.species) * (2 if hamiltonian.vacuum else 1)
+
+
 def density_of(hamiltonian: NormalOrdered, corrections: Mapping[int, Array]) -> Density:
     """From each order's `corrections`, over the spin orbitals of a `hamiltonian`'s interactions."""
     count, basis = len(hamiltonian.labels.species), hamiltonian.basis
     is_occupied = np.isin(np.arange(count), hamiltonian.occupied_orbitals)
     orders = {0: np.diag(is_occupied.astype(float)), **corrections}
+    if vacuum := hamiltonian.vacuum:
+        orders = {0: vacuum.density} | {n: particle_density(vacuum, matrix) for n, matrix in corrections.items()}
+    if basis.rotation is not None:
+        orders = {n: basis.rotation.conj() @ matrix @ basis.rotation.T for n, matrix in orders.items()}
     orders = {n: matrix if hamiltonian.is_complex else matrix.real for n, matrix in orders.items()}
     by_spin = None
     if basis.restricted:
@@ -53,7 +63,7 @@ def density_of(hamiltonian: NormalOrdered, corrections: Mapping[int, Array]) -> 
     total = np.sum(list(orders.values()), axis=0)
 
     # Each species apart, so that equal occupations cannot mix orbitals that are in different bases.
-    species = hamiltonian.labels.species[: len(total)]
+    species = (vacuum or hamiltonian.labels).species[: len(total)]
     if basis.coefficients is not None:
         species = species[abs(basis.coefficients).argmax(axis=1)]
     occupations, orbitals = np.empty(len(total)), np.zeros_like(total)

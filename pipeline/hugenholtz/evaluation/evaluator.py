@@ -5,6 +5,7 @@ import numpy as np
 from hugenholtz.diagrams.term import Term
 from hugenholtz.evaluation.budget import Budget
 from hugenholtz.evaluation.contraction import Contractor
+from hugenholtz.evaluation.density import matrix_size
 from hugenholtz.evaluation.planning.network import Network, network_of
 from hugenholtz.evaluation.planning.plans import Planner
 from hugenholtz.evaluation.planning.sweeps import Tree
@@ -54,7 +55,7 @@ class Evaluator:
 
         Raises HugenholtzError if a denominator vanishes.
         """
-        count, network = len(self._hamiltonian.labels.species), network_of(term, self._levels.down, self._levels.up)
+        count, network = matrix_size(self._hamiltonian), network_of(term, self._levels.down, self._levels.up)
         total = np.zeros((count, count) if self._quantity.is_matrix else (), complex)
         if self._vanishes(network):
             return total, 0
@@ -78,6 +79,8 @@ class Evaluator:
     def _add_to_matrix(self, matrix: Array, network: Network, tree: Tree, tensor: Tensor) -> None:
         assert network.operator is not None
         outs, ins = network.vertices[network.operator]
-        order = [tree.root.names.index(name) for name in outs + ins]
+        order = [tree.root.names.index(name) for name in outs + ins[::-1]]
         rows, columns = (self._levels.states_of(tensor.axes[axis]) for axis in order)
+        # Only a Bogoliubov vertex can lack a line out or in. See `particle_density` for where those go.
+        rows, columns = rows + (not outs) * len(matrix) // 2, columns + (not ins) * len(matrix) // 2
         matrix[np.ix_(rows, columns)] += tree.sign * self._algebra.dense(tensor).transpose(order)

@@ -6,13 +6,18 @@ from hugenholtz.hamiltonians.operators import NormalOperator
 
 
 class Quantity(NamedTuple):
-    """An energy, the expectation value of an `operator`, or the density matrix.
+    """An energy, the expectation value of an `operator`, the density matrix, or a paired species' number.
 
     The density has the diagrams of a one-body operator. That vertex is left out, so each diagram's value is a matrix.
     """
 
-    kind: Literal["energy", "expectation value", "density"]
+    kind: Literal["energy", "expectation value", "density", "particle number"]
     operator: NormalOperator | None = None
+
+    @property
+    def key(self) -> str:
+        """Tells it from the others of one evaluation."""
+        return f"{self.kind} of {self.operator.name}" if self.operator else self.kind
 
     @property
     def is_matrix(self) -> bool:

@@ -23,6 +23,11 @@ class Series:
     core_energy: float | None = field(default=None, kw_only=True)
     neglected_effect: float = field(default=0, kw_only=True)
     part: tuple[int, int] | None = field(default=None, kw_only=True)
+    theory: str = field(default="hugenholtz", kw_only=True)
+    pairing_energy: float | None = field(default=None, kw_only=True)
+    chemical_potentials: dict[str, float | None] | None = field(default=None, kw_only=True)
+    particle_number_shifts: dict[str, float] | None = field(default=None, kw_only=True)
+    shape: dict[str, float | str] | None = field(default=None, kw_only=True)
 
     @property
     def total(self) -> complex:

@@ -31,6 +31,11 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
     }
     if series.part:
         facts["part"] = series.part
+    if series.chemical_potentials:
+        names = "theory", "pairing_energy", "chemical_potentials", "particle_number_shifts"
+        facts |= {name: getattr(series, name) for name in names}
+    if series.shape:
+        facts["shape"] = series.shape
     if series.density:
         facts["occupations"] = series.density.occupations.tolist()
     values: dict[Any, complex] = dict(series.orders)
@@ -49,8 +54,9 @@ def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
         values = ((name, _text(value, style)) for name, value in series.diagrams.items())
         yield from format_rows(("diagram", "value"), values, "table")
         yield "\n"
-    if "protons" in series.occupied or series.part:
+    if series.unit == "MeV" or "protons" in series.occupied or series.part:
         yield f"{_caption(series)}\n"
+    yield from (f"{line}\n" for line in _reference_lines(series))
     heading, *rows = _table(series)
     yield from format_rows(heading, rows, "table")
     if series.density:
@@ -65,7 +71,21 @@ def series_html(series: Series) -> str:
     lines = ["".join(f"<th>{escape(cell)}</th>" for cell in heading)]
     lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
     body = "".join(f"<tr>{line}</tr>" for line in lines)
-    return f"<table><caption>{escape(_caption(series))}</caption>{body}</table>"
+    caption = "<br>".join(map(escape, [_caption(series), *_reference_lines(series)]))
+    return f"<table><caption>{caption}</caption>{body}</table>"
+
+
+def _reference_lines(series: Series) -> Iterator[str]:
+    if shape := series.shape:
+        moment, angle = shape["quadrupole_moment"], shape["gamma"]
+        yield f"Shape: {shape['kind']}; quadrupole moment {moment:.4f} b^2; gamma {angle:.2f} degrees"
+    if series.chemical_potentials:
+        yield f"Pairing energy: {series.pairing_energy:.10f}"
+        for species, potential in series.chemical_potentials.items():
+            if potential is not None:
+                shifts = series.particle_number_shifts
+                drift = f"; second order moves their number by {shifts[species]:+.6f}" if shifts else ""
+                yield f"Chemical potential of the {species}: {potential:.10f}{drift}"
 
 
 def _caption(series: Series) -> str:

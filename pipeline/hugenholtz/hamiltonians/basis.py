@@ -20,3 +20,4 @@ class Basis(NamedTuple):
     of_each_spin: int | None = None  # how many orbitals, where there are alpha and then beta ones
     restricted: bool = False  # whether both spins have the same
     nucleus: Spherical | None = None
+    rotation: Array | None = None  # a further step, within each species, from the orbitals that all this describes

@@ -39,12 +39,12 @@ def _nuclear(module: str, function: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(f"{__package__}.nuclei.formats.{module}"), function)(*arguments)
 
 
-_NUCLEAR = ("orbits", "nucleus", "hw", "emax")
+_NUCLEAR = ("orbits", "nucleus", "hw", "emax", "reference")
 _SNT, _ME2J = (*_NUCLEAR, "normal_ordered"), (*_NUCLEAR, "e2max", "lmax")
 
 # The first row that recognises a path is taken.
 INPUTS = (
-    Input("the pairing model", _is_pairing, (), read_pairing),
+    Input("the pairing model", _is_pairing, ("reference",), read_pairing),
     Input("an .npz file", _ending(r"\.npz"), (), read_npz, read_npz_operator),
     Input(
         "an .snt file",
@@ -56,7 +56,7 @@ INPUTS = (
     Input("an .snt.bin file", _ending(r"\.snt\.bin"), _SNT, _nuclear("readers", "snt_binary")),
     Input("an me2j file", _ending(r"(?<!\.op\.)me2j"), _ME2J, _nuclear("readers", "me2j")),
     Input("an .snt file", lambda _, has_nucleus: has_nucleus, _SNT, _nuclear("readers", "snt")),
-    Input("an FCIDUMP file", lambda *_: True, ("orbitals",), read_molecule, read_molecular_operator),
+    Input("an FCIDUMP file", lambda *_: True, ("orbitals", "semicanonical"), read_molecule, read_molecular_operator),
 )
 
 

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ, TIME_ORDERED
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling, Interaction, Shape
+from hugenholtz.hamiltonians.vacuum import Pairing, Vacuum
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
 from hugenholtz.support.machine import how_to_get_memory
@@ -28,6 +30,7 @@ class Labels(NamedTuple):
     """What every vertex conserves, for each of the interactions' orbitals."""
 
     species: Array  # such as alpha and beta, or protons and neutrons: the number of each is conserved
+    # For quasiparticles it is what they add to the number of an unpaired species: 1, -1, or 0 if they are paired.
     projection: Array  # a further whole number that adds up, such as 2m
     parities: Array  # up to PARITY_BITS bits that each add up modulo 2, such as an irreducible representation
 
@@ -77,8 +80,15 @@ class NormalOrdered:
     neglected_fock: float = 0  # the largest one-body element that `vertices` leaves out
     core: tuple[int, ...] = ()
     derived_bytes: int = 0  # what the interactions hold beside the `data`
-    theory: str = "hugenholtz"  # whose diagrams its series has
+    vacuum: Vacuum | None = None  # if so, its orbitals are quasiparticles, and none is a hole
+    pairing: Pairing | None = None  # if a Bogoliubov reference was asked for
+    shape: Mapping[str, float | str] | None = None  # of a deformed reference
     derivation: tuple[str, ...] = ()  # how it came from the `data`, unless its `orbitals` and `holes` say that already
+
+    @property
+    def theory(self) -> str:
+        """Whose diagrams its series has."""
+        return TIME_ORDERED if self.vacuum else HUGENHOLTZ
 
     @property
     def particles(self) -> int:
@@ -136,13 +146,19 @@ class NormalOrdered:
             log.warning("the frozen core takes only some of the orbitals that have one energy; check its size")
 
 
-def whole_array(interactions: Mapping[Shape, Interaction], rank: int, orbitals: Array) -> Array:
-    """All elements of one `rank` between some `orbitals`. Raises HugenholtzError if memory cannot hold them."""
+def whole_array(
+    interactions: Mapping[Shape, Interaction], rank: int, orbitals: Array, outs: int | None = None
+) -> Array:
+    """All elements of one `rank` between some `orbitals`, by default with half of their lines `outs`.
+
+    Raises HugenholtzError if memory cannot hold them.
+    """
+    shape = (rank, rank) if outs is None else (outs, 2 * rank - outs)
     try:
-        if (rank, rank) not in interactions:
+        if shape not in interactions:
             return np.zeros((len(orbitals),) * 2 * rank)
         others = np.ix_(*[orbitals] * (2 * rank - 1))
-        return np.array([interactions[rank, rank]([first, *others]) for first in orbitals])
+        return np.array([interactions[shape]([first, *others]) for first in orbitals])
     except (MemoryError, ValueError):
         raise HugenholtzError(f"the elements of rank {rank} between {len(orbitals)} orbitals are too many") from None
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 Ranges = Sequence[tuple[int, int]]  # each from its first number to its last
 
+REFERENCES = SPHERICAL, BOGOLIUBOV, DEFORMED = "spherical", "bogoliubov", "deformed"
+
 
 class Options(NamedTuple):
     """Each is None unless it was given."""
@@ -17,3 +19,5 @@ class Options(NamedTuple):
     emax: int | None = None
     e2max: int | None = None
     lmax: int | None = None
+    reference: str | None = None  # one of the REFERENCES
+    semicanonical: bool | None = None

@@ -26,13 +26,13 @@ _BLOCKS_PER_PART = 12
 
 
 class Method(NamedTuple):
-    kind: str  # of the quantity
+    quantity: str  # its key
     scheme: str
     tolerance: float
 
 
 class Workshop:
-    """What every worker gets once: a `hamiltonian`, its `quantities` by kind, and the `budget` of one process."""
+    """What every worker gets once: a `hamiltonian`, its `quantities` by key, and the `budget` of one process."""
 
     def __init__(self, hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], budget: Budget) -> None:
         self._hamiltonian, self._quantities, self._budget = hamiltonian, quantities, budget
@@ -46,7 +46,7 @@ class Workshop:
         """The evaluator for a `method`, with what it has cached for earlier tasks."""
         with self._lock:
             if self._latest is None or self._latest[0] != method:
-                quantity = self._quantities[method.kind]
+                quantity = self._quantities[method.quantity]
                 self._latest = (
                     method,
                     Evaluator(self._hamiltonian, quantity, method.scheme, self._budget, method.tolerance),

@@ -23,6 +23,7 @@ from hugenholtz.evaluation.quantity import DENSITY, Quantity
 from hugenholtz.evaluation.series import Series
 from hugenholtz.evaluation.summands import Summands, summands_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.operators import number_operators
 from hugenholtz.jobs.evaluation_pool import evaluation_pool
 from hugenholtz.jobs.summation import Summation
 from hugenholtz.selection.source import Source, open_source
@@ -59,19 +60,18 @@ class Resources(NamedTuple):
 def evaluate(request: Request, resources: Resources) -> Series:
     """The series of a `request`. Raises HugenholtzError for too much work, or a denominator that vanishes."""
     hamiltonian, db = request.hamiltonian, request.db
-    quantities: dict[str, Quantity] = {request.quantity.kind: request.quantity}
-    if request.wants_density:
-        quantities[DENSITY.kind] = DENSITY
+    numbers = [Quantity("particle number", operator) for operator in number_operators(hamiltonian)]
+    quantities = {each.key: each for each in (request.quantity, *[DENSITY] * request.wants_density, *numbers)}
     is_new = db is None or is_yet_to_be_made(db)
     with closing(_source(request, None if is_new else db, resources.max_memory)) as source:
         family, is_narrowed = source.contents.family, bool(request.sampling or request.where)
         warn_before(hamiltonian, family, _orders_of(request, request.quantity), is_narrowed)
-        tables = {kind: _tables(request, source, quantity) for kind, quantity in quantities.items()}
+        tables = {key: _tables(request, source, quantity) for key, quantity in quantities.items()}
     count = sum(len(table.number) for each in tables.values() for table in each)
     room = budget(hamiltonian, request.quantity, count, resources.workers, resources.max_memory)
     summations = [
-        Summation(hamiltonian, quantity, tables.pop(kind), request.part, room, resources.tolerance, resources.scheme)
-        for kind, quantity in quantities.items()
+        Summation(hamiltonian, quantity, tables.pop(key), request.part, room, resources.tolerance, resources.scheme)
+        for key, quantity in quantities.items()
     ]
 
     started = time.monotonic()
@@ -92,6 +92,8 @@ def evaluate(request: Request, resources: Resources) -> Series:
 
 
 def _orders_of(request: Request, quantity: Quantity) -> Sequence[int]:
+    if quantity.kind == "particle number":
+        return [2]
     return request.orders if quantity.kind == "energy" else range(1, max(request.orders) + 1)
 
 
@@ -108,7 +110,10 @@ def _source(request: Request, path: Path | None, max_memory: int) -> Source:
 def _tables(request: Request, source: Source, quantity: Quantity) -> list[Summands]:
     """For each order, one for each rank of the operator."""
     ranks, orders = quantity.operator_ranks, _orders_of(request, quantity)
-    chosen = diagrams_by_order(list(map(source.with_operator, ranks)), orders, request.where, request.sampling)
+    sources, where, sampling = list(map(source.with_operator, ranks)), request.where, request.sampling
+    if quantity.kind == "particle number":  # it describes the reference, whatever diagrams were chosen
+        sources, where, sampling = [Source(None, Family(operator_rank=1), 0)], None, None
+    chosen = diagrams_by_order(sources, request.hamiltonian.theory, orders, where, sampling)
     return [summands_of(n, rank, batches[n]) for n in orders for rank, batches in zip(ranks, chosen)]
 
 
@@ -120,6 +125,8 @@ def _check_time(hamiltonian: NormalOrdered, summations: Sequence[Summation], res
     """The work in words, and about how long it takes. A cluster's size is not known, so it is never refused."""
     count = counted(sum(order.share.share for summation in summations for order in summation.orders), "diagram")
     work = f"{count} with {hamiltonian.holes} holes and {hamiltonian.particles} particles"
+    if hamiltonian.vacuum:
+        work = f"{count} with {hamiltonian.particles} quasiparticles"
     cores = 1 if resources.scheduler else min(resources.workers, usable_cores())
     seconds = float(_seconds_left(summations).sum()) / cores
     if seconds > 3600 * resources.max_hours and not resources.scheduler:
@@ -143,6 +150,11 @@ def _announce(hamiltonian: NormalOrdered, summations: Sequence[Summation], resou
 def _series(request: Request, family: Family, summations: Sequence[Summation]) -> Series:
     hamiltonian, operator = request.hamiltonian, request.quantity.operator
     core, has_density = None if operator else hamiltonian.inert_core, request.wants_density and not request.part
+    pairing = hamiltonian.pairing
+    shifts = dict.fromkeys(pairing.chemical_potentials if pairing else (), 0.0)
+    for summation in summations:
+        if summation.quantity.kind == "particle number" and summation.quantity.operator:
+            shifts[summation.quantity.operator.name] = summation.sums().orders[2].real
     series = Series(
         (operator or hamiltonian).reference,
         *summations[0].sums(),
@@ -154,5 +166,10 @@ def _series(request: Request, family: Family, summations: Sequence[Summation]) -
         relative_to_core=core.name if core else None,
         core_energy=core.energy if core else None,
         part=request.part,
+        theory=hamiltonian.theory,
+        pairing_energy=pairing.energy if pairing else None,
+        chemical_potentials=dict(pairing.chemical_potentials) if pairing else None,
+        particle_number_shifts=shifts if pairing and not request.part else None,
+        shape=dict(hamiltonian.shape) if hamiltonian.shape else None,
     )
     return replace(series, neglected_effect=neglected_effect(hamiltonian, series, operator))

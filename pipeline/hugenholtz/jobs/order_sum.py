@@ -9,6 +9,7 @@ import numpy as np
 
 from hugenholtz.catalogue.sqlite.kept_values import Ledger, Matrix, Share
 from hugenholtz.evaluation.planning.exponentials import TIGHTEST_TOLERANCE
+from hugenholtz.evaluation.quantity import DENSITY
 from hugenholtz.evaluation.summands import Summands
 from hugenholtz.jobs.chunks import Chunk, Method, Values, cut
 from hugenholtz.pools.pool import Pool, results
@@ -38,7 +39,7 @@ class OrderSum:
     ) -> None:
         self.summands, self.share = summands, share
         self._seconds, self._method, self._accuracy = seconds, method, accuracy
-        self._is_matrix = method.kind == "density"
+        self._is_matrix = method.quantity == DENSITY.key
         self._ledger: Ledger | None = None
         self._sources = summands.number.searchsorted(summands.source)
         self._partners = np.arange(len(seconds))  # the row of the conjugate that takes its value from each, if any

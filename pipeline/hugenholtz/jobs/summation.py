@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.catalogue.sqlite.kept_values import KeptValues, Share, Subject
+from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.evaluation.budget import MOST_ELEMENTS, Budget
+from hugenholtz.evaluation.density import matrix_size
 from hugenholtz.evaluation.doubts import ACCURACY
 from hugenholtz.evaluation.estimate import estimate
 from hugenholtz.evaluation.evaluator import Evaluator
@@ -21,7 +23,7 @@ from hugenholtz.jobs.order_sum import OrderSum, default_tolerance
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
 
-_SECOND_ORDER = Graph("4", "2"), Graph("2", "1")
+_SECOND_ORDER = Graph("4", "2").term, Graph("2", "1").term, time_ordered_term("4", None)  # some vanish
 # Parts are dealt as if every machine had these, whatever it has.
 _DEALING_BUDGET, _DEALING_TOLERANCE, _DEALING_PLANS = Budget(2**26, MOST_ELEMENTS), 1e-9, 240
 
@@ -59,7 +61,7 @@ class Summation:
         shares = [self._share(table, part) for table in tables]
         evaluators = {each: Evaluator(hamiltonian, quantity, each, budget, tolerance) for each in schemes}
         seconds = {each: [estimate(evaluators[each], own) for own, _ in shares] for each in schemes}
-        method = Method(quantity.kind, min(schemes, key=lambda each: sum(map(np.sum, seconds[each]))), tolerance)
+        method = Method(quantity.key, min(schemes, key=lambda each: sum(map(np.sum, seconds[each]))), tolerance)
         self.orders = [OrderSum(*share, own, method, accuracy) for share, own in zip(shares, seconds[method.scheme])]
 
     def go_on_from(self, kept: KeptValues, name: str) -> None:
@@ -89,7 +91,7 @@ class Summation:
 
     def matrices(self) -> dict[int, Array]:
         """Each order's sum, for the density."""
-        size = len(self._hamiltonian.labels.species)
+        size = matrix_size(self._hamiltonian)
         matrices = {order.share.n: order.matrix.elements for order in self.orders}
         return {n: np.resize(elements, (size, size)) for n, elements in matrices.items()}
 
@@ -97,7 +99,7 @@ class Summation:
         """Second order's diagrams are as large as a later order's, if the series converges."""
         trial = Evaluator(self._hamiltonian, ENERGY, scheme, budget, 0)
         with np.errstate(over="ignore", invalid="ignore"):
-            size = sum(abs(complex(trial.value(diagram.term)[0])) for diagram in _SECOND_ORDER)
+            size = sum(abs(complex(trial.value(term)[0])) for term in _SECOND_ORDER)
         return size if self.quantity.kind == "energy" else max(size, 1)
 
     def _share(self, table: Summands, part: tuple[int, int] | None) -> tuple[Summands, Share]:

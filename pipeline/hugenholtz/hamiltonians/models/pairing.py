@@ -12,7 +12,7 @@ from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import SpinFree, spin_coupling
 from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
-from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.options import BOGOLIUBOV, DEFORMED, Options
 from hugenholtz.support.array_type import Array
 
 MOST_LEVELS = 500
@@ -72,4 +72,15 @@ def read_pairing(path: Path, options: Options, max_memory: int) -> NormalOrdered
             values[key] = kinds[key](value)
         except (KeyError, ValueError):
             raise UsageError(f"cannot read {item!r}: write the model as pairing:g=0.5,levels=4,particles=4") from None
-    return pairing(**values)
+    return with_reference(pairing(**values), options.reference, max_memory)
+
+
+def with_reference(model: NormalOrdered, reference: str | None, max_memory: int) -> NormalOrdered:
+    """The `model` around one of the REFERENCES. Raises HugenholtzError if that fails."""
+    if reference == DEFORMED:
+        raise UsageError("the pairing model has no shape, so it takes --reference spherical or bogoliubov")
+    if reference != BOGOLIUBOV:
+        return model
+    from hugenholtz.hamiltonians.models.paired import paired  # which loads Numba
+
+    return paired(model, max_memory)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
-from hugenholtz.hamiltonians.coupling import Coupling, SpinFree, spin_coupling
+from hugenholtz.hamiltonians.coupling import Coupling, Interaction, SpinFree, spin_coupling
 from hugenholtz.hamiltonians.molecules.fcidump.namelist import Header
 from hugenholtz.hamiltonians.molecules.fcidump.reader import read_fcidump
 from hugenholtz.hamiltonians.molecules.integrals import Integrals
@@ -19,8 +19,10 @@ from hugenholtz.hamiltonians.molecules.reference import (
     find_reference,
     is_stationary,
 )
-from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, holes_first, rising_holes
+from hugenholtz.hamiltonians.molecules.semicanonical import semicanonical_rotation
+from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, holes_first, rising_holes
 from hugenholtz.hamiltonians.options import Options, Ranges
+from hugenholtz.hamiltonians.rotation import rotated, rotated_bytes
 from hugenholtz.support.array_type import Array
 
 _NEGLIGIBLE_FOCK = 1e-6  # of the integrals' scale: what an ordinary SCF leaves off the diagonal
@@ -31,7 +33,8 @@ log = logging.getLogger(__name__)
 def read_molecule(path: Path, options: Options, max_memory: int) -> NormalOrdered:
     """The FCIDUMP file at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
     integrals, header = read_fcidump(path, max_memory)
-    return normal_ordered(path.name, integrals, _choose_reference(path.name, integrals, header, options.orbitals))
+    occupied = _choose_reference(path.name, integrals, header, options.orbitals)
+    return normal_ordered(path.name, integrals, occupied, bool(options.semicanonical), max_memory)
 
 
 def _choose_reference(name: str, integrals: Integrals, header: Header, named: Sequence[Ranges] | None) -> Array:
@@ -59,16 +62,32 @@ def _choose_reference(name: str, integrals: Integrals, header: Header, named: Se
     return occupied
 
 
-def normal_ordered(name: str, integrals: Integrals, occupied: Array) -> NormalOrdered:
-    """H0 is the diagonal of the Fock matrix of the `occupied` orbitals, and the rest is the one-body vertex."""
-    fock = integrals.fock(occupied)
+def normal_ordered(
+    name: str, integrals: Integrals, occupied: Array, semicanonical: bool, max_memory: int
+) -> NormalOrdered:
+    """H0 is the diagonal of the Fock matrix of the `occupied` orbitals, and the rest is the one-body vertex.
+
+    They may first be made `semicanonical`, which raises HugenholtzError if it takes over half of `max_memory`.
+    """
+    fock, spins = integrals.fock(occupied), np.repeat(np.arange(len(occupied)), occupied.shape[1])
+    labels, two_body, size = Labels(spins, np.zeros_like(spins), find_parities(integrals)), None, 0
+    is_singlet = integrals.restricted and (occupied[0] == occupied[1]).all()
+    noise = _NEGLIGIBLE_FOCK * integrals.scale
+    rotation = semicanonical_rotation(fock, occupied, labels, noise) if semicanonical else None
+    if rotation is not None:
+        if is_singlet:  # both spins must keep the same orbitals
+            rotation = np.kron(np.eye(2), rotation[: len(spins) // 2, : len(spins) // 2])
+        size = rotated_bytes(spins, fock.itemsize)
+        check_fits(name, "its semicanonical integrals", size, max_memory)
+        fock, two_body = rotation.conj().T @ fock @ rotation, rotated(integrals.antisymmetrised, rotation, spins)
+    interaction: Interaction = two_body or integrals.antisymmetrised
     off_diagonal = fock - np.diag(fock.diagonal())
     largest = np.abs(off_diagonal).max()
-    is_diagonal = largest <= _NEGLIGIBLE_FOCK * integrals.scale
+    is_diagonal = largest <= noise
     if not is_diagonal:
         log.info("the Fock matrix is not diagonal (up to %.1e), so the series has one-body diagrams too", largest)
     orbitals = holes_first(occupied)
-    spins = np.repeat(np.arange(len(occupied)), occupied.shape[1])
+    levels = fock.diagonal().real.reshape(occupied.shape)
     kinds = ("alpha", "beta") if len(occupied) == 2 else ("orbitals",)
     return NormalOrdered(
         name=name,
@@ -76,16 +95,18 @@ def normal_ordered(name: str, integrals: Integrals, occupied: Array) -> NormalOr
         energies=fock.diagonal().real[orbitals],
         holes=int(occupied.sum()),
         orbitals=orbitals,
-        interactions={(1, 1): Dense(off_diagonal), (2, 2): integrals.antisymmetrised},
+        interactions={(1, 1): Dense(off_diagonal), (2, 2): interaction},
         vertices=(2,) if is_diagonal else (1, 2),
         data=(np.array([integrals.constant]), integrals.one_body, integrals.two_body),
         occupied={kind: own[flags].tolist() for kind, own, flags in zip(kinds, integrals.numbering, occupied)},
-        labels=Labels(spins, np.zeros_like(spins), find_parities(integrals)),
-        basis=_basis(integrals),
-        coupling=_coupling(integrals, occupied, off_diagonal),
+        labels=labels,
+        basis=_basis(integrals)._replace(rotation=rotation),
+        coupling=_coupling(off_diagonal, interaction) if is_singlet else None,
         unit="hartree",
-        freezable=_freezable(integrals, occupied, fock.diagonal().real.reshape(occupied.shape)),
+        freezable=_freezable(occupied, levels, integrals.has_same_orbitals and rotation is None),
         neglected_fock=float(largest) if is_diagonal else 0,
+        derived_bytes=size,
+        derivation=() if rotation is None else ("semicanonical",),
     )
 
 
@@ -101,21 +122,19 @@ def _found(name: str, integrals: Integrals, header: Header) -> tuple[Array, str]
     return occupied, reason
 
 
-def _coupling(integrals: Integrals, occupied: Array, one_body: Array) -> Coupling | None:
+def _coupling(one_body: Array, interaction: Interaction) -> Coupling:
     """A closed shell is a singlet, so its spins can be coupled."""
-    if not integrals.restricted or (occupied[0] != occupied[1]).any():
-        return None
-    coupling, two_body = spin_coupling(occupied.shape[1]), SpinFree(integrals.antisymmetrised, occupied.shape[1])
+    coupling, two_body = spin_coupling(len(one_body) // 2), SpinFree(interaction, len(one_body) // 2)
     return coupling._replace(interactions={(1, 1): coupling.between_orbits(one_body), (2, 2): two_body})
 
 
-def _freezable(integrals: Integrals, occupied: Array, levels: Array) -> tuple[tuple[int, ...], ...]:
+def _freezable(occupied: Array, levels: Array, has_same_orbitals: bool) -> tuple[tuple[int, ...], ...]:
     """Each step takes two electrons: from one spatial orbital, wherever both spins have the same."""
     count = occupied.shape[1]
     if len(occupied) == 1:
         rising = rising_holes(levels[0], occupied[0])
         return tuple(zip(rising[::2], rising[1::2]))
-    if integrals.has_same_orbitals:
+    if has_same_orbitals:
         alphas = betas = rising_holes(levels.mean(axis=0), occupied[0] & occupied[1])
     else:
         alphas, betas = map(rising_holes, levels, occupied)

@@ -8,6 +8,7 @@ from hugenholtz.hamiltonians.normal_order import InertCore, check_fits
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled, Pairs
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
+from hugenholtz.support.array_type import Array
 
 
 class Force(NamedTuple):
@@ -19,6 +20,7 @@ class Force(NamedTuple):
     emax: int | None  # what the file's orbits were cut to
     core: InertCore | None = None
     is_in_normal_order: bool = False
+    files_filling: Array | None = None  # of the orbits, once a file's normal order has been undone
 
 
 def valence_nucleons(name: str, orbits: Sequence[Orbit], core: tuple[int, int], nuclide: Nuclide) -> list[int]:

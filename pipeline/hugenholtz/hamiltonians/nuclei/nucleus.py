@@ -1,14 +1,18 @@
-"""A nucleus's Hamiltonian, in normal order with respect to its spherical Hartree-Fock determinant."""
+"""A nucleus's Hamiltonian, in normal order with respect to its reference, by default a spherical determinant."""
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.basis import Basis, Spherical
 from hugenholtz.hamiltonians.coupling import Coupling
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, holes_first
+from hugenholtz.hamiltonians.nuclei.bogoliubov import NO_PAIRING, around_vacuum, paired_field
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled
+from hugenholtz.hamiltonians.nuclei.deformed import deformed_nucleus
 from hugenholtz.hamiltonians.nuclei.fillings import lowest_levels_filled
 from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
 from hugenholtz.hamiltonians.nuclei.force import Force
@@ -17,7 +21,7 @@ from hugenholtz.hamiltonians.nuclei.m_scheme import States, Uncoupled, states_of
 from hugenholtz.hamiltonians.nuclei.normal_ordered import out_of_normal_order
 from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
 from hugenholtz.hamiltonians.nuclei.reference import check_is_closed, lowest_closed_field, named_filling
-from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.options import DEFORMED, SPHERICAL, Options
 from hugenholtz.support.array_type import Array
 
 _SAME_ENERGY = 1e-6  # of the reference
@@ -25,11 +29,28 @@ _SAME_ENERGY = 1e-6  # of the reference
 log = logging.getLogger(__name__)
 
 
-def nucleus_of(force: Force, options: Options) -> NormalOrdered:
-    """A `force` in normal order, with the orbits that the `options` name filled, or else the lowest. It is used up.
+def nucleus_of(force: Force, options: Options, max_memory: int) -> NormalOrdered:
+    """A `force` in normal order with respect to the reference that the `options` name. The force is used up.
 
-    Raises HugenholtzError for an open shell, and a field that does not converge.
+    Raises HugenholtzError if that reference does not suit the nucleus, does not converge, or needs over `max_memory`.
     """
+    if options.reference in (None, SPHERICAL):
+        return _spherical(force, options)
+    if options.orbits:
+        raise UsageError(f"--occupied names whole orbits, so it does not go with --reference {options.reference}")
+    bare = force
+    if force.is_in_normal_order:
+        filling = lowest_levels_filled(force.hamiltonian.orbits, force.nucleons, force.hamiltonian.one_body.diagonal())
+        bare = force._replace(hamiltonian=_undone(force.name, force.hamiltonian, filling), files_filling=filling)
+    if options.reference == DEFORMED:
+        return deformed_nucleus(bare, max_memory)
+    if field := paired_field(bare):
+        return around_vacuum(bare, field, max_memory)
+    return replace(_spherical(force, options), pairing=NO_PAIRING)
+
+
+def _spherical(force: Force, options: Options) -> NormalOrdered:
+    """With the orbits that the `options` name filled, or else the lowest."""
     name, hamiltonian, orbits = force.name, force.hamiltonian, force.hamiltonian.orbits
     filling = named_filling(orbits, force.numbers, options.orbits, force.nucleons) if options.orbits else None
     if force.is_in_normal_order:
@@ -73,10 +94,15 @@ def nucleus_of(force: Force, options: Options) -> NormalOrdered:
     )
 
 
+def _undone(name: str, listed: Coupled, filling: Array) -> Coupled:
+    advice = "A file in normal order for an open shell does not say how its orbits were filled, so it cannot be used"
+    check_is_closed(name, listed.orbits, filling, f"{advice}, unless --occupied names whole ones")
+    return out_of_normal_order(listed, filling)
+
+
 def _from_normal_order(name: str, listed: Coupled, filling: Array) -> tuple[Coupled, Field]:
-    check_is_closed(name, listed.orbits, filling)
+    hamiltonian = _undone(name, listed, filling)
     log.info("the file is in normal order, so its zero-body term is the energy of its reference")
-    hamiltonian = out_of_normal_order(listed, filling)
     field = HartreeFock(name, hamiltonian).solve(filling)
     if abs(field.energy - listed.constant) > _SAME_ENERGY * max(1, abs(listed.constant)):
         log.warning(

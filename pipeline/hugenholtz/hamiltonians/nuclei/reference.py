@@ -3,15 +3,20 @@
 import logging
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled
+from hugenholtz.hamiltonians.nuclei.deformed_field import DeformedHartreeFock
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed
 from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, HartreeFock, is_below
 from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
 from hugenholtz.support.array_type import Array
+
+_FOR_OPEN_SHELLS = "Use --reference bogoliubov or --reference deformed, or name whole orbits with --occupied"
+_MOST_STATES_TO_DEFORM = 48  # in passing, which then takes under a second
 
 log = logging.getLogger(__name__)
 
@@ -25,21 +30,31 @@ def lowest_closed_field(name: str, hamiltonian: Coupled, nucleons: Sequence[int]
     closed, open_shell, is_closed_by_levels = solver.search(nucleons)
     if open_shell and (closed is None or is_below(open_shell, closed)):
         if not is_closed_by_levels:
-            check_is_closed(name, orbits, open_shell.filling)
+            check_is_closed(name, orbits, open_shell.filling, _FOR_OPEN_SHELLS)
         log.warning(
             "%s may have an open shell: the field is lower if %s", name, _open_orbit(orbits, open_shell.filling)
         )
     assert closed is not None
+    if not is_closed_by_levels and sum(orbit.j + 1 for orbit in orbits) <= _MOST_STATES_TO_DEFORM:
+        _warn_if_deformed_is_lower(name, hamiltonian, nucleons, closed)
     return solver.solve(closed.filling, closed.density)
 
 
-def check_is_closed(name: str, orbits: Sequence[Orbit], filling: Array) -> None:
-    """Raise HugenholtzError if a `filling` of the `orbits` gives the nucleus `name` an open shell."""
+def _warn_if_deformed_is_lower(name: str, hamiltonian: Coupled, nucleons: Sequence[int], closed: Field) -> None:
+    with suppress(HugenholtzError):
+        gain = closed.energy - DeformedHartreeFock(name, hamiltonian, nucleons).lowest().energy
+        if gain > 1e-4 * abs(closed.energy):
+            log.warning(
+                "%s may have an open shell: --reference deformed is %.3g MeV lower",
+                name,
+                gain,
+            )
+
+
+def check_is_closed(name: str, orbits: Sequence[Orbit], filling: Array, advice: str) -> None:
+    """Raise HugenholtzError with some `advice` if a `filling` of the `orbits` gives the nucleus `name` an open shell."""
     if not is_closed(filling):
-        raise HugenholtzError(
-            f"{name} has an open shell: {_open_orbit(orbits, filling)}."
-            " The series needs whole orbits, which --occupied can name"
-        )
+        raise HugenholtzError(f"{name} has an open shell: {_open_orbit(orbits, filling)}. {advice}")
 
 
 def _open_orbit(orbits: Sequence[Orbit], filling: Array) -> str:

@@ -18,7 +18,7 @@ def snt(path: Path, options: Options, max_memory: int) -> NormalOrdered:
     nuclide = _nuclide(path, options)
     with open_snt(path) as file:
         force = force_of(file, nuclide, options, max_memory)
-    return nucleus_of(force, options)
+    return nucleus_of(force, options, max_memory)
 
 
 def snt_binary(path: Path, options: Options, max_memory: int) -> NormalOrdered:
@@ -26,12 +26,12 @@ def snt_binary(path: Path, options: Options, max_memory: int) -> NormalOrdered:
     nuclide = _nuclide(path, options)
     with open_snt_binary(path) as file:
         force = force_of(file, nuclide, options, max_memory)
-    return nucleus_of(force, options)
+    return nucleus_of(force, options, max_memory)
 
 
 def me2j(path: Path, options: Options, max_memory: int) -> NormalOrdered:
     """Likewise for an me2j file."""
-    return nucleus_of(read_me2j(path, _nuclide(path, options), options, max_memory), options)
+    return nucleus_of(read_me2j(path, _nuclide(path, options), options, max_memory), options, max_memory)
 
 
 def _nuclide(path: Path, options: Options) -> Nuclide:

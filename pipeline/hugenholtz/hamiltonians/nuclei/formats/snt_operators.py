@@ -19,6 +19,7 @@ from hugenholtz.hamiltonians.nuclei.m_scheme import Uncoupled, states_of
 from hugenholtz.hamiltonians.nuclei.normal_ordered import out_of_normal_order
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.orbits import Orbit
+from hugenholtz.hamiltonians.nuclei.quasiparticles import two_body_vertices, vertex_bytes
 from hugenholtz.hamiltonians.operators import BareOperator, Parts
 
 _ROUND_OFF = 1e-4
@@ -59,13 +60,14 @@ def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Parts:
     operator, states = operator.turned(nucleus.coefficients), states_of(operator.orbits)
     if not operator.two_body.elements.any():
         return Parts(operator.constant, states.spread(operator.one_body), None, numbers, is_scalar=True)
+    parts = Parts(operator.constant, states.spread(operator.one_body), Uncoupled(operator.two_body, states), numbers)
+    if hamiltonian.vacuum:
+        size = vertex_bytes(operator.two_body.bras)
+        check_fits(file.name, "its elements between quasiparticles", size, max_memory, "a lower --emax")
+        return parts._replace(is_scalar=True, size=size, around_vacuum=two_body_vertices(operator, hamiltonian.vacuum))
     filling = np.bincount(states.orbit[hamiltonian.occupied_orbitals], minlength=len(operator.orbits)) > 0
     field = HartreeFock(file.name, operator).potential(np.diag(filling.astype(float)))
-    return Parts(
-        operator.constant,
-        states.spread(operator.one_body),
-        Uncoupled(operator.two_body, states),
-        numbers,
+    return parts._replace(
         is_scalar=True,
         coupled=operator.two_body,
         field=states.spread(field),

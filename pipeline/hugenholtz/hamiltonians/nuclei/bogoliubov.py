@@ -1,0 +1,88 @@
+"""A nucleus's Hamiltonian, in normal order with respect to its spherical Bogoliubov vacuum."""
+
+import logging
+
+import numpy as np
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.basis import Basis, Spherical
+from hugenholtz.hamiltonians.coupling import Coupling
+from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, check_fits
+from hugenholtz.hamiltonians.nuclei.fillings import is_closed
+from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
+from hugenholtz.hamiltonians.nuclei.force import Force
+from hugenholtz.hamiltonians.nuclei.hartree_fock import is_below
+from hugenholtz.hamiltonians.nuclei.hfb import HartreeFockBogoliubov, PairedField
+from hugenholtz.hamiltonians.nuclei.m_scheme import states_of
+from hugenholtz.hamiltonians.nuclei.orbits import SPECIES
+from hugenholtz.hamiltonians.nuclei.quasiparticles import two_body_vertices, vertex_bytes, with_reversed_columns
+from hugenholtz.hamiltonians.options import BOGOLIUBOV
+from hugenholtz.hamiltonians.vacuum import Pairing, Vacuum
+
+NO_PAIRING = Pairing(0.0, dict.fromkeys(SPECIES.values()))
+
+log = logging.getLogger(__name__)
+
+
+def paired_field(force: Force) -> PairedField | None:
+    """The field in which a `force` pairs each species that has an open shell. None if whole orbits are lowest.
+
+    Raises HugenholtzError for an odd nucleus, a field that does not converge, and a quasiparticle with no energy.
+    """
+    for species, count in zip(SPECIES.values(), force.nucleons):
+        if count % 2:
+            raise HugenholtzError(
+                f"{force.nuclide} has an odd number of {species}, and a Bogoliubov vacuum holds only pairs;"
+                " use --reference deformed"
+            )
+    solver = HartreeFockBogoliubov(force.name, force.hamiltonian)
+    closed, start, is_closed_by_levels = solver.search(force.nucleons)
+    if start is None or (closed and is_closed_by_levels and not is_below(start, closed)):
+        return None
+    tz = np.array([orbit.tz for orbit in force.hamiltonian.orbits])
+    field = solver.paired(force.nucleons, start, [not is_closed(start.filling[tz == each]) for each in SPECIES])
+    is_paired = any(potential is not None for potential in field.chemical_potentials)
+    return field if is_paired and (closed is None or field.energy < closed.energy) else None
+
+
+def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOrdered:
+    """A `force` between the quasiparticles of a `field`. Raises HugenholtzError if that is too large."""
+    hamiltonian, orbits = force.hamiltonian, force.hamiltonian.orbits
+    size, states = vertex_bytes(hamiltonian.two_body.bras), states_of(orbits)
+    check_fits(force.name, "its elements between quasiparticles", size, max_memory, "a lower --emax")
+    species, _, parities = states.labels
+    vacuum = Vacuum(states.spread(field.u), with_reversed_columns(field.v, states), species, (field.u, field.v))
+    vertices = two_body_vertices(hamiltonian, vacuum)
+    assert vertices.coupled is not None
+
+    potentials = dict(zip(SPECIES.values(), field.chemical_potentials))
+    is_hole = (field.v**2).sum(axis=0) > 0.5
+    filled = {
+        name: [orbit.name for orbit, flag in zip(orbits, is_hole) if flag and orbit.tz == tz]
+        for tz, name in SPECIES.items()
+        if potentials[name] is None
+    }
+    is_unpaired = np.array([name in filled for name in potentials])[species]
+    charges = np.where(is_hole[states.orbit], -1, 1) * is_unpaired
+    paired = " and ".join(name for name in potentials if name not in filled)
+    log.info("reference: spherical Hartree-Fock-Bogoliubov with paired %s", paired)
+    return NormalOrdered(
+        name=force.name,
+        reference=field.energy - (hamiltonian.constant if force.core else 0),
+        energies=field.energies[states.orbit],
+        holes=0,
+        orbitals=np.arange(len(species)),
+        interactions=vertices.interactions,
+        vertices=(2,),
+        data=numbers_of(hamiltonian),
+        occupied=filled,
+        labels=Labels(charges, states.m, parities + 2 * species),
+        basis=Basis(nucleus=Spherical(orbits, np.eye(len(orbits)), force.nuclide, force.emax, force.files_filling)),
+        coupling=Coupling(states.orbit, states.j, states.m, charges, vertices.coupled),
+        unit="MeV",
+        inert_core=force.core,
+        derived_bytes=size,
+        vacuum=vacuum,
+        pairing=Pairing(field.pairing_energy, potentials),
+        derivation=(BOGOLIUBOV, *map(str, force.nucleons)),
+    )

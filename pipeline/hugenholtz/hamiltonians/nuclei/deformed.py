@@ -1,0 +1,47 @@
+"""A nucleus's Hamiltonian, in normal order with respect to its lowest deformed determinant."""
+
+import logging
+
+import numpy as np
+
+from hugenholtz.hamiltonians.basis import Basis, Spherical
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits, holes_first
+from hugenholtz.hamiltonians.nuclei.deformed_field import DeformedHartreeFock
+from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
+from hugenholtz.hamiltonians.nuclei.force import Force
+from hugenholtz.hamiltonians.nuclei.m_scheme import Uncoupled, states_of
+from hugenholtz.hamiltonians.nuclei.shape import shape_of
+from hugenholtz.hamiltonians.options import DEFORMED
+from hugenholtz.hamiltonians.rotation import rotated, rotated_bytes
+
+log = logging.getLogger(__name__)
+
+
+def deformed_nucleus(force: Force, max_memory: int) -> NormalOrdered:
+    """A `force` in its deformed orbitals. Raises HugenholtzError if it is too large, or they do not converge."""
+    hamiltonian, orbits = force.hamiltonian, force.hamiltonian.orbits
+    states = states_of(orbits)
+    species, size = states.labels.species, rotated_bytes(states.labels.species)
+    check_fits(force.name, "its elements between deformed orbitals", size, max_memory, "a lower --emax")
+    found = DeformedHartreeFock(force.name, hamiltonian, force.nucleons).lowest()
+    shape, sequence = shape_of(orbits, found.density), holes_first(found.is_occupied)
+    log.info("reference: deformed Hartree-Fock, %s%s", shape["kind"], ", with m as a label" * found.is_axial)
+    spherical = Spherical(orbits, np.eye(len(orbits)), force.nuclide, force.emax, force.files_filling)
+    return NormalOrdered(
+        name=force.name,
+        reference=found.energy - (hamiltonian.constant if force.core else 0),
+        energies=found.levels[sequence],
+        holes=sum(force.nucleons),
+        orbitals=sequence,
+        interactions={(2, 2): rotated(Uncoupled(hamiltonian.two_body, states), found.orbitals, species)},
+        vertices=(2,),
+        data=numbers_of(hamiltonian),
+        occupied={},
+        labels=states.labels._replace(projection=states.m * found.is_axial),
+        basis=Basis(nucleus=spherical, rotation=found.orbitals),
+        unit="MeV",
+        inert_core=force.core,
+        derived_bytes=size,
+        shape=shape,
+        derivation=(DEFORMED, *map(str, force.nucleons)),
+    )
