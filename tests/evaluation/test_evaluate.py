@@ -185,3 +185,10 @@ def test_complex_values_are_kept_whole(db):
     rows = sql(db, "SELECT number, value, imaginary FROM diagram_values")
     assert first == again == {f"4:{number}": complex(*parts) for number, *parts in rows} == pytest.approx(expected)
     assert max(abs(imaginary) for *_, imaginary in rows) > 1e-5
+
+
+def test_a_sample_of_seventh_order_is_the_sum_of_its_written_terms():
+    system = rayleigh.random_system(7, 2, 2, (2,), complex_elements=True)
+    found = evaluate(Hamiltonian(**system), 7, sample=20, seed=1, tolerance=0).diagrams
+    diagrams = Catalogue.in_memory().select(list(found))
+    assert found == pytest.approx({each.name: terms.value(each.term.as_dict(), system) for each in diagrams})

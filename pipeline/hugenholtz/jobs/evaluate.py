@@ -25,7 +25,7 @@ from hugenholtz.evaluation.summands import Summands, summands_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import number_operators
 from hugenholtz.jobs.evaluation_pool import evaluation_pool
-from hugenholtz.jobs.summation import Summation
+from hugenholtz.jobs.summation import Summation, size_of_an_order
 from hugenholtz.selection.source import Source, open_source
 from hugenholtz.selection.summands import WAYS_TO_NARROW, diagrams_by_order
 from hugenholtz.support.array_type import Array
@@ -69,8 +69,10 @@ def evaluate(request: Request, resources: Resources) -> Series:
         tables = {key: _tables(request, source, quantity) for key, quantity in quantities.items()}
     count = sum(len(table.number) for each in tables.values() for table in each)
     room = budget(hamiltonian, request.quantity, count, resources.workers, resources.max_memory)
+    tolerance, scheme = resources.tolerance, resources.scheme
+    size = size_of_an_order(hamiltonian, scheme, room) if tolerance is None else 0
     summations = [
-        Summation(hamiltonian, quantity, tables.pop(key), request.part, room, resources.tolerance, resources.scheme)
+        Summation(hamiltonian, quantity, tables.pop(key), request.part, room, tolerance, scheme, size)
         for key, quantity in quantities.items()
     ]
 

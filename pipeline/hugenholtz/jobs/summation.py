@@ -34,10 +34,17 @@ class Sums(NamedTuple):
     diagrams: dict[str, complex]
 
 
+def size_of_an_order(hamiltonian: NormalOrdered, scheme: str | None, budget: Budget) -> float:
+    """About what the absolute values of an order's diagrams add up to: second order's, if the series converges."""
+    trial = Evaluator(hamiltonian, ENERGY, schemes_to_try(hamiltonian, ENERGY, scheme)[-1], budget, 0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return sum(abs(complex(trial.value(term)[0])) for term in _SECOND_ORDER)
+
+
 class Summation:
     """The diagrams of a `quantity` for a `hamiltonian`, in `tables`, or one `part` of them, planned within a `budget`.
 
-    A `tolerance` or a `scheme` that is None is chosen here.
+    A `scheme` that is None is chosen here, and so is a `tolerance`, from the `size` of an order of the energy.
     """
 
     def __init__(
@@ -49,6 +56,7 @@ class Summation:
         budget: Budget,
         tolerance: float | None,
         scheme: str | None,
+        size: float,
     ) -> None:
         self.quantity, self._hamiltonian = quantity, hamiltonian
         schemes, accuracy = schemes_to_try(hamiltonian, quantity, scheme), None
@@ -56,7 +64,7 @@ class Summation:
             # Each part, and each rank of an operator, may use only its share of the accuracy. Parts have unlike sizes.
             parts = part[1] if part else 1
             accuracy = ACCURACY / parts / len(quantity.operator_ranks)
-            tolerance = default_tolerance(self._size_of_an_order(schemes[-1], budget) / sqrt(parts), accuracy)
+            tolerance = default_tolerance((size if quantity == ENERGY else max(size, 1)) / sqrt(parts), accuracy)
 
         shares = [self._share(table, part) for table in tables]
         evaluators = {each: Evaluator(hamiltonian, quantity, each, budget, tolerance) for each in schemes}
@@ -94,13 +102,6 @@ class Summation:
         size = matrix_size(self._hamiltonian)
         matrices = {order.share.n: order.matrix.elements for order in self.orders}
         return {n: np.resize(elements, (size, size)) for n, elements in matrices.items()}
-
-    def _size_of_an_order(self, scheme: str, budget: Budget) -> float:
-        """Second order's diagrams are as large as a later order's, if the series converges."""
-        trial = Evaluator(self._hamiltonian, ENERGY, scheme, budget, 0)
-        with np.errstate(over="ignore", invalid="ignore"):
-            size = sum(abs(complex(trial.value(term)[0])) for term in _SECOND_ORDER)
-        return size if self.quantity.kind == "energy" else max(size, 1)
 
     def _share(self, table: Summands, part: tuple[int, int] | None) -> tuple[Summands, Share]:
         whole = Share(table.n, table.choice(), "", len(table.number), len(table.number))
