@@ -26,6 +26,7 @@ GROUPS = {
     "draw": reading.draw,
     "molecules": energies.molecules,
     "nuclei": energies.nuclei,
+    "open-shells": energies.open_shells,
     "density": energies.density,
     "bogoliubov-diagrams": energies.bogoliubov_diagrams,
     "sharing": energies.sharing,
@@ -37,6 +38,7 @@ parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.jo
 parser.add_argument("--paper", type=Path, help="the paper's Fortran program, compiled")
 parser.add_argument("--walk", type=Path, help="a plain pruned search, called as `walk ORDER list|stats`")
 parser.add_argument("--adg", type=Path, help="ADG's command")
+parser.add_argument("--usdb", type=Path, help="the USDB interaction, as an .snt file")
 parser.add_argument("--repeat", type=int, default=3, help="runs of each short measurement; the median counts")
 parser.add_argument("--folder", type=Path, help="where to work; it needs 25 GB")
 arguments = parser.parse_args()
@@ -44,7 +46,7 @@ if unknown := set(arguments.groups) - set(GROUPS):
     parser.error(f"there is no group {unknown.pop()}")
 
 with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
-    given = {name: getattr(arguments, name) for name in ("paper", "walk", "adg")}
+    given = {name: getattr(arguments, name) for name in ("paper", "walk", "adg", "usdb")}
     baselines = {name: path.resolve() for name, path in given.items() if path}
     bench = Bench(Path(folder).resolve(), baselines, arguments.repeat)
     for command in ("list 2", "evaluate pairing:levels=20,particles=20"):  # these warm the kernel cache

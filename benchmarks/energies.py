@@ -45,6 +45,18 @@ def nuclei(bench: Bench) -> None:
     _in_yardsticks(bench, cases)
 
 
+def open_shells(bench: Bench) -> None:
+    flags = "--hw 16 --nucleus 20O --reference bogoliubov --orders"
+    cases = {
+        f"20O, Bogoliubov, emax {emax}, `--orders {orders}`": f"{_force(bench, emax, 'snt')} {flags} {orders}"
+        for emax, orders in ((8, "2-3"), (4, "4"))
+    }
+    if bench.has("usdb"):
+        deformed = f"{bench.baselines['usdb']} --nucleus 24Mg --reference deformed --orders 2-5"
+        cases["24Mg in USDB, deformed, `--orders 2-5`"] = deformed
+    _in_yardsticks(bench, cases)
+
+
 def _in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:
     yardstick = _yardstick(bench)
     report("T", f"{yardstick:.2f} s")

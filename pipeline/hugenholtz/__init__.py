@@ -30,7 +30,7 @@ if TYPE_CHECKING:
         run,
     )
 
-__version__ = "2.0.0"
+__version__ = "3.0.0"
 
 __all__ = [
     "BogoliubovDiagram",

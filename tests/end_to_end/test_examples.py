@@ -58,3 +58,13 @@ def test_the_hubbard_ring():
     second, third, fourth = decimals(printed_by(5))
     assert second == third == pytest.approx(-5 - 29 / 72, abs=1e-6)  # odd orders vanish at half filling
     assert fourth == pytest.approx(-5.409457, abs=2e-3)  # the exact energy
+
+
+def test_the_separation_energies_near_the_exact_ones_and_drop_after_mass_24():
+    reference, third = np.reshape(decimals(printed_by(6)), (2, 5))
+    # Two neutrons are one pair, which moves between the three orbits.
+    pairs = np.sqrt([3, 1, 2])
+    exact = -np.linalg.eigvalsh(2 * np.diag([-4.14, -3.27, 0.94]) - 0.5 * np.outer(pairs, pairs))[0]
+    assert reference[0] < third[0] < exact
+    assert third[4] < 0 < third[3] - 5
+    assert Path("separation-energies.png").stat().st_size > 0

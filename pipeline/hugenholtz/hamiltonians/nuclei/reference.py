@@ -52,7 +52,7 @@ def _warn_if_deformed_is_lower(name: str, hamiltonian: Coupled, nucleons: Sequen
 
 
 def check_is_closed(name: str, orbits: Sequence[Orbit], filling: Array, advice: str) -> None:
-    """Raise HugenholtzError with some `advice` if a `filling` of the `orbits` gives the nucleus `name` an open shell."""
+    """Raise HugenholtzError with `advice` if a `filling` of the `orbits` gives the nucleus `name` an open shell."""
     if not is_closed(filling):
         raise HugenholtzError(f"{name} has an open shell: {_open_orbit(orbits, filling)}. {advice}")
 
