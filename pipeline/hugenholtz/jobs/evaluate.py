@@ -85,9 +85,11 @@ def evaluate(request: Request, resources: Resources) -> Series:
             for summation in summations:
                 summation.go_on_from(kept, request.name)
         _announce(hamiltonian, summations, resources)
-        seconds = _seconds_left(summations)
+        seconds, orders = _seconds_left(summations), [order for each in summations for order in each.orders]
+        for order in orders:  # so that `status` and `merge` know of the later ones too
+            order.begin()
         with evaluation_pool(hamiltonian, quantities, room, seconds, resources.workers, resources.scheduler) as pool:
-            for order in (order for summation in summations for order in summation.orders):
+            for order in orders:
                 order.compute(pool)
     log.debug("evaluated in %s", duration_text(time.monotonic() - started))
     return _series(request, family, summations)

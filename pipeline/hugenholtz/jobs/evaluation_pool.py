@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
@@ -63,5 +63,5 @@ def evaluation_pool(
         else:
             threads = 1 if seconds.max(initial=0) < _MOSTLY_PYTHON else workers
             workshop = Workshop(hamiltonian, quantities, budget)
-            with closing(workshop), thread_pool(threads, (workshop,), workshop.close) as pool:
+            with thread_pool(threads, (workshop,), workshop.close) as pool:
                 yield pool

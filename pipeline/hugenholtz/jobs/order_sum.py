@@ -66,6 +66,11 @@ class OrderSum:
             self.matrix, self._tolerances[:] = matrix, matrix.tolerance
         self._forget_coarser_than(self._method.tolerance * (_COARSEST_KEPT if self._accuracy else 1))
 
+    def begin(self) -> None:
+        """Record in any ledger that this sum is wanted, and how far it is."""
+        if self._ledger:
+            self._ledger.begin(int(np.isfinite(self._tolerances).sum()))
+
     def compute(self, pool: Pool) -> None:
         """Find the values that are not known, with the workers of a `pool`."""
         label = f"density of order {self.share.n}" if self._is_matrix else f"order {self.share.n}"
@@ -75,6 +80,7 @@ class OrderSum:
             log.info("%s is larger than expected; doing it again with the tolerance %.1e", label, finer)
             self._method = self._method._replace(tolerance=finer)
             self._forget_coarser_than(finer)
+            self.begin()
             self._compute_rest(label, pool)
 
     def _error(self) -> float:
@@ -92,9 +98,7 @@ class OrderSum:
         return np.flatnonzero(np.isinf(self._tolerances) & self.summands.is_computed)
 
     def _compute_rest(self, label: str, pool: Pool) -> None:
-        rows, ledger = self._rows_left(), self._ledger
-        if ledger:
-            ledger.begin(int(np.isfinite(self._tolerances).sum()))
+        rows = self._rows_left()
         if not len(rows):
             return
         chunks, to_submit = tee(self._chunks(rows, pool.size()))

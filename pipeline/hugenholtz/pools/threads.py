@@ -27,5 +27,6 @@ def thread_pool(size: int, shared: Shared, cancel: Callable[[], None]) -> Iterat
     try:
         yield ThreadPool(threads, size, shared)
     finally:
+        threads.shutdown(wait=False, cancel_futures=True)
         cancel()
-        threads.shutdown(cancel_futures=True)
+        threads.shutdown()
