@@ -194,3 +194,17 @@ def test_what_has_no_vacuum_is_refused(name, attraction, words):
     force("closed protons", attraction=attraction, strength=0)
     with pytest.raises(HugenholtzError, match=words):
         Hamiltonian.read("H.snt", nucleus=name, reference="bogoliubov")
+
+
+def test_a_kept_density_does_not_depend_on_the_signs_of_eigenvectors(monkeypatch):
+    force("both paired")
+    eigh = np.linalg.eigh
+    for reference in ("bogoliubov", "deformed"):
+        options = {"nucleus": "8Be", "reference": reference, "density": True, "db": DEFAULT_DB}
+        first = evaluate("H.snt", 2, **options)
+        with monkeypatch.context() as another_machine:
+            another_machine.setattr(
+                np.linalg, "eigh", lambda a: (eigh(a)[0], eigh(a)[1] * (-1) ** np.arange(a.shape[-1]))
+            )
+            again = evaluate("H.snt", 2, max_hours=0, **options)
+        assert again.density.total == pytest.approx(first.density.total, abs=1e-10)

@@ -127,3 +127,19 @@ def test_a_nucleus_its_operator_and_its_density_travel(cluster, scheme):
     remote, local = evaluate("H.snt", 2, scheduler=cluster[0], **options), evaluate("H.snt", 2, **options)
     assert remote.diagrams == pytest.approx(local.diagrams, abs=1e-12)
     assert remote.density.total == pytest.approx(local.density.total, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"hamiltonian": "pairing:g=2", "reference": "bogoliubov", "scheme": "j"},
+        {"hamiltonian": "pairing:g=2", "reference": "bogoliubov", "scheme": "m"},
+        {"hamiltonian": "H.snt", "nucleus": "5He", "reference": "deformed"},
+        {"hamiltonian": DATA / "oh_rohf_flagged_uhf.fcidump.gz", "semicanonical": True},
+    ],
+)
+def test_open_shells_travel(cluster, options):
+    Path("H.snt").write_text(snt_file(random_nucleus(0, ORBITS, LEVELS)))
+    remote, local = (evaluate(orders=2, density=True, scheduler=each, **options) for each in (cluster[0], None))
+    assert remote.diagrams == pytest.approx(local.diagrams, abs=1e-12)
+    assert remote.density.total == pytest.approx(local.density.total, abs=1e-12)

@@ -44,15 +44,22 @@ def matrix_size(hamiltonian: NormalOrdered) -> int:
     return len(hamiltonian.labels.species) * (2 if hamiltonian.vacuum else 1)
 
 
+def in_fixed_orbitals(hamiltonian: NormalOrdered, correction: Array) -> Array:
+    """A `correction` between orbitals that are the same on every machine, as eigenvectors' signs need not be."""
+    if hamiltonian.vacuum:
+        return particle_density(hamiltonian.vacuum, correction)
+    if (rotation := hamiltonian.basis.rotation) is not None:
+        correction = rotation.conj() @ correction @ rotation.T
+    return correction
+
+
 def density_of(hamiltonian: NormalOrdered, corrections: Mapping[int, Array]) -> Density:
-    """From each order's `corrections`, over the spin orbitals of a `hamiltonian`'s interactions."""
+    """From each order's `corrections`, which are `in_fixed_orbitals` of a `hamiltonian`."""
     count, basis = len(hamiltonian.labels.species), hamiltonian.basis
     is_occupied = np.isin(np.arange(count), hamiltonian.occupied_orbitals)
-    orders = {0: np.diag(is_occupied.astype(float)), **corrections}
-    if vacuum := hamiltonian.vacuum:
-        orders = {0: vacuum.density} | {n: particle_density(vacuum, matrix) for n, matrix in corrections.items()}
-    if basis.rotation is not None:
-        orders = {n: basis.rotation.conj() @ matrix @ basis.rotation.T for n, matrix in orders.items()}
+    vacuum = hamiltonian.vacuum
+    reference = vacuum.density if vacuum else in_fixed_orbitals(hamiltonian, np.diag(is_occupied.astype(float)))
+    orders = {0: reference, **corrections}
     orders = {n: matrix if hamiltonian.is_complex else matrix.real for n, matrix in orders.items()}
     by_spin = None
     if basis.restricted:

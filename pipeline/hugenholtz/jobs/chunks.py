@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.budget import Budget
+from hugenholtz.evaluation.density import in_fixed_orbitals
 from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.evaluation.quantity import Quantity
 from hugenholtz.evaluation.summands import Summands
@@ -35,12 +36,12 @@ class Workshop:
     """What every worker gets once: a `hamiltonian`, its `quantities` by key, and the `budget` of one process."""
 
     def __init__(self, hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], budget: Budget) -> None:
-        self._hamiltonian, self._quantities, self._budget = hamiltonian, quantities, budget
+        self.hamiltonian, self._quantities, self._budget = hamiltonian, quantities, budget
         self._latest: tuple[Method, Evaluator] | None = None  # only one, since each may fill the cache
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _on_arrival, (self._hamiltonian, self._quantities, self._budget)
+        return _on_arrival, (self.hamiltonian, self._quantities, self._budget)
 
     def evaluator(self, method: Method) -> Evaluator:
         """The evaluator for a `method`, with what it has cached for earlier tasks."""
@@ -49,7 +50,7 @@ class Workshop:
                 quantity = self._quantities[method.quantity]
                 self._latest = (
                     method,
-                    Evaluator(self._hamiltonian, quantity, method.scheme, self._budget, method.tolerance),
+                    Evaluator(self.hamiltonian, quantity, method.scheme, self._budget, method.tolerance),
                 )
             return self._latest[1]
 
@@ -98,6 +99,8 @@ class Chunk:
         if len(overflowing := self.diagrams.number[~np.isfinite(values)]):
             name = f"{self.diagrams.n}:{overflowing[0]}"
             raise HugenholtzError(f"the value of diagram {name} overflows; scale the Hamiltonian down")
+        if matrix.ndim:
+            matrix = in_fixed_orbitals(workshop.hamiltonian, matrix)
         return Values(np.where(self.diagrams.is_own_conjugate, values.real, values), tolerances, matrix)
 
 

@@ -10,7 +10,6 @@ from hugenholtz.catalogue.sqlite.kept_values import KeptValues, Share, Subject
 from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.evaluation.budget import MOST_ELEMENTS, Budget
-from hugenholtz.evaluation.density import matrix_size
 from hugenholtz.evaluation.doubts import ACCURACY
 from hugenholtz.evaluation.estimate import estimate
 from hugenholtz.evaluation.evaluator import Evaluator
@@ -99,7 +98,7 @@ class Summation:
 
     def matrices(self) -> dict[int, Array]:
         """Each order's sum, for the density."""
-        size = matrix_size(self._hamiltonian)
+        size = len(self._hamiltonian.labels.species)
         matrices = {order.share.n: order.matrix.elements for order in self.orders}
         return {n: np.resize(elements, (size, size)) for n, elements in matrices.items()}
 
