@@ -99,7 +99,7 @@ def adgs_formula(line):
         (1, "1,2", ""),
         (2, "1,2,3", "-3NF -nobs 3"),
         (3, "1,2", ""),
-        (3, "1,2,3", "-3NF -nobs 3"),
+        pytest.param(3, "1,2,3", "-3NF -nobs 3", marks=long),
         pytest.param(4, "1,2", "", marks=long),
     ],
 )

@@ -154,6 +154,7 @@ def test_the_shapes_of_a_quadrupole_force(neutrons, kind):
     assert (shape["kind"], shape["quadrupole_moment"]) == (kind, pytest.approx(8))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("reference", ["bogoliubov", "deformed"])
 def test_parts_kept_values_and_the_output(reference):
     force("both paired")

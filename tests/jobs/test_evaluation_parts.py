@@ -54,6 +54,7 @@ def test_an_operator_and_a_density_in_parts():
     assert sql("all.db", "SELECT * FROM diagram_values") == []
 
 
+@pytest.mark.long
 def test_the_parts_errors_add_up_to_the_promised_accuracy():
     in_parts(4, BH, 4)
     merge([f"{i}.db" for i in range(1, 5)], "all.db", quiet=True)
@@ -104,6 +105,7 @@ def test_values_are_never_taken_for_another_operators():
     assert sql(DEFAULT_DB, "SELECT count(DISTINCT operator_fingerprint) FROM operator_values") == [(3,)]
 
 
+@pytest.mark.long
 def test_processes_give_what_one_thread_gives():
     command, file = "evaluate --orders 6 --where 'number < 7000' --json --diagrams --workers", DATA / "he2_631g.fcidump"
     one, two = (json.loads(succeed(command, workers, file).stdout)["diagrams"] for workers in (1, 2))

@@ -43,6 +43,7 @@ def test_a_subquery_needs_the_catalogue(small_catalogue):
         select(4, where)
 
 
+@pytest.mark.long
 @settings(max_examples=3, deadline=None)
 @given(st.integers(0, 1000))
 def test_a_name_at_order_12_is_the_number_of_its_topology(seed):
@@ -119,8 +120,9 @@ def arrays_of(energies, vertices, operator):
     return {"energies": energies} | named | {f"o{outs}{ins}": each for (outs, ins), each in (operator or {}).items()}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("theory", THEORIES)
-@pytest.mark.parametrize("rank", [None, pytest.param(1, marks=pytest.mark.long)])
+@pytest.mark.parametrize("rank", [None, 1])
 def test_generated_python_and_fortran_give_theory_in_fock_space(theory, rank):
     system, operator = fock.random_vertices(4, 4, (1, 2), True), rank and fock.random_vertices(5, 4, (rank,), True)[1]
     n, function = (3, "expectation_value") if rank else (4, "energy")
