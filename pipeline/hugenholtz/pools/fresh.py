@@ -13,6 +13,12 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 
+def start_module(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """Run a `module` with some `arguments` in a new Python that imports what this one does. `options` are Popen's."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    return subprocess.Popen([sys.executable, "-P", "-m", module, *arguments], env=environment, **options)
+
+
 class FreshProcess:
     """Calls `target` with some `arguments`, of which the first is its end of a pipe."""
 
@@ -25,9 +31,7 @@ class FreshProcess:
 
     def start(self) -> None:
         pipe, *others = self._arguments
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
-        command = [sys.executable, "-P", "-m", __name__, str(pipe.fileno())]
-        self._child = subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, pass_fds=[pipe.fileno()])
+        self._child = start_module(__name__, str(pipe.fileno()), stdin=subprocess.PIPE, pass_fds=[pipe.fileno()])
         assert self._child.stdin is not None
         with suppress(BrokenPipeError):  # its first task will find it dead
             pickle.dump((self._target, others), self._child.stdin, pickle.HIGHEST_PROTOCOL)

@@ -19,6 +19,7 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.pools.fresh import start_module
 from hugenholtz.support.logs import logging_to
 from hugenholtz.support.process import is_taken_over, take_over_process
 
@@ -32,11 +33,9 @@ def run_isolated(job: Callable[[], None], log_level: str, log_file: Path | None)
     """
     if is_taken_over():
         return job()
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
     with TemporaryDirectory(prefix="hugenholtz-") as folder:
         Path(folder, "job").write_bytes(pickle.dumps((job, log_level, log_file)))
-        command = [sys.executable, "-P", "-m", __name__, folder, str(os.getpid())]
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, env=environment) as child:
+        with start_module(__name__, folder, str(os.getpid()), stdin=subprocess.DEVNULL) as child:
             try:
                 child.wait()
             except BaseException:
