@@ -22,7 +22,7 @@ from hugenholtz.support.sequence import in_threads
 # Fewer than these are found one topology at a time, sooner than Numba could load.
 _FEW_IN_A_RANGE, _FEW_APART = 1500, 50
 _ONE_TOPOLOGY = 0
-_SHARD_FOR_RANGES, _SHARD_FOR_PICKING = 300_000, 20_000
+SHARD_FOR_RANGES, SHARD_FOR_PICKING = 300_000, 20_000
 _MOST_THREADS = 4
 
 
@@ -33,14 +33,14 @@ class CountedStore:
         self._family = family
 
     def read_range(self, n: int, first: int, last: int) -> Iterator[Batch]:
-        size = _ONE_TOPOLOGY if last - first < _FEW_IN_A_RANGE else _SHARD_FOR_RANGES
+        size = _ONE_TOPOLOGY if last - first < _FEW_IN_A_RANGE else SHARD_FOR_RANGES
         overlapping = [root for root in roots(self._family, n) if max(first, root.first) <= min(last, root.last)]
         prefixes = chain.from_iterable(holding_range(root, first, last, size) for root in overlapping)
         batches = in_threads(lambda prefix: _batch(prefix, size), prefixes, min(usable_cores(), _MOST_THREADS))
         return joined((batch.between(first, last) for batch in batches), 2 * BATCH_ROWS)
 
     def read_numbers(self, n: int, numbers: Array) -> Iterator[Batch]:
-        size = _ONE_TOPOLOGY if len(numbers) < _FEW_APART else _SHARD_FOR_PICKING
+        size = _ONE_TOPOLOGY if len(numbers) < _FEW_APART else SHARD_FOR_PICKING
 
         def picked() -> Iterator[Batch]:
             with progress(f"finding in order {n}", len(numbers)) as advance:
@@ -54,7 +54,7 @@ class CountedStore:
         return joined(picked(), BATCH_ROWS)
 
     def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
-        size = _ONE_TOPOLOGY if len(topologies) < _FEW_APART else _SHARD_FOR_PICKING
+        size = _ONE_TOPOLOGY if len(topologies) < _FEW_APART else SHARD_FOR_PICKING
         for prefix, own in holding_topologies(roots(self._family, n)[operator or 0], topologies, size):
             found = _labellings(prefix, size)
             starts = found.counts.cumsum() - found.counts

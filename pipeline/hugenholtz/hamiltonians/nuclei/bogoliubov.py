@@ -7,7 +7,7 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.basis import Basis, Spherical
 from hugenholtz.hamiltonians.coupling import Coupling
-from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, check_fits
+from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed
 from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
 from hugenholtz.hamiltonians.nuclei.force import Force
@@ -48,8 +48,7 @@ def paired_field(force: Force) -> PairedField | None:
 def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOrdered:
     """A `force` between the quasiparticles of a `field`. Raises HugenholtzError if that is too large."""
     hamiltonian, orbits = force.hamiltonian, force.hamiltonian.orbits
-    size, states = vertex_bytes(hamiltonian.two_body.bras), states_of(orbits)
-    check_fits(force.name, "its elements between quasiparticles", size, max_memory, "a lower --emax")
+    size, states = vertex_bytes(force.name, hamiltonian.two_body.bras, max_memory), states_of(orbits)
     species, _, parities = states.labels
     vacuum = Vacuum(states.spread(field.u), with_reversed_columns(field.v, states), species, (field.u, field.v))
     vertices = two_body_vertices(hamiltonian, vacuum)

@@ -12,7 +12,7 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled
 from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, HartreeFock
-from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, same_wave
+from hugenholtz.hamiltonians.nuclei.orbits import SPECIES
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.fixed_point import fixed_point
 
@@ -59,7 +59,7 @@ class HartreeFockBogoliubov(Contractions):
 
         Raises HugenholtzError if it does not converge, or a quasiparticle has no energy.
         """
-        tz, mixed = np.array([orbit.tz for orbit in self._orbits]), same_wave(self._orbits)
+        tz, mixed = np.array([orbit.tz for orbit in self._orbits]), self._mixed
         members = [tz == each for each in SPECIES]
 
         def field_of(densities: Array) -> PairedField:

@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction, Shape
+from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled, PairMatrices, Pairs
 from hugenholtz.hamiltonians.nuclei.hfb import Contractions
 from hugenholtz.hamiltonians.nuclei.m_scheme import States, Uncoupled, states_of
@@ -58,10 +59,15 @@ def with_reversed_columns(matrix: Array, states: States) -> Array:
     return spread
 
 
-def vertex_bytes(pairs: Pairs) -> int:
-    """What `two_body_vertices` holds for an operator between these `pairs`."""
+def vertex_bytes(name: str, pairs: Pairs, max_memory: int) -> int:
+    """What `two_body_vertices` holds for the operator `name` between these `pairs`.
+
+    Raises HugenholtzError if that is over half of `max_memory`.
+    """
     sizes = [each.sizes for each in _pairs_of_sides(pairs)]
-    return 8 * sum(int(first @ second) for first, second in combinations_with_replacement(sizes, 2))
+    size = 8 * sum(int(first @ second) for first, second in combinations_with_replacement(sizes, 2))
+    check_fits(name, "its elements between quasiparticles", size, max_memory, "a lower --emax")
+    return size
 
 
 def two_body_vertices(operator: Coupled, vacuum: Vacuum) -> QuasiparticleVertices:

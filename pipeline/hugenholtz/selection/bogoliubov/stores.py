@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from hugenholtz.catalogue.counted_store import CountedStore
+from hugenholtz.catalogue.counted_store import SHARD_FOR_PICKING, SHARD_FOR_RANGES, CountedStore
 from hugenholtz.counting.numbers import among_topologies, holding_topology_numbers
 from hugenholtz.counting.prefixes import Prefix
 from hugenholtz.counting.totals import roots, totals
@@ -25,7 +25,6 @@ Table = dict[str, Array]  # columns by name, with a row for each diagram
 MOST_TOPOLOGIES_TO_JOIN = 1_000_000  # into Feynman diagrams, since a whole order is needed to number one
 TEXT_COLUMNS = ("lines", "excitations", "category")
 _FEW_IN_A_RANGE, _FEW_APART = 300, 50  # are found one by one, sooner than Numba could load
-_SHARD_FOR_RANGES, _SHARD_FOR_PICKING = 300_000, 20_000
 
 
 class BogoliubovStore(Protocol):
@@ -65,7 +64,7 @@ class TimeOrderedStore:
 
     def read(self, n: int, numbers: Sequence[int]) -> Iterator[Table]:
         few, size = (
-            (_FEW_IN_A_RANGE, _SHARD_FOR_RANGES) if isinstance(numbers, range) else (_FEW_APART, _SHARD_FOR_PICKING)
+            (_FEW_IN_A_RANGE, SHARD_FOR_RANGES) if isinstance(numbers, range) else (_FEW_APART, SHARD_FOR_PICKING)
         )
         size = size if len(numbers) >= few else 0
         for root in roots(self._family, n):

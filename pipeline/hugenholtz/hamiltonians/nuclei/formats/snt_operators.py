@@ -62,8 +62,7 @@ def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Parts:
         return Parts(operator.constant, states.spread(operator.one_body), None, numbers, is_scalar=True)
     parts = Parts(operator.constant, states.spread(operator.one_body), Uncoupled(operator.two_body, states), numbers)
     if hamiltonian.vacuum:
-        size = vertex_bytes(operator.two_body.bras)
-        check_fits(file.name, "its elements between quasiparticles", size, max_memory, "a lower --emax")
+        size = vertex_bytes(file.name, operator.two_body.bras, max_memory)
         return parts._replace(is_scalar=True, size=size, around_vacuum=two_body_vertices(operator, hamiltonian.vacuum))
     filling = np.bincount(states.orbit[hamiltonian.occupied_orbitals], minlength=len(operator.orbits)) > 0
     field = HartreeFock(file.name, operator).potential(np.diag(filling.astype(float)))
