@@ -13,6 +13,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import tarfile
 import time
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -124,6 +125,12 @@ def unpack(name, target=None):
     path = Path(target or name)
     path.write_bytes(gzip.decompress((DATA / f"{name}.gz").read_bytes()))
     return path
+
+
+def unpack_all(name):
+    """Put the files of an archived fixture into the current folder."""
+    with tarfile.open(DATA / f"{name}.tar.gz") as archive:
+        archive.extractall(filter="data")
 
 
 def known(n, vertices="2", cap=None):

@@ -2,7 +2,6 @@
 
 import shutil
 import sqlite3
-import tarfile
 from contextlib import closing
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from alembic.script import ScriptDirectory
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import DATA, DEFAULT_DB, ROOT, fail, files_here, obey_file_permissions, sql, succeed, unpack
+from helpers import DATA, DEFAULT_DB, ROOT, fail, files_here, obey_file_permissions, sql, succeed, unpack, unpack_all
 from hugenholtz import Catalogue, Hamiltonian, evaluate
 from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION
 from hugenholtz.catalogue.sqlite.inserts import insert_blocks
@@ -97,8 +96,7 @@ def test_values_kept_by_format_1_are_used():
 
 
 def test_a_format_2_catalogue_opens_whole_and_can_be_finished(small_catalogue):
-    with tarfile.open(DATA / "format_2.tar.gz") as archive:
-        archive.extractall(filter="data")
+    unpack_all("format_2")
     catalogue = Catalogue()
     assert catalogue.verify(deep=True) == []
     stores = [(order.store, order.finished) for order in catalogue.orders.values()]

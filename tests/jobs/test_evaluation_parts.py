@@ -2,7 +2,6 @@
 
 import json
 import logging
-import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from helpers import DATA, DEFAULT_DB, fail, files_here, sql, succeed, unpack
+from helpers import DATA, DEFAULT_DB, fail, files_here, sql, succeed, unpack, unpack_all
 from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, evaluate, merge
 from hugenholtz.jobs.chunks import cut, deal
 from oracles import rayleigh
@@ -120,8 +119,7 @@ def test_status_shows_the_values_of_an_old_format_and_leaves_it_alone():
 
 
 def test_format_3_parts_are_finished_merged_and_used():
-    with tarfile.open(DATA / "format_3.tar.gz") as archive:
-        archive.extractall(filter="data")
+    unpack_all("format_3")
     cases = [{}, {"operator": REPULSION, "density": True, "orders": 2}]
     for options in cases:
         evaluate(LIH, part=(2, 2), db="2.db", **options)
