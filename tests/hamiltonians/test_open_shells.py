@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers import DEFAULT_DB, fail, sql, succeed
+from helpers import DATA, DEFAULT_DB, fail, sql, succeed
 from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, Operator, evaluate, merge
 from hugenholtz.hamiltonians.nuclei.orbits import Orbit
 from hugenholtz.hamiltonians.nuclei.shape import quadrupole, shape_of
 from oracles import fock, rayleigh
-from oracles.nuclei import NEUTRONS, PROTONS, random_nucleus, rotated, snt_file
+from oracles.nuclei import NEUTRONS, PROTONS, Nucleus, in_normal_order, random_nucleus, rotated, snt_file
 
 S_WAVES = [(0, 0, 1), (1, 0, 1)]
 SPACES = {
@@ -209,3 +209,41 @@ def test_a_kept_density_does_not_depend_on_the_signs_of_eigenvectors(monkeypatch
             )
             again = evaluate("H.snt", 2, max_hours=0, **options)
         assert again.density.total == pytest.approx(first.density.total, abs=1e-10)
+
+
+def test_pairs_across_a_closed_subshell():
+    """Two levels of six states, 1 MeV apart, with G = 1/2. The vacuum has v^2 = 7/10 and 3/10, and -2.85 by hand."""
+    energies = evaluate(DATA / "nuclei" / "pairs_at_closure.snt", "2-3", nucleus="22O", reference="bogoliubov")
+    assert [energies.reference, *energies.orders.values()] == pytest.approx([-2.85, -0.17025, -0.10644])
+
+
+@pytest.mark.parametrize("strength", [1.5, 4.0])
+def test_a_closed_species_pairs_beside_an_open_one_if_that_is_lower(strength):
+    orbits = [(0, 0, 1, PROTONS), (0, 1, 1, PROTONS), (0, 1, 3, NEUTRONS)]
+    moves = {(0, 0, 1, 1, 0): -strength, (2, 2, 2, 2, 0): -2.0}
+    nucleus = Nucleus(orbits, {(0, 0): 0.0, (1, 1): 3.0, (2, 2): 0.0}, moves)
+    Path("x.snt").write_text(snt_file(nucleus, core=(2, 2)))
+    # The neutrons gain 1 by pairs and 1/2 by their field. Two levels of one pair have 3 (1 - cos t) - strength sin(t)^2 / 2.
+    protons = 0 if strength < 3 else 3 * (1 - 3 / strength) - strength * (1 - (3 / strength) ** 2) / 2
+    energies = evaluate("x.snt", 2, nucleus="8Be", reference="bogoliubov")
+    assert energies.reference == pytest.approx(protons - 1.5)
+    assert (energies.chemical_potentials["protons"] is None) == (protons == 0)
+
+
+def test_a_space_of_holes_speaks_of_nucleons():
+    orbits = [(0, 2, 5, NEUTRONS), (1, 0, 1, NEUTRONS), (0, 2, 3, NEUTRONS)]
+    particles = random_nucleus(1, orbits, [-4, -3, 1], 0.5)
+    for a, b, c, d, total in particles.two_body:
+        particles.two_body[a, b, c, d, total] -= 2 * ((a, c, total) == (b, d, 0))
+    _, full = in_normal_order(particles, filled=range(3))
+    holes = full._replace(one_body={pair: -value for pair, value in full.one_body.items()})
+    Path("particles.snt").write_text(snt_file(particles, core=(8, 8)))
+    Path("holes.snt").write_text(snt_file(holes, core=(8, -20)))
+    for reference, fields in (
+        ("bogoliubov", ["chemical_potentials", "particle_number_shifts"]),
+        ("deformed", ["shape"]),
+    ):
+        one, other = (evaluate(f"{name}.snt", 2, nucleus="20O", reference=reference) for name in ("particles", "holes"))
+        for field in fields:
+            assert getattr(other, field) == pytest.approx(getattr(one, field), abs=1e-4)
+    assert one.shape["gamma"] != pytest.approx(30, abs=5)  # where the two signs would look alike

@@ -21,6 +21,7 @@ class Pairing(NamedTuple):
 
     energy: float
     chemical_potentials: Mapping[str, float | None]
+    signs: tuple[int, ...] = (1, 1)  # for each species, -1 if its orbits hold holes
 
 
 class Vacuum(NamedTuple):

@@ -159,6 +159,10 @@ def _series(request: Request, family: Family, summations: Sequence[Summation]) -
     for summation in summations:
         if summation.quantity.kind == "particle number" and summation.quantity.operator:
             shifts[summation.quantity.operator.name] = summation.sums().orders[2].real
+    potentials = dict(pairing.chemical_potentials) if pairing else {}
+    for (species, potential), sign in zip(potentials.items(), pairing.signs if pairing else ()):
+        if potential is not None:
+            potentials[species], shifts[species] = sign * potential, sign * shifts[species]
     series = Series(
         (operator or hamiltonian).reference,
         *summations[0].sums(),
@@ -172,7 +176,7 @@ def _series(request: Request, family: Family, summations: Sequence[Summation]) -
         part=request.part,
         theory=hamiltonian.theory,
         pairing_energy=pairing.energy if pairing else None,
-        chemical_potentials=dict(pairing.chemical_potentials) if pairing else None,
+        chemical_potentials=potentials or None,
         particle_number_shifts=shifts if pairing and not request.part else None,
         shape=dict(hamiltonian.shape) if hamiltonian.shape else None,
     )

@@ -34,7 +34,7 @@ def paired(model: NormalOrdered, max_memory: int) -> NormalOrdered:
     nucleons, hamiltonian = (0, model.holes), Coupled(0, np.diag(every.astype(float)), moves)
     solver = HartreeFockBogoliubov(model.name, hamiltonian)
     field = solver.paired(nucleons, solver.solve((every < model.holes // 2).astype(float)), (False, True))
-    if field.chemical_potentials[1] is None:
+    if not field.is_paired:
         return replace(model, pairing=NO_PAIRING)
 
     force = Force(model.name, Nuclide(*nucleons), nucleons, hamiltonian, (), None)

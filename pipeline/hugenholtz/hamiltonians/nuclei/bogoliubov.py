@@ -1,6 +1,7 @@
 """A nucleus's Hamiltonian, in normal order with respect to its spherical Bogoliubov vacuum."""
 
 import logging
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed
 from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
 from hugenholtz.hamiltonians.nuclei.force import Force
-from hugenholtz.hamiltonians.nuclei.hartree_fock import is_below
+from hugenholtz.hamiltonians.nuclei.hartree_fock import Field, is_below
 from hugenholtz.hamiltonians.nuclei.hfb import HartreeFockBogoliubov, PairedField
 from hugenholtz.hamiltonians.nuclei.m_scheme import states_of
 from hugenholtz.hamiltonians.nuclei.orbits import SPECIES
@@ -25,9 +26,10 @@ log = logging.getLogger(__name__)
 
 
 def paired_field(force: Force) -> PairedField | None:
-    """The field in which a `force` pairs each species that has an open shell. None if whole orbits are lowest.
+    """The lowest paired field of a `force`. None if whole orbits are lower still.
 
-    Raises HugenholtzError for an odd nucleus, a field that does not converge, and a quasiparticle with no energy.
+    Raises HugenholtzError for an odd nucleus, and if an open shell's field does not converge or has a quasiparticle
+    with no energy.
     """
     for species, count in zip(SPECIES.values(), force.nucleons):
         if count % 2:
@@ -36,13 +38,34 @@ def paired_field(force: Force) -> PairedField | None:
                 " use --reference deformed"
             )
     solver = HartreeFockBogoliubov(force.name, force.hamiltonian)
-    closed, start, is_closed_by_levels = solver.search(force.nucleons)
-    if start is None or (closed and is_closed_by_levels and not is_below(start, closed)):
-        return None
-    tz = np.array([orbit.tz for orbit in force.hamiltonian.orbits])
-    field = solver.paired(force.nucleons, start, [not is_closed(start.filling[tz == each]) for each in SPECIES])
-    is_paired = any(potential is not None for potential in field.chemical_potentials)
-    return field if is_paired and (closed is None or field.energy < closed.energy) else None
+    closed, open_shell, is_closed_by_levels = solver.search(force.nucleons)
+    if open_shell and closed and is_closed_by_levels and not is_below(open_shell, closed):
+        open_shell = None
+    found, failure = None, None
+    for start, are_paired in _starts(force, closed, open_shell):
+        try:
+            field = solver.paired(force.nucleons, start, are_paired)
+        except HugenholtzError as error:
+            failure = failure or (error if start is open_shell else None)
+            continue
+        rival = found or closed
+        if field.is_paired and (rival is None or is_below(field, rival)):
+            found = field
+    if failure and open_shell and (found is None or is_below(open_shell, found)):
+        raise failure
+    return found
+
+
+def _starts(force: Force, closed: Field | None, open_shell: Field | None) -> Iterator[tuple[Field, list[bool]]]:
+    """Fields to start from, and the species that get pairs. Pairs can also gain by crossing a closed subshell."""
+    members = [np.array([orbit.tz == tz for orbit in force.hamiltonian.orbits]) for tz in SPECIES]
+    for start in filter(None, (open_shell, closed)):
+        must_pair = [not is_closed(start.filling[own]) for own in members]
+        can_pair = [bool(start.filling[own].any() and (start.filling[own] < 1).any()) for own in members]
+        if any(must_pair):
+            yield start, must_pair
+        if can_pair != must_pair:
+            yield start, can_pair
 
 
 def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOrdered:
@@ -82,6 +105,6 @@ def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOr
         inert_core=force.core,
         derived_bytes=size,
         vacuum=vacuum,
-        pairing=Pairing(field.pairing_energy, potentials),
+        pairing=Pairing(field.pairing_energy, potentials, force.signs),
         derivation=(BOGOLIUBOV, *map(str, force.nucleons)),
     )

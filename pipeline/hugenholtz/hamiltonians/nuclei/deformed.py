@@ -24,7 +24,8 @@ def deformed_nucleus(force: Force, max_memory: int) -> NormalOrdered:
     species, size = states.labels.species, rotated_bytes(states.labels.species)
     check_fits(force.name, "its elements between deformed orbitals", size, max_memory, "a lower --emax")
     found = DeformedHartreeFock(force.name, hamiltonian, force.nucleons).lowest()
-    shape, sequence = shape_of(orbits, found.density), holes_first(found.is_occupied)
+    of_nucleons = found.density * np.array(force.signs)[species]  # but for a multiple of 1, which has no shape
+    shape, sequence = shape_of(orbits, of_nucleons), holes_first(found.is_occupied)
     log.info("reference: deformed Hartree-Fock, %s%s", shape["kind"], ", with m as a label" * found.is_axial)
     spherical = Spherical(orbits, np.eye(len(orbits)), force.nuclide, force.emax, force.files_filling)
     return NormalOrdered(

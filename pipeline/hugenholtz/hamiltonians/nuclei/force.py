@@ -21,6 +21,7 @@ class Force(NamedTuple):
     core: InertCore | None = None
     is_in_normal_order: bool = False
     files_filling: Array | None = None  # of the orbits, once a file's normal order has been undone
+    signs: tuple[int, ...] = (1, 1)  # for protons and for neutrons, -1 if the orbits hold their holes
 
 
 def valence_nucleons(name: str, orbits: Sequence[Orbit], core: tuple[int, int], nuclide: Nuclide) -> list[int]:

@@ -33,6 +33,10 @@ class PairedField(NamedTuple):
     energy: float
     pairing_energy: float
 
+    @property
+    def is_paired(self) -> bool:
+        return any(potential is not None for potential in self.chemical_potentials)
+
 
 class Contractions(HartreeFock):
     """What a Bogoliubov vacuum makes of an `operator`'s two-body part. Its `name` is for messages."""
@@ -62,10 +66,14 @@ class HartreeFockBogoliubov(Contractions):
         tz, mixed = np.array([orbit.tz for orbit in self._orbits]), self._mixed
         members = [tz == each for each in SPECIES]
 
+        latest: list[float | None] = [None] * len(members)  # each root is sought from the one before
+
         def field_of(densities: Array) -> PairedField:
             density, pair_density = np.zeros((2, *mixed.shape))
             density[mixed], pair_density[mixed] = np.split(densities, 2)
-            return self._field(density, pair_density, members, nucleons, start.filling, are_paired)
+            field = self._field(density, pair_density, members, nucleons, start.filling, are_paired, latest)
+            latest[:] = field.chemical_potentials
+            return field
 
         def improved(densities: Array) -> Array:
             u, v, *_ = field_of(densities)
@@ -108,15 +116,17 @@ class HartreeFockBogoliubov(Contractions):
         nucleons: Sequence[int],
         filling: Array,
         are_paired: Sequence[bool],
+        guesses: Sequence[float | None],
     ) -> PairedField:
         one_body, potential, gap = self._hamiltonian.one_body, self.potential(density), self.pairing_field(pair_density)
         levels, coefficients = self._diagonalised(one_body + potential)
         u, v, energies = coefficients * (1 - filling), coefficients * filling, np.empty(len(levels))
         potentials: list[float | None] = []
-        for own, count, is_paired in zip(members, nucleons, are_paired):
+        for own, count, is_paired, guess in zip(members, nucleons, are_paired, guesses):
             if is_paired:
                 waves = [each[own[each[:, 0]]] for each in self._waves]
-                potentials.append(self._pair(one_body + potential, gap, waves, count, levels[own], (u, v, energies)))
+                fock, out = one_body + potential, (u, v, energies)
+                potentials.append(self._pair(fock, gap, waves, count, levels[own], guess, out))
             else:
                 potentials.append(None)
                 fermi_level = _between(levels[own & (filling > 0)], levels[own & (filling == 0)])
@@ -132,13 +142,14 @@ class HartreeFockBogoliubov(Contractions):
         waves: Sequence[Array],
         count: int,
         levels: Array,
+        guess: float | None,
         out: tuple[Array, Array, Array],
     ) -> float:
         """The chemical potential that gives some `waves` a `count` of nucleons. U, V and the energies go `out`."""
         u, v, energies = out
 
-        def surplus(chemical_potential: float) -> float:
-            number = 0.0
+        def surplus(chemical_potential: float) -> tuple[float, float]:
+            number = slope = 0.0
             for own in waves:
                 blocks, size = (own[:, :, None], own[:, None, :]), own.shape[1]
                 shifted = fock[blocks] - chemical_potential * np.eye(size)
@@ -149,10 +160,13 @@ class HartreeFockBogoliubov(Contractions):
                     vectors[:, size:, size:],
                 )
                 number += self._states[own[:, 0]] @ (v[blocks] ** 2).sum(axis=(1, 2))
-            return number - count
+                overlaps = u[blocks].mT @ v[blocks] + v[blocks].mT @ u[blocks]
+                gaps = np.maximum(energies[own][:, :, None] + energies[own][:, None, :], _NO_ENERGY)
+                slope += self._states[own[:, 0]] @ (overlaps**2 / gaps).sum(axis=(1, 2))
+            return number - count, slope
 
         margin = 1 + 10 * abs(gap).sum(axis=1).max() * np.sqrt(self._states.sum())
-        return _root(surplus, levels.min() - margin, levels.max() + margin)
+        return _root(surplus, levels.min() - margin, levels.max() + margin, guess)
 
 
 def _between(holes: Array, particles: Array) -> float:
@@ -162,17 +176,18 @@ def _between(holes: Array, particles: Array) -> float:
     return float(holes.max() + 1 if len(holes) else particles.min(initial=1) - 1)
 
 
-def _root(rising: Callable[[float], float], low: float, high: float) -> float:
-    """Where a function is zero between `low` and `high`, by Ridders' method. That is where it was called last."""
-    at_low, at_high = rising(low), rising(high)
+def _root(rising: Callable[[float], tuple[float, float]], low: float, high: float, guess: float | None) -> float:
+    """Where a function, which also gives its slope, is zero between `low` and `high`. It was called there last.
+
+    Newton's steps start from any `guess`. One that would leave the bracket, or does not shrink, is a bisection.
+    """
+    point, last_step = guess if guess is not None and low < guess < high else (low + high) / 2, high - low
     for _ in range(_MOST_STEPS_TO_A_ROOT):
-        middle = (low + high) / 2
-        at_middle = rising(middle)
-        guess = middle - (middle - low) * at_middle / np.sqrt(at_middle**2 - at_low * at_high)
-        at_guess = rising(guess)
-        if abs(at_guess) < _SAME_NUMBER or not low < middle < high:
+        value, slope = rising(point)
+        low, high = (point, high) if value < 0 else (low, point)
+        if abs(value) < _SAME_NUMBER or not low < (low + high) / 2 < high:
             break
-        for point, value in ((middle, at_middle), (guess, at_guess)):
-            if low < point < high:
-                low, at_low, high, at_high = (point, value, high, at_high) if value < 0 else (low, at_low, point, value)
-    return float(guess)
+        is_safe = abs(value) < slope * abs(last_step) / 2 and low < point - value / slope < high
+        last_step = -value / slope if is_safe else (low + high) / 2 - point
+        point += last_step
+    return float(point)

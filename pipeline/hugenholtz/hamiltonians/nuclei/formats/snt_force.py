@@ -48,7 +48,8 @@ def force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int)
             add_two_body_kinetic(hamiltonian.two_body, hw, nuclide.mass)
     core = InertCore(str(Nuclide(*map(abs, file.core))), file.constant) if any(file.core) else None
     name = f"{nuclide} in {Path(file.name).name}"
-    return Force(name, nuclide, nucleons, hamiltonian, list(kept), options.emax, core, is_normal)
+    signs = tuple(-1 if count < 0 else 1 for count in file.core)
+    return Force(name, nuclide, nucleons, hamiltonian, list(kept), options.emax, core, is_normal, signs=signs)
 
 
 def _hw_to_add(file: SntFile, hw: float | None) -> float | None:
