@@ -89,3 +89,18 @@ def test_a_total_that_lacks_something_says_so(flags):
     missing = {"--orders 4": [2, 3], "--orders 2,4": [3]}.get(flags, [])
     assert json.loads(result.stdout)["missing_orders"] == missing
     assert ("the total lacks order" if missing else "partial sums") in result.stderr
+
+
+def test_a_lower_determinant_of_higher_spin_is_a_warning(caplog):
+    """By hand, the triplet has -1 - 0.9 + 0.58 - 0.06."""
+    file = DATA / "triplet_in_two_orbitals.fcidump"
+    assert Hamiltonian.read(file).reference == pytest.approx(-1.3)
+    assert "triplet (MS2=2), with the energy -1.38000000, is lower" in caplog.text
+    assert "--occupied 1,2/" in caplog.text
+    caplog.clear()
+    assert (Hamiltonian.read(file, occupied="1,2/").reference, caplog.text) == (pytest.approx(-1.38), "")
+
+
+def test_a_model_in_its_sites_gets_the_advice_to_run_an_scf(caplog):
+    Hamiltonian.read(DATA / "site_basis_ring6.fcidump")
+    assert "run an SCF first" in caplog.text

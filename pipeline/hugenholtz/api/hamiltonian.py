@@ -11,8 +11,7 @@ from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.arrays import from_arrays
 from hugenholtz.hamiltonians.inputs import input_for, read_hamiltonian
 from hugenholtz.hamiltonians.models import pairing
-from hugenholtz.hamiltonians.molecules.molecule import normal_ordered
-from hugenholtz.hamiltonians.molecules.pyscf_input import integrals_of
+from hugenholtz.hamiltonians.molecules.pyscf_input import molecule_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
 from hugenholtz.hamiltonians.nuclei.nuclides import parse_nuclide
 from hugenholtz.hamiltonians.options import REFERENCES, Options
@@ -150,7 +149,7 @@ class Hamiltonian:
         """
         name, memory = parse_named("name", values.text, name), parse_memory(max_memory)
         semicanonical = parse_named("semicanonical", values.yes_or_no, semicanonical)
-        return cls._of(normal_ordered(name, *integrals_of(mean_field, name, memory), semicanonical, memory))
+        return cls._of(molecule_of(mean_field, name, semicanonical, memory))
 
     @classmethod
     def pairing(cls, g: float = 0.5, levels: int = 4, particles: int = 4, *, reference: str | None = None) -> Self:

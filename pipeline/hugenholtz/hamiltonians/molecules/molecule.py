@@ -18,6 +18,7 @@ from hugenholtz.hamiltonians.molecules.reference import (
     check_stated_reference,
     find_reference,
     is_stationary,
+    warn_of_higher_spin,
 )
 from hugenholtz.hamiltonians.molecules.semicanonical import semicanonical_rotation
 from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, holes_first, rising_holes
@@ -59,6 +60,8 @@ def _choose_reference(name: str, integrals: Integrals, header: Header, named: Se
         chosen = f"alpha orbitals {numbers[0]} and beta {numbers[1] or 'none'}"
     log.info("reference: %s%s", chosen, reason and f", {reason}")
     check_listed_energies(name, integrals, occupied)
+    if not named:
+        warn_of_higher_spin(name, integrals, occupied)
     return occupied
 
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.molecules.integrals import Integrals, energy_scale, pair_places
-from hugenholtz.hamiltonians.normal_order import check_fits
+from hugenholtz.hamiltonians.molecules.molecule import normal_ordered
+from hugenholtz.hamiltonians.molecules.reference import warn_of_higher_spin
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
 from hugenholtz.support.array_type import Array
 
 _SAME_ENERGY = 1e-6  # of the integrals' scale
@@ -15,8 +17,8 @@ _SAME_ENERGY = 1e-6  # of the integrals' scale
 log = logging.getLogger(__name__)
 
 
-def integrals_of(mean_field: Any, name: str, max_memory: int) -> tuple[Integrals, Array]:
-    """The integrals in the orbitals of an RHF, ROHF or UHF `mean_field`, and its occupation by spin and orbital.
+def molecule_of(mean_field: Any, name: str, semicanonical: bool, max_memory: int) -> NormalOrdered:
+    """The Hamiltonian `name`, in the orbitals of an RHF, ROHF or UHF `mean_field`, or in `semicanonical` ones.
 
     Raises UsageError for anything else, and HugenholtzError if the integrals are too large or PySCF cannot give them.
     """
@@ -37,7 +39,8 @@ def integrals_of(mean_field: Any, name: str, max_memory: int) -> tuple[Integrals
             "the reference of %s has the energy %.8f, but PySCF's is %.8f: %s",
             name, integrals.energy(occupied), mean_field.e_tot, _why_energies_differ(mean_field),
         )  # fmt: skip
-    return integrals, occupied
+    warn_of_higher_spin(name, integrals, occupied)
+    return normal_ordered(name, integrals, occupied, semicanonical, max_memory)
 
 
 def _kinds(mean_field: Any) -> set[str]:

@@ -28,6 +28,7 @@ _LISTED_WITHIN = 2e-3
 _AUFBAU_STEPS = 4
 _FRONTIER = 4  # orbitals on each side of the Fermi level that a search may swap
 _REWEIGHTINGS = 15
+_MOST_TURNS = 5  # of one spin each, as for two iron atoms
 _MULTIPLETS = {2: "triplet", 3: "quartet", 4: "quintet", 5: "sextet", 6: "septet", 7: "octet"}
 
 log = logging.getLogger(__name__)
@@ -62,7 +63,8 @@ def find_reference(name: str, integrals: Integrals, is_spin_sure: bool) -> tuple
     if not trials:
         log.warning(
             "%s: no determinant has these orbitals as its Hartree-Fock orbitals, so the reference is the lowest found;"
-            " check it, or name the occupied orbitals", name,
+            " check it, or name the occupied orbitals. If they are a model's sites or atomic orbitals, run an SCF"
+            " first, and write the file in its orbitals", name,
         )  # fmt: skip
         return lowest_determinant(integrals), "the lowest found"
 
@@ -115,6 +117,34 @@ def check_stated_reference(name: str, integrals: Integrals, occupied: Array) -> 
         )  # fmt: skip
 
 
+def warn_of_higher_spin(name: str, integrals: Integrals, occupied: Array) -> None:
+    """Warn if turning spins gives the molecule `name` a lower determinant than the `occupied` one."""
+    if len(occupied) == 1:
+        return
+    counted = integrals._replace(electrons=tuple(occupied.sum(axis=1).tolist()))
+    rivals = [occupied, *map(lowest_determinant, _with_spins_turned(counted))]
+    best = min(rivals, key=integrals.energy)
+    if integrals.energy(best) < integrals.energy(occupied) - _NOISE * integrals.scale:
+        flag = "/".join(",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, best))
+        log.warning(
+            "%s: %s, is lower than the reference, so the series may not be the ground state's."
+            " Run the SCF for that spin, or give an FCIDUMP --occupied %s", name, _state(integrals, best), flag,
+        )  # fmt: skip
+
+
+def _state(integrals: Integrals, occupied: Array) -> str:
+    spin = int(occupied[0].sum() - occupied[1].sum())
+    return f"a {_MULTIPLETS.get(abs(spin), 'state')} (MS2={spin}), with the energy {integrals.energy(occupied):.8f}"
+
+
+def _with_spins_turned(integrals: Integrals) -> Iterator[Integrals]:
+    """With one electron more of the commoner spin, then two, and so on."""
+    alphas, betas = integrals.electrons
+    step = 1 if alphas >= betas else -1
+    for turned in range(1, min(alphas, betas, integrals.numbering.shape[1] - max(alphas, betas), _MOST_TURNS) + 1):
+        yield integrals._replace(electrons=(alphas + step * turned, betas - step * turned))
+
+
 def _with_the_right_spin(name: str, integrals: Integrals, trials: list[_Trial]) -> list[_Trial]:
     """Some programs write MS2=0 whatever the spin. The `trials` are replaced only if a higher spin fits far better."""
     higher = _lower_with_higher_spin(integrals)
@@ -123,24 +153,18 @@ def _with_the_right_spin(name: str, integrals: Integrals, trials: list[_Trial]) 
     if not higher:
         return trials
     best = min(higher, key=lambda trial: trial.energy)
-    spin = int(best.occupied[0].sum() - best.occupied[1].sum())
-    state = f"a {_MULTIPLETS[spin]} (MS2={spin}), with the energy {best.energy * integrals.scale:.8f}"
-    if slope > max(10 * best.slope, _NOISE):
-        log.warning("%s has MS2=0, but its orbitals were made for %s; that is the reference", name, state)
-        return [best]
-    flag = "/".join(",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, best.occupied))
-    log.warning("%s has MS2=0, but its orbitals also suit %s. For that one, give --occupied %s", name, state, flag)
-    return trials
+    if slope <= max(10 * best.slope, _NOISE):
+        return trials
+    state = _state(integrals, best.occupied)
+    log.warning("%s has MS2=0, but its orbitals were made for %s; that is the reference", name, state)
+    return [best]
 
 
 def _lower_with_higher_spin(integrals: Integrals) -> list[_Trial]:
     """The stationary determinants that come of turning spins, for as long as that lowers the energy."""
-    trials, (alphas, betas) = [], integrals.electrons
-    lowest = integrals.energy(lowest_determinant(integrals))
-    while betas and alphas < integrals.numbering.shape[1] and alphas - betas + 2 in _MULTIPLETS:
-        alphas, betas = alphas + 1, betas - 1
-        turned = integrals._replace(electrons=(alphas, betas))
-        energy = turned.energy(lowest_determinant(turned))
+    trials, lowest = [], integrals.energy(lowest_determinant(integrals))
+    for turned in _with_spins_turned(integrals):
+        energy, (alphas, betas) = turned.energy(lowest_determinant(turned)), turned.electrons
         # With one electron in every orbital, any orbitals are stationary, which proves nothing.
         if energy > lowest - _NOISE * integrals.scale or (alphas - betas == integrals.numbering.shape[1]):
             break
