@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from helpers import DATA, succeed
-from hugenholtz import Hamiltonian, evaluate
+from hugenholtz import Hamiltonian, HugenholtzError, evaluate
 from oracles.molecules import random_molecule, restricted_file
 
 
@@ -104,3 +104,18 @@ def test_a_lower_determinant_of_higher_spin_is_a_warning(caplog):
 def test_a_model_in_its_sites_gets_the_advice_to_run_an_scf(caplog):
     Hamiltonian.read(DATA / "site_basis_ring6.fcidump")
     assert "run an SCF first" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("multiplicity_as_ms2_lih", [-7.861864770, -0.012904095]), ("beta_above_norb_beh", [-14.934755417, -0.013097941])],
+)
+def test_the_files_of_cp2k(name, expected, caplog):
+    energies = evaluate(DATA / f"{name}.fcidump", 2)
+    assert ([energies.reference, energies.orders[2]], caplog.text) == (pytest.approx(expected, abs=1e-9), "")
+    assert energies.origins == {"multiplicity": "from MS2"}
+
+
+def test_a_multiplicity_that_the_orbitals_do_not_suit_is_refused():
+    with pytest.raises(HugenholtzError, match="do not suit that multiplicity"):
+        read((DATA / "multiplicity_as_ms2_lih.fcidump").read_text().replace("MS2= 1", "MS2= 3"))

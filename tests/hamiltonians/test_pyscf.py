@@ -87,3 +87,28 @@ def test_an_open_shell_is_found_under_ms2_0(pyscf, atoms, spin, caplog):
     Path("FCIDUMP").write_text(Path("FCIDUMP").read_text().replace(f"MS2={spin}", "MS2=0"))
     assert Hamiltonian.read("FCIDUMP").reference == pytest.approx(field.e_tot, abs=1e-9)
     assert f"(MS2={spin})" in caplog.text
+
+
+def test_a_model_with_no_plain_integrals_is_named(pyscf):
+    hopping, on_site = -np.eye(4, k=1) - np.eye(4, k=-1), np.zeros((4,) * 4)
+    model = pyscf.scf.UHF(pyscf.M(verbose=0).set(nelectron=2, incore_anyway=True))
+    model.get_hcore, model.get_ovlp = lambda *_: hopping, lambda *_: np.eye(4)
+    model.get_veff = lambda mol, dm, *_: np.array([np.diag(each.diagonal()) for each in dm[::-1]])
+    model.run(np.array([np.eye(4) / 4] * 2))
+    with pytest.raises(HugenholtzError, match="its own get_veff"):
+        Hamiltonian.from_pyscf(model)
+    for by_spin in ((on_site,) * 3, np.array([on_site] * 3)):
+        model._eri = by_spin
+        with pytest.raises(HugenholtzError, match="not one for each spin"):
+            Hamiltonian.from_pyscf(model)
+
+
+def test_three_components_at_once_are_named_with_their_shape(pyscf):
+    molecule = pyscf.M(atom="H 0 0 0; H 0 0 0.7", basis="6-31g", verbose=0)
+    with pytest.raises(HugenholtzError, match=r"shape \(3, 4, 4\)"):
+        evaluate(pyscf.scf.RHF(molecule).run(), 1, operator=molecule.intor("int1e_r"))
+
+
+def test_a_singlet_above_its_triplet_is_a_warning(pyscf, caplog):
+    Hamiltonian.from_pyscf(pyscf.scf.RHF(pyscf.M(atom="H 0 0 0; H 0 0 3", basis="6-31g", verbose=0)).run())
+    assert "a triplet (MS2=2)" in caplog.text

@@ -32,6 +32,11 @@ def operator_from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> Ba
     if not arrays or not are_arrays or {"v2", "chemists"} <= set(arrays):
         raise UsageError(f"{name} must have a matrix v1, or one of v2 and chemists, or both")
     if "v1" in arrays:
+        if arrays["v1"].ndim > 2 and arrays["v1"].shape[:-2] != (2,):
+            raise UsageError(
+                f"{name}: v1 has the shape {arrays['v1'].shape}, but must be one matrix, or a pair for the two spins;"
+                " evaluate each component by itself"
+            )
         for matrix in arrays["v1"] if arrays["v1"].ndim == 3 else [arrays["v1"]]:
             check_elements(f"{name}: v1", matrix, (len(matrix),) * 2)
     if "v2" in arrays:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ, TIME_ORDERED
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling, Interaction, Shape
+from hugenholtz.hamiltonians.provenance import Provenance, Setting
 from hugenholtz.hamiltonians.vacuum import Pairing, Vacuum
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
@@ -83,6 +84,7 @@ class NormalOrdered:
     vacuum: Vacuum | None = None  # if so, its orbitals are quasiparticles, and none is a hole
     pairing: Pairing | None = None  # if a Bogoliubov reference was asked for
     shape: Mapping[str, float | str] | None = None  # of a deformed reference
+    settings: Provenance = field(default_factory=dict)
     derivation: tuple[str, ...] = ()  # how it came from the `data`, unless its `orbitals` and `holes` say that already
 
     @property
@@ -128,6 +130,7 @@ class NormalOrdered:
         core = [orbital for step in self.freezable[:count] for orbital in step]
         is_active = ~np.isin(self.orbitals, core)
         self._warn_of_a_split_level(is_active)
+        frozen = count + int(self.settings.get("frozen_core", Setting(0)).value)
         return replace(
             self,
             energies=self.energies[is_active],
@@ -135,6 +138,7 @@ class NormalOrdered:
             orbitals=self.orbitals[is_active],
             core=(*self.core, *core),
             freezable=self.freezable[count:],
+            settings={**self.settings, "frozen_core": Setting(frozen)} if frozen else self.settings,
         )
 
     def _warn_of_a_split_level(self, is_active: Array) -> None:

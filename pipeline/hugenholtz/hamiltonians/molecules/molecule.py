@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +19,13 @@ from hugenholtz.hamiltonians.molecules.reference import (
     check_stated_reference,
     find_reference,
     is_stationary,
+    occupied_text,
     warn_of_higher_spin,
 )
 from hugenholtz.hamiltonians.molecules.semicanonical import semicanonical_rotation
 from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, holes_first, rising_holes
 from hugenholtz.hamiltonians.options import Options, Ranges
+from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.hamiltonians.rotation import rotated, rotated_bytes
 from hugenholtz.support.array_type import Array
 
@@ -35,7 +38,11 @@ def read_molecule(path: Path, options: Options, max_memory: int) -> NormalOrdere
     """The FCIDUMP file at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
     integrals, header = read_fcidump(path, max_memory)
     occupied = _choose_reference(path.name, integrals, header, options.orbitals)
-    return normal_ordered(path.name, integrals, occupied, bool(options.semicanonical), max_memory)
+    molecule = normal_ordered(path.name, integrals, occupied, bool(options.semicanonical), max_memory)
+    if header.is_multiplicity and not options.orbitals:
+        multiplicity = Setting(header.alphas - header.betas + 1, "from MS2")
+        molecule = replace(molecule, settings={**molecule.settings, "multiplicity": multiplicity})
+    return molecule
 
 
 def _choose_reference(name: str, integrals: Integrals, header: Header, named: Sequence[Ranges] | None) -> Array:
@@ -92,6 +99,9 @@ def normal_ordered(
     orbitals = holes_first(occupied)
     levels = fock.diagonal().real.reshape(occupied.shape)
     kinds = ("alpha", "beta") if len(occupied) == 2 else ("orbitals",)
+    settings = {"occupied": Setting(occupied_text(integrals, occupied))}
+    if rotation is not None:
+        settings["semicanonical"] = Setting("yes")
     return NormalOrdered(
         name=name,
         reference=integrals.energy(occupied),
@@ -109,6 +119,7 @@ def normal_ordered(
         freezable=_freezable(occupied, levels, integrals.has_same_orbitals and rotation is None),
         neglected_fock=float(largest) if is_diagonal else 0,
         derived_bytes=size,
+        settings=settings,
         derivation=() if rotation is None else ("semicanonical",),
     )
 
@@ -116,6 +127,11 @@ def normal_ordered(
 def _found(name: str, integrals: Integrals, header: Header) -> tuple[Array, str]:
     has_spins = len(integrals.electrons) == 2
     occupied, reason = find_reference(name, integrals, is_spin_sure=header.has_spin or not has_spins)
+    if header.is_multiplicity and not is_stationary(integrals, occupied):
+        raise HugenholtzError(
+            f"{name}: NELEC={sum(integrals.electrons)} and MS2={header.alphas - header.betas + 1} do not go together,"
+            " and the orbitals do not suit that multiplicity; mend the header, or name the --occupied orbitals"
+        )
     if has_spins and not header.spin_fits:
         conflict = f"{name}: NELEC={sum(integrals.electrons)} and MS2=0 do not go together"
         if not is_stationary(integrals, occupied):

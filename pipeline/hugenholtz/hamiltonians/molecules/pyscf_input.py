@@ -1,6 +1,8 @@
 """A molecule's integrals and occupations from PySCF."""
 
 import logging
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from hugenholtz.hamiltonians.molecules.integrals import Integrals, energy_scale,
 from hugenholtz.hamiltonians.molecules.molecule import normal_ordered
 from hugenholtz.hamiltonians.molecules.reference import warn_of_higher_spin
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
+from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.support.array_type import Array
 
 _SAME_ENERGY = 1e-6  # of the integrals' scale
@@ -40,7 +43,21 @@ def molecule_of(mean_field: Any, name: str, semicanonical: bool, max_memory: int
             name, integrals.energy(occupied), mean_field.e_tot, _why_energies_differ(mean_field),
         )  # fmt: skip
     warn_of_higher_spin(name, integrals, occupied)
-    return normal_ordered(name, integrals, occupied, semicanonical, max_memory)
+    molecule = normal_ordered(name, integrals, occupied, semicanonical, max_memory)
+    return replace(molecule, settings={**_settings_of(mean_field), **molecule.settings})
+
+
+def _settings_of(mean_field: Any) -> dict[str, Setting]:
+    molecule, settings = mean_field.mol, {}
+    if molecule.natm:
+        symbols = [molecule.atom_pure_symbol(atom) for atom in range(molecule.natm)]
+        places = (" ".join(f"{x:z.6g}" for x in place) for place in molecule.atom_coords(unit="Angstrom"))
+        settings = {
+            "molecule": "".join(symbol + str(count) * (count > 1) for symbol, count in Counter(symbols).items()),
+            "basis": molecule.basis if isinstance(molecule.basis, str) else "its own",
+            "geometry": "; ".join(map("{} {}".format, symbols, places)),
+        }
+    return {name: Setting(text) for name, text in (settings | {"method": type(mean_field).__name__}).items()}
 
 
 def _kinds(mean_field: Any) -> set[str]:
@@ -114,9 +131,21 @@ def _transformed(mean_field: Any, coefficients: tuple[Array, ...]) -> Array:
     solver = _solver(mean_field)
     if hasattr(getattr(solver, "with_df", None), "ao2mo"):
         return np.asarray(solver.with_df.ao2mo(coefficients))
+    count = len(coefficients[0])
     if solver._eri is None:
+        if solver.mol.nao != count:
+            raise UsageError(
+                "mean_field: is a model with no _eri, and its own get_veff or get_jk gives no integrals;"
+                " set its _eri, or give arrays"
+            )
         return np.asarray(ao2mo.general(solver.mol, coefficients))
-    return np.asarray(ao2mo.general(_eightfold(np.asarray(solver._eri), len(coefficients[0])), coefficients))
+    pairs = count * (count + 1) // 2
+    if isinstance(solver._eri, tuple) or np.size(solver._eri) not in (count**4, pairs**2, pairs * (pairs + 1) // 2):
+        raise UsageError(
+            f"mean_field: its _eri must be one array over its {count} orbitals, and not one for each spin;"
+            " write a UHF FCIDUMP file, or give arrays"
+        )
+    return np.asarray(ao2mo.general(_eightfold(np.asarray(solver._eri), count), coefficients))
 
 
 def _eightfold(integrals: Array, count: int) -> Array:

@@ -125,11 +125,17 @@ def warn_of_higher_spin(name: str, integrals: Integrals, occupied: Array) -> Non
     rivals = [occupied, *map(lowest_determinant, _with_spins_turned(counted))]
     best = min(rivals, key=integrals.energy)
     if integrals.energy(best) < integrals.energy(occupied) - _NOISE * integrals.scale:
-        flag = "/".join(",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, best))
+        flag = occupied_text(integrals, best)
         log.warning(
             "%s: %s, is lower than the reference, so the series may not be the ground state's."
             " Run the SCF for that spin, or give an FCIDUMP --occupied %s", name, _state(integrals, best), flag,
         )  # fmt: skip
+
+
+def occupied_text(integrals: Integrals, occupied: Array) -> str:
+    """The `occupied` orbitals as `--occupied` takes them."""
+    by_spin = (",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, occupied))
+    return "/".join(dict.fromkeys(by_spin))
 
 
 def _state(integrals: Integrals, occupied: Array) -> str:

@@ -30,6 +30,7 @@ class Header(NamedTuple):
     spin_fits: bool  # MS2 goes with NELEC, as it need not in a GHF file
     core: float | None
     has_spin: bool  # MS2 is there and not 0, which some programs write for any spin
+    is_multiplicity: bool  # MS2 goes with NELEC only as 2S + 1, which CP2K writes
     occupied: tuple[list[int], list[int]] | None  # the alpha and beta orbitals that OCC and CLOSED name, from 0
 
 
@@ -74,9 +75,11 @@ def _interpret(text: str, name: str) -> Header:
     spin = integer("MS2", electrons % 2)
     if not 1 <= orbitals <= MOST_ORBITALS:
         raise HugenholtzError(f"{name}: NORB={orbitals} is out of range; the limit is {MOST_ORBITALS} orbitals")
+    is_multiplicity = spin > 0 and (electrons + spin) % 2 == 1 and not is_set("IGENERAL")
+    spin -= is_multiplicity
     spin_fits = (electrons + spin) % 2 == 0
     if abs(spin) > electrons or not (spin_fits or spin == 0 or (is_set("IGENERAL") and electrons < orbitals)):
-        raise HugenholtzError(f"{name}: NELEC={electrons} and MS2={spin} do not go together")
+        raise HugenholtzError(f"{name}: NELEC={electrons} and MS2={spin + is_multiplicity} do not go together")
     symmetries, filled, closed = (_expanded(values.get(key, [])) for key in ("ORBSYM", "OCC", "CLOSED"))
     if symmetries and len(symmetries) != orbitals:
         log.warning("%s: ORBSYM does not have NORB=%d entries; it is not needed, and is ignored", name, orbitals)
@@ -94,7 +97,8 @@ def _interpret(text: str, name: str) -> Header:
         has_momentum=is_set("SYMLZ") or any(word not in ("0", "1", "3*1") for word in values.get("NPROP", ())),
         spin_fits=spin_fits,
         core=_core_energy(values.get("CORE", values.get("ECORE")), name),
-        has_spin=spin != 0 and "MS2" in values,
+        has_spin=is_multiplicity or (spin != 0 and "MS2" in values),
+        is_multiplicity=is_multiplicity,
         occupied=occupied[::-1] if occupied and spin < 0 else occupied,
     )
 

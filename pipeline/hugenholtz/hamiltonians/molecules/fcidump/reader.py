@@ -10,7 +10,7 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.molecules.fcidump.namelist import Header, read_header
 from hugenholtz.hamiltonians.molecules.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold
-from hugenholtz.hamiltonians.molecules.fcidump.rows import Rows, read_rows
+from hugenholtz.hamiltonians.molecules.fcidump.rows import Rows, out_of_range, read_rows
 from hugenholtz.hamiltonians.molecules.fcidump.spins import find_spins
 from hugenholtz.hamiltonians.molecules.integrals import Integrals, energy_scale, pair_places
 from hugenholtz.hamiltonians.molecules.reference import has_stationary_determinant
@@ -61,7 +61,19 @@ def _read(path: Path, max_memory: int) -> tuple[Header, Rows]:
         header, rest = read_header(lines, name)
         pairs = header.orbitals * (header.orbitals + 1) // 2
         check_fits(name, f"the integrals of NORB={header.orbitals}", 8 * pairs**2, max_memory)
-        return header, read_rows(chain([rest], lines), name, header.orbitals, max_memory)
+        rows = read_rows(chain([rest], lines), name, header.orbitals, header.unrestricted, max_memory)
+    if rows.indices.max(initial=0) > header.orbitals:
+        _check_betas_follow_alphas(rows, header.orbitals)
+        header = header._replace(orbitals=2 * header.orbitals)
+    return header, rows
+
+
+def _check_betas_follow_alphas(rows: Rows, orbitals: int) -> None:
+    """CP2K's NORB counts the `orbitals` of one spin, and it numbers the beta ones above that."""
+    is_beta = rows.indices > orbitals
+    mixes_spins = ((is_beta[:, ::2] != is_beta[:, 1::2]).any(axis=1)) & ~rows.having(1) & (rows.values != 0)
+    if mixes_spins.any() or rows.indices.max() < 2 * orbitals:
+        rows.refuse(np.asarray(is_beta.any(axis=1)), out_of_range(orbitals))
 
 
 def _check_is_whole(rows: Rows, header: Header) -> None:

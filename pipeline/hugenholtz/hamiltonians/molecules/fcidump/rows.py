@@ -37,14 +37,17 @@ class Rows(NamedTuple):
             raise HugenholtzError(f"{self.name}, line {self.places[wrong.argmax()]}: {cause}")
 
 
-def read_rows(lines: Iterator[tuple[int, str]], name: str, orbitals: int, max_memory: int) -> Rows:
-    """Read numbered `lines` to their end. Raises HugenholtzError for one that is not a row over `orbitals`."""
+def read_rows(lines: Iterator[tuple[int, str]], name: str, orbitals: int, has_spins: bool, max_memory: int) -> Rows:
+    """Read numbered `lines` to their end. Raises HugenholtzError for one that is not a row over `orbitals`.
+
+    If the file `has_spins` apart, there may be as many again.
+    """
     chunks = [(np.empty(0), np.empty((0, 4), np.int16), np.empty(0, np.uint32))]
     count = 0
     while chunk := list(islice(lines, _CHUNK_LINES)):
         rows = _plain_rows(chunk, name) or _any_rows(chunk, name)
-        out_of_range = np.asarray(((rows.indices < 0) | (rows.indices > orbitals)).any(axis=1))
-        rows.refuse(out_of_range, f"an index is not from 0 to NORB={orbitals}, which the header gives")
+        is_unknown = (rows.indices < 0) | (rows.indices > orbitals * (1 + has_spins))
+        rows.refuse(np.asarray(is_unknown.any(axis=1)), out_of_range(orbitals))
         chunks.append((rows.values, rows.indices.astype(np.int16), rows.places))
         count += len(rows.values)
         check_fits(name, "its rows so far", _BYTES_PER_ROW * count, max_memory)
@@ -52,6 +55,11 @@ def read_rows(lines: Iterator[tuple[int, str]], name: str, orbitals: int, max_me
     rows = Rows(name, values if values.imag.any() else values.real, indices, places)
     rows.refuse(~(rows.having(4) | rows.having(2) | rows.having(1) | rows.having(0)), "these indices name no integral")
     return rows
+
+
+def out_of_range(orbitals: int) -> str:
+    """The complaint about a row that is not over so many `orbitals`."""
+    return f"an index is not from 0 to NORB={orbitals}, which the header gives"
 
 
 def _plain_rows(chunk: Lines, name: str) -> Rows | None:
