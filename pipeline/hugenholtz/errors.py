@@ -3,9 +3,9 @@
 import re
 
 _FLAGS = """
-    db density e2max emax fragment frozen-core hw latex lmax max-excitation max-hours max-memory normal-ordered nucleus
-    occupied operator operator-rank orders output part plot reference sample scheduler scheme seed semicanonical theory
-    tolerance vertices where workers
+    core db density e2max emax fragment frozen-core hw kinetic-mass latex lmax max-excitation max-hours max-memory
+    normal-ordered not-normal-ordered nucleus occupied operator operator-rank orders output part plot reference sample
+    scheduler scheme seed semicanonical theory tolerance vertices where workers
 """
 _COMMAND_OR_FLAG = re.compile(
     rf"`[^`]*`|(?<!\S)--(?:store (census|topologies|labellings|parquet)|({'|'.join(_FLAGS.split())}))(?![\w-]|\.\w)"

@@ -223,7 +223,7 @@ def test_a_closed_species_pairs_beside_an_open_one_if_that_is_lower(strength):
     moves = {(0, 0, 1, 1, 0): -strength, (2, 2, 2, 2, 0): -2.0}
     nucleus = Nucleus(orbits, {(0, 0): 0.0, (1, 1): 3.0, (2, 2): 0.0}, moves)
     Path("x.snt").write_text(snt_file(nucleus, core=(2, 2)))
-    # The neutrons gain 1 by pairs and 1/2 by their field. Two levels of one pair have 3 (1 - cos t) - strength sin(t)^2 / 2.
+    # The neutrons have -3/2. Two levels of one pair have 3 (1 - cos t) - strength sin(t)^2 / 2.
     protons = 0 if strength < 3 else 3 * (1 - 3 / strength) - strength * (1 - (3 / strength) ** 2) / 2
     energies = evaluate("x.snt", 2, nucleus="8Be", reference="bogoliubov")
     assert energies.reference == pytest.approx(protons - 1.5)

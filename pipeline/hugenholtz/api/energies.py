@@ -37,6 +37,8 @@ class Energies(Series):
         chemical_potentials: Likewise, those of `protons` and `neutrons`, each None if that species is unpaired.
         particle_number_shifts: Likewise, by how much second order moves the mean number of each species.
         shape: For a deformed reference, its `kind`, its `quadrupole_moment` and its angle `gamma`. Otherwise None.
+        settings: What the Hamiltonian was made with, such as its `nucleus`, `hw`, `emax` and `frozen_core`.
+        origins: For those settings that the program may have to guess, where each came from.
 
     >>> from hugenholtz import evaluate
     >>> {n: round(total, 5) for n, total in evaluate("pairing:g=1").running_totals.items()}

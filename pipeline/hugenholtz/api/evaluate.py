@@ -36,6 +36,9 @@ def evaluate(
     nucleus: str | None = None,
     hw: float | None = None,
     normal_ordered: bool = False,
+    not_normal_ordered: bool = False,
+    kinetic_mass: int | None = None,
+    core: str | None = None,
     emax: int | None = None,
     e2max: int | None = None,
     lmax: int | None = None,
@@ -71,6 +74,9 @@ def evaluate(
         nucleus: For a file, as in `Hamiltonian.read`.
         hw: For a file, as in `Hamiltonian.read`.
         normal_ordered: For a file, as in `Hamiltonian.read`.
+        not_normal_ordered: For a file, as in `Hamiltonian.read`.
+        kinetic_mass: For a file, as in `Hamiltonian.read`.
+        core: For a file, as in `Hamiltonian.read`.
         emax: For a file, as in `Hamiltonian.read`.
         e2max: For a file, as in `Hamiltonian.read`.
         lmax: For a file, as in `Hamiltonian.read`.
@@ -123,6 +129,7 @@ def evaluate(
 
     for_files = {"occupied": occupied, "nucleus": nucleus, "hw": hw, "normal_ordered": normal_ordered}
     for_files |= {"emax": emax, "e2max": e2max, "lmax": lmax, "reference": reference, "semicanonical": semicanonical}
+    for_files |= {"not_normal_ordered": not_normal_ordered, "kinetic_mass": kinetic_mass, "core": core}
     normal = normal_order_of(hamiltonian, for_files, memory)
     normal = normal.without_core(parse_named("frozen_core", values.whole_number, frozen_core))
     quantity = ENERGY

@@ -13,7 +13,7 @@ from hugenholtz.hamiltonians.inputs import input_for, read_hamiltonian
 from hugenholtz.hamiltonians.models import pairing
 from hugenholtz.hamiltonians.molecules.pyscf_input import molecule_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
-from hugenholtz.hamiltonians.nuclei.nuclides import parse_nuclide
+from hugenholtz.hamiltonians.nuclei.nuclides import parse_core, parse_nuclide
 from hugenholtz.hamiltonians.options import REFERENCES, Options
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
@@ -66,6 +66,9 @@ class Hamiltonian:
         nucleus: str | None = None,
         hw: float | None = None,
         normal_ordered: bool = False,
+        not_normal_ordered: bool = False,
+        kinetic_mass: int | None = None,
+        core: str | None = None,
         emax: int | None = None,
         e2max: int | None = None,
         lmax: int | None = None,
@@ -83,6 +86,9 @@ class Hamiltonian:
             nucleus: For a nuclear force, which nucleus: `"16O"`, `"O16"` or `"O-16"`.
             hw: For a nuclear force that leaves out the kinetic energy, the oscillator energy in MeV.
             normal_ordered: The `.snt` is in normal order with respect to `nucleus`, though its comments do not say so.
+            not_normal_ordered: It is not in normal order, whatever its comments and its numbers suggest.
+            kinetic_mass: For an `.snt` with one mass number's kinetic energy built in, that number.
+            core: The `.snt`'s inert core, such as `"16O"` or `"none"`, if its heading has another.
             emax: Use only a nucleus's orbits with 2n + l up to this.
             e2max: For an me2j file whose name does not give it, the most 2n + l of a pair in the file.
             lmax: Likewise, the highest l in the file.
@@ -106,6 +112,9 @@ class Hamiltonian:
             nucleus=optional("nucleus", lambda name: parse_nuclide(values.text(name)), nucleus),
             hw=optional("hw", values.real_number, hw, 1e-3, 1e4),
             normal_ordered=parse_named("normal_ordered", values.yes_or_no, normal_ordered) or None,
+            not_normal_ordered=parse_named("not_normal_ordered", values.yes_or_no, not_normal_ordered) or None,
+            kinetic_mass=optional("kinetic_mass", values.whole_number, kinetic_mass, 2, 999),
+            core=optional("core", lambda name: parse_core(values.text(name)), core),
             emax=optional("emax", values.whole_number, emax, 0, 99),
             e2max=optional("e2max", values.whole_number, e2max, 0, 198),
             lmax=optional("lmax", values.whole_number, lmax, 0, 99),

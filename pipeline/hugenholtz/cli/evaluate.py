@@ -29,12 +29,20 @@ from hugenholtz.cli.options import (
     click.option(
         "--normal-ordered", is_flag=True, help="The .snt file is in normal order for --nucleus, and does not say so."
     ),
+    click.option("--not-normal-ordered", is_flag=True, help="It is not in normal order, whatever it suggests."),
+    click.option("--kinetic-mass", metavar="A", help="The mass number whose kinetic energy the .snt has built in."),
+    click.option("--core", metavar="NAME", help="The .snt's inert core, or none, if its heading has another."),
     click.option(
         "--occupied", metavar="ORBITALS", help="The reference: 1,2,5; alpha/beta as 1-4/1-2; or orbits, as 0s1/2."
     ),
     click.option("--reference", metavar="KIND", help="For a nucleus: spherical, the default, bogoliubov or deformed."),
     click.option("--semicanonical", is_flag=True, help="For a molecule: use semicanonical orbitals, as in ROHF-MBPT."),
-    click.option("--frozen-core", metavar="K", default="0", help="Leave out the K lowest orbitals."),
+    click.option(
+        "--frozen-core",
+        metavar="K",
+        default="0",
+        help="Leave out the K lowest pairs of electrons, or orbits of each species.",
+    ),
     click.option("--operator", metavar="FILE", help="Give this operator's expectation value, and not the energy."),
     click.option("--density", metavar="OUT.npz", help="Write the one-body density matrix, and print its occupations."),
     click.option("--plot", metavar="OUT.svg", help="Draw how the series converges; also .pdf and .png."),

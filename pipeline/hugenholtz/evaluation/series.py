@@ -28,6 +28,8 @@ class Series:
     chemical_potentials: dict[str, float | None] | None = field(default=None, kw_only=True)
     particle_number_shifts: dict[str, float] | None = field(default=None, kw_only=True)
     shape: dict[str, float | str] | None = field(default=None, kw_only=True)
+    settings: dict[str, str | int | float] = field(default_factory=dict, kw_only=True)
+    origins: dict[str, str] = field(default_factory=dict, kw_only=True)
 
     @property
     def total(self) -> complex:

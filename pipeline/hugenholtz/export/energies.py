@@ -28,6 +28,8 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
         "relative_to_core": series.relative_to_core,
         "core_energy": series.core_energy,
         "neglected_effect": series.neglected_effect,
+        "settings": series.settings,
+        "origins": series.origins,
     }
     if series.part:
         facts["part"] = series.part
@@ -76,6 +78,9 @@ def series_html(series: Series) -> str:
 
 
 def _reference_lines(series: Series) -> Iterator[str]:
+    if series.origins:
+        read = (f"{name} {_setting(series.settings[name])} ({origin})" for name, origin in series.origins.items())
+        yield f"Read with {', '.join(read)}"
     if shape := series.shape:
         moment, angle = shape["quadrupole_moment"], shape["gamma"]
         yield f"Shape: {shape['kind']}; quadrupole moment {moment:.4f} b^2; gamma {angle:.2f} degrees"
@@ -86,6 +91,10 @@ def _reference_lines(series: Series) -> Iterator[str]:
                 shifts = series.particle_number_shifts
                 drift = f"; second order moves their number by {shifts[species]:+.6f}" if shifts else ""
                 yield f"Chemical potential of the {species}: {potential:.10f}{drift}"
+
+
+def _setting(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _caption(series: Series) -> str:

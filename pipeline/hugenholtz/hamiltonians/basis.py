@@ -13,6 +13,8 @@ class Spherical(NamedTuple):
     nuclide: tuple[int, int]  # protons and neutrons
     emax: int | None  # what the file's orbits were cut to
     files_filling: Array | None  # of the orbits, if the file is in normal order
+    hw: float | None
+    has_own_orbits: bool  # whether the file's are another program's, and not the oscillator's
 
 
 class Basis(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.support.text_files import text_lines, without_comment
+from hugenholtz.support.text_files import original_name, text_lines, without_comment
 
 _FIRST_LINES = 200
 _DECIMAL = r"[-+]?\d*\.\d*(?:[eEdD][-+]?\d+)?"
@@ -56,7 +56,7 @@ def naming_foreign_formats(path: Path) -> Iterator[None]:
 
 
 def _description(path: Path) -> str | None:
-    name, start = path.name.lower().removesuffix(".gz"), ""
+    name, start = original_name(path).lower().removesuffix(".gz"), ""
     with suppress(HugenholtzError), closing(text_lines(path)) as lines:
         contents = filter(None, map(without_comment, islice(lines, _FIRST_LINES)))
         start = "".join(" ".join(content.replace(",", " ").split()) + "\n" for content in contents)

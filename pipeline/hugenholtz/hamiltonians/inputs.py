@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from hugenholtz.hamiltonians.molecules.operators import read_molecular_operator
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import BareOperator
 from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.provenance import Setting
+from hugenholtz.support.text_files import original_name
 
 
 class Input(NamedTuple):
@@ -27,7 +30,7 @@ class Input(NamedTuple):
 
 
 def _ending(pattern: str) -> Callable[[Path, bool], bool]:
-    return lambda path, _: bool(re.search(rf"({pattern})(\.gz)?$", path.name, re.IGNORECASE))
+    return lambda path, _: bool(re.search(rf"({pattern})(\.gz)?$", original_name(path), re.IGNORECASE))
 
 
 def _is_pairing(path: Path, _: bool) -> bool:
@@ -40,7 +43,7 @@ def _nuclear(module: str, function: str) -> Callable[..., Any]:
 
 
 _NUCLEAR = ("orbits", "nucleus", "hw", "emax", "reference")
-_SNT, _ME2J = (*_NUCLEAR, "normal_ordered"), (*_NUCLEAR, "e2max", "lmax")
+_SNT, _ME2J = (*_NUCLEAR, "normal_ordered", "not_normal_ordered", "kinetic_mass", "core"), (*_NUCLEAR, "e2max", "lmax")
 
 # The first row that recognises a path is taken.
 INPUTS = (
@@ -73,7 +76,9 @@ def read_hamiltonian(path: Path, options: Options, max_memory: int) -> NormalOrd
             if value is not None and option not in kind.options:
                 flag = "occupied" if option in ("orbitals", "orbits") else option.replace("_", "-")
                 raise UsageError(f"--{flag} does not go with {path}, which is read as {kind.description}")
-        return kind.read(path, options, max_memory)
+        hamiltonian = kind.read(path, options, max_memory)
+    settings = {"file": Setting(path.name)} if path.is_file() else {}
+    return replace(hamiltonian, settings=settings | dict(hamiltonian.settings))
 
 
 def read_operator(path: Path, max_memory: int) -> BareOperator:

@@ -16,6 +16,9 @@ class Options(NamedTuple):
     nucleus: tuple[int, int] | None = None  # protons and neutrons
     hw: float | None = None
     normal_ordered: bool | None = None
+    not_normal_ordered: bool | None = None
+    kinetic_mass: int | None = None
+    core: tuple[int, int] | None = None
     emax: int | None = None
     e2max: int | None = None
     lmax: int | None = None

@@ -179,5 +179,7 @@ def _series(request: Request, family: Family, summations: Sequence[Summation]) -
         chemical_potentials=potentials or None,
         particle_number_shifts=shifts if pairing and not request.part else None,
         shape=dict(hamiltonian.shape) if hamiltonian.shape else None,
+        settings={name: setting.value for name, setting in hamiltonian.settings.items()},
+        origins={name: setting.origin for name, setting in hamiltonian.settings.items() if setting.origin},
     )
     return replace(series, neglected_effect=neglected_effect(hamiltonian, series, operator))

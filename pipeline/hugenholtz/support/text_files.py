@@ -9,6 +9,7 @@ import sys
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import IO, cast
 
@@ -20,6 +21,11 @@ STANDARD_INPUT = Path("-")
 # Word processors and web pages put these in place of plain blanks and minus signs.
 _TYPOGRAPHY = str.maketrans({"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u2212": "-"})
 _EXPONENT = re.compile(r"[dDqQ]([-+]?\d+)$|(?<=[\d.])([-+]\d{3})$")  # Fortran drops the letter before three digits
+_ADDED_TO_A_NAME = re.compile(
+    r"( ?\(\d+\)|(?<=[a-z])[-. ]\d{1,2}|( -)? copy( \d+)?)?(\.txt)?(?=(\.gz)?$)", re.IGNORECASE
+)
+_GZIP = b"\x1f\x8b"
+_LONGEST_TITLE = 1000
 _SIGNATURES = {  # where each stands in a file
     (0, b"\x89HDF"): "an HDF5 file; have the program that wrote it write text",
     (257, b"ustar"): "a tar archive; unpack it first",
@@ -36,6 +42,23 @@ def source_name(path: Path) -> str:
     return "standard input" if path == STANDARD_INPUT else str(path)
 
 
+def original_name(path: Path) -> str:
+    """A file's name, without what a second download or a copy has added to its ending.
+
+    >>> [original_name(Path(name)) for name in ("a.me2j (1).gz", "a.me2j-2.gz", "a.snt.gz.1", "a.snt - Copy.txt")]
+    ['a.me2j.gz', 'a.me2j.gz', 'a.snt.gz', 'a.snt']
+    """
+    return _ADDED_TO_A_NAME.sub("", path.name)
+
+
+def is_gzipped(path: Path) -> bool:
+    """Whether the file at `path` has a checksum at its end. A pipe cannot be looked at twice, so it counts as such."""
+    if not path.is_file():
+        return True
+    with path.open("rb") as raw:
+        return raw.read(2) == _GZIP
+
+
 @contextmanager
 def opened_bytes(path: Path) -> Iterator[io.BufferedReader]:
     """A file's bytes, unpacked if it is gzipped. Failures while it is open raise HugenholtzError."""
@@ -45,7 +68,7 @@ def opened_bytes(path: Path) -> Iterator[io.BufferedReader]:
             raw = cast(
                 io.BufferedReader, sys.stdin.buffer if path == STANDARD_INPUT else stack.enter_context(path.open("rb"))
             )
-            if raw.peek(2).startswith(b"\x1f\x8b"):
+            if raw.peek(2).startswith(_GZIP):
                 raw = cast(io.BufferedReader, stack.enter_context(gzip.open(raw)))
             for (place, signature), kind in _SIGNATURES.items():
                 if raw.peek(512).startswith(signature, place):
@@ -65,9 +88,13 @@ def text_lines(path: Path) -> Generator[str]:
 def text_blocks(path: Path, size: int) -> Generator[str]:
     """The same text in pieces, each of `size` characters and then the rest of that line."""
     with opened_bytes(path) as raw:
-        text = io.TextIOWrapper(cast(IO[bytes], raw), _encoding(raw.peek(4)[:4]), errors="replace")
+        text = io.TextIOWrapper(cast(IO[bytes], raw), _encoding(raw.peek(32)[:32]), errors="replace")
         try:
-            while block := (text.read(size) if size else "") + text.readline(LONGEST_LINE + 1):
+            title = text.readline(LONGEST_LINE + 1)
+            if title.endswith("\n") and len(title) <= _LONGEST_TITLE:  # Fortran programs leave parts of it unset
+                title = title.replace("\0", " ")
+            rest = iter(lambda: (text.read(size) if size else "") + text.readline(LONGEST_LINE + 1), "")
+            for block in chain(filter(None, [title]), rest):
                 if len(block) > size + LONGEST_LINE or "\0" in block:
                     raise HugenholtzError(
                         f"{source_name(path)} is not a text file, or has a line of over {LONGEST_LINE:,} characters"
@@ -102,6 +129,7 @@ def _encoding(start: bytes) -> str:
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if start[:2].count(0) == 1:
-        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    for encoding, high, low in (("utf-16-be", start[::2], start[1::2]), ("utf-16-le", start[1::2], start[::2])):
+        if 2 * high.count(0) > len(high) and 0 not in low:
+            return encoding
     return "utf-8-sig"

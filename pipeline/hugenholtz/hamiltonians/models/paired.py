@@ -13,6 +13,8 @@ from hugenholtz.hamiltonians.nuclei.hfb import HartreeFockBogoliubov
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.orbits import NEUTRON, Orbit
 from hugenholtz.hamiltonians.nuclei.pair_kernels import put_lines
+from hugenholtz.hamiltonians.options import BOGOLIUBOV
+from hugenholtz.hamiltonians.provenance import Setting
 
 MOST_PAIRED_LEVELS = 40
 
@@ -37,9 +39,12 @@ def paired(model: NormalOrdered, max_memory: int) -> NormalOrdered:
     if not field.is_paired:
         return replace(model, pairing=NO_PAIRING)
 
-    force = Force(model.name, Nuclide(*nucleons), nucleons, hamiltonian, (), None)
+    force = Force(model.name, Nuclide(*nucleons), nucleons, hamiltonian, (), None, model.settings)
     nucleus = around_vacuum(force, field, max_memory)
     assert nucleus.vacuum is not None
     alphas_first = np.concatenate((2 * every + 1, 2 * every))
     vacuum = nucleus.vacuum._replace(u=nucleus.vacuum.u[alphas_first], v=nucleus.vacuum.v[alphas_first])
-    return replace(nucleus, data=model.data, occupied={}, basis=model.basis, unit=model.unit, vacuum=vacuum)
+    settings = {**model.settings, "reference": Setting(BOGOLIUBOV)}
+    return replace(
+        nucleus, data=model.data, occupied={}, basis=model.basis, unit=model.unit, vacuum=vacuum, settings=settings
+    )

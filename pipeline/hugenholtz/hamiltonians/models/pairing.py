@@ -13,6 +13,7 @@ from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import SpinFree, spin_coupling
 from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
 from hugenholtz.hamiltonians.options import BOGOLIUBOV, DEFORMED, Options
+from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.support.array_type import Array
 
 MOST_LEVELS = 500
@@ -58,6 +59,7 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         basis=Basis(of_each_spin=levels, restricted=True),
         coupling=spin_coupling(levels)._replace(interactions={(2, 2): SpinFree(_PairMoves(g, levels), levels)}),
         unit="level spacings",
+        settings={"g": Setting(g), "levels": Setting(levels), "particles": Setting(particles)},
         freezable=tuple((level, level + levels) for level in range(particles // 2)),
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.basis import Basis, Spherical
+from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling
 from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered
 from hugenholtz.hamiltonians.nuclei.fillings import is_closed
@@ -99,7 +99,7 @@ def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOr
         data=numbers_of(hamiltonian),
         occupied=filled,
         labels=Labels(charges, states.m, parities + 2 * species),
-        basis=Basis(nucleus=Spherical(orbits, np.eye(len(orbits)), force.nuclide, force.emax, force.files_filling)),
+        basis=Basis(nucleus=force.basis(np.eye(len(orbits)))),
         coupling=Coupling(states.orbit, states.j, states.m, charges, vertices.coupled),
         unit="MeV",
         inert_core=force.core,

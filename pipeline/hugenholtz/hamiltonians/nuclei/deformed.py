@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from hugenholtz.hamiltonians.basis import Basis, Spherical
+from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits, holes_first
 from hugenholtz.hamiltonians.nuclei.deformed_field import DeformedHartreeFock
 from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
@@ -27,7 +27,6 @@ def deformed_nucleus(force: Force, max_memory: int) -> NormalOrdered:
     of_nucleons = found.density * np.array(force.signs)[species]  # but for a multiple of 1, which has no shape
     shape, sequence = shape_of(orbits, of_nucleons), holes_first(found.is_occupied)
     log.info("reference: deformed Hartree-Fock, %s%s", shape["kind"], ", with m as a label" * found.is_axial)
-    spherical = Spherical(orbits, np.eye(len(orbits)), force.nuclide, force.emax, force.files_filling)
     return NormalOrdered(
         name=force.name,
         reference=found.energy - (hamiltonian.constant if force.core else 0),
@@ -39,7 +38,7 @@ def deformed_nucleus(force: Force, max_memory: int) -> NormalOrdered:
         data=numbers_of(hamiltonian),
         occupied={},
         labels=states.labels._replace(projection=states.m * found.is_axial),
-        basis=Basis(nucleus=spherical, rotation=found.orbitals),
+        basis=Basis(nucleus=force.basis(np.eye(len(orbits))), rotation=found.orbitals),
         unit="MeV",
         inert_core=force.core,
         derived_bytes=size,

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.basis import Spherical
 from hugenholtz.hamiltonians.normal_order import InertCore, check_fits
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled, Pairs
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
+from hugenholtz.hamiltonians.provenance import Provenance
 from hugenholtz.support.array_type import Array
 
 
@@ -18,10 +20,18 @@ class Force(NamedTuple):
     hamiltonian: Coupled
     numbers: Sequence[int]  # the file's own, for each orbit
     emax: int | None  # what the file's orbits were cut to
+    settings: Provenance
     core: InertCore | None = None
     is_in_normal_order: bool = False
     files_filling: Array | None = None  # of the orbits, once a file's normal order has been undone
+    has_own_orbits: bool = False  # another program's Hartree-Fock or natural ones, and not the oscillator's
     signs: tuple[int, ...] = (1, 1)  # for protons and for neutrons, -1 if the orbits hold their holes
+
+    def basis(self, coefficients: Array) -> Spherical:
+        """The file's orbits, and new ones that have these `coefficients`."""
+        hw = float(self.settings["hw"].value) if "hw" in self.settings else None
+        orbits = self.hamiltonian.orbits
+        return Spherical(orbits, coefficients, self.nuclide, self.emax, self.files_filling, hw, self.has_own_orbits)
 
 
 def valence_nucleons(name: str, orbits: Sequence[Orbit], core: tuple[int, int], nuclide: Nuclide) -> list[int]:

@@ -14,9 +14,14 @@ from hugenholtz.support.array_type import Array
 _NEIGHBOURS = 6  # the most orbits that the gradient reaches from one
 
 
+def laboratory_kinetic(orbits: Sequence[Orbit]) -> Array:
+    """One nucleon's kinetic energy between oscillator `orbits`, in units of hw."""
+    return np.array([[_half_laplacian(a, b) for b in orbits] for a in orbits])
+
+
 def one_body_kinetic(orbits: Sequence[Orbit], hw: float, mass: int) -> Array:
     """The one-body part of the kinetic energy of `mass` nucleons less that of their centre of mass."""
-    matrix: Array = np.array([[_half_laplacian(a, b) for b in orbits] for a in orbits]) * hw * (mass - 1) / mass
+    matrix: Array = laboratory_kinetic(orbits) * hw * (mass - 1) / mass
     return matrix
 
 

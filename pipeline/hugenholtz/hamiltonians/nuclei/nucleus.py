@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.basis import Basis, Spherical
+from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, holes_first
 from hugenholtz.hamiltonians.nuclei.bogoliubov import NO_PAIRING, around_vacuum, paired_field
@@ -21,7 +21,8 @@ from hugenholtz.hamiltonians.nuclei.m_scheme import States, Uncoupled, states_of
 from hugenholtz.hamiltonians.nuclei.normal_ordered import out_of_normal_order
 from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
 from hugenholtz.hamiltonians.nuclei.reference import check_is_closed, lowest_closed_field, named_filling
-from hugenholtz.hamiltonians.options import DEFORMED, SPHERICAL, Options
+from hugenholtz.hamiltonians.options import BOGOLIUBOV, DEFORMED, SPHERICAL, Options
+from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.support.array_type import Array
 
 _SAME_ENERGY = 1e-6  # of the reference
@@ -34,6 +35,15 @@ def nucleus_of(force: Force, options: Options, max_memory: int) -> NormalOrdered
 
     Raises HugenholtzError if that reference does not suit the nucleus, does not converge, or needs over `max_memory`.
     """
+    hamiltonian = _with_reference(force, options, max_memory)
+    reference = BOGOLIUBOV if hamiltonian.vacuum else DEFORMED if hamiltonian.shape else SPHERICAL
+    settings = {"nucleus": Setting(str(force.nuclide)), "reference": Setting(reference), **force.settings}
+    if options.orbits:
+        settings["occupied"] = Setting(",".join(options.orbits))
+    return replace(hamiltonian, settings=settings)
+
+
+def _with_reference(force: Force, options: Options, max_memory: int) -> NormalOrdered:
     if options.reference in (None, SPHERICAL):
         return _spherical(force, options)
     if options.orbits:
@@ -71,9 +81,7 @@ def _spherical(force: Force, options: Options) -> NormalOrdered:
     numbers, states = numbers_of(hamiltonian), states_of(orbits)
     interaction = hamiltonian.turned(field.coefficients).two_body
     sequence = holes_first(field.filling[states.orbit] > 0)
-    spherical = Spherical(
-        orbits, field.coefficients, force.nuclide, force.emax, filling if force.is_in_normal_order else None
-    )
+    spherical = force._replace(files_filling=filling if force.is_in_normal_order else None).basis(field.coefficients)
     return NormalOrdered(
         name=name,
         reference=field.energy - (force.hamiltonian.constant if force.core else 0),
@@ -102,7 +110,6 @@ def _undone(name: str, listed: Coupled, filling: Array) -> Coupled:
 
 def _from_normal_order(name: str, listed: Coupled, filling: Array) -> tuple[Coupled, Field]:
     hamiltonian = _undone(name, listed, filling)
-    log.info("the file is in normal order, so its zero-body term is the energy of its reference")
     field = HartreeFock(name, hamiltonian).solve(filling)
     if abs(field.energy - listed.constant) > _SAME_ENERGY * max(1, abs(listed.constant)):
         log.warning(

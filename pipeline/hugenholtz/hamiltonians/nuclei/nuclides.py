@@ -25,6 +25,11 @@ class Nuclide(NamedTuple):
         return f"{self.mass}{_SYMBOLS[self.protons]}" if self.protons < len(_SYMBOLS) else f"Z = {self.protons}"
 
 
+def parse_core(text: str) -> Nuclide:
+    """A nucleus, or `none`. Raises UsageError for anything else."""
+    return Nuclide(0, 0) if text.strip().lower() == "none" else parse_nuclide(text)
+
+
 def parse_nuclide(text: str) -> Nuclide:
     """From `16O`, `O16` or `O-16`. A lower-case `n` is the neutron. Raises UsageError for anything else.
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.hamiltonians.nuclei.coulomb import warn_of_another_hw
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled, PairMatrices
 from hugenholtz.hamiltonians.nuclei.force import Force, kept_pairs, valence_nucleons
 from hugenholtz.hamiltonians.nuclei.formats.number_text import NumberText, open_numbers
@@ -22,6 +23,7 @@ from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.orbits import NEUTRON, PROTON, Orbit
 from hugenholtz.hamiltonians.nuclei.pair_kernels import put_isospin_stream
 from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.provenance import ASSUMED, FROM_NAME, FROM_NUMBERS, GIVEN, Setting, first_known
 from hugenholtz.support.progress import progress
 
 HIGHEST_EMAX = 18
@@ -62,8 +64,8 @@ def read_me2j(path: Path, nuclide: Nuclide, options: Options, max_memory: int) -
 
     Raises HugenholtzError if hw is not known, the sizes do not fit the file, or the elements are too large.
     """
-    hw = _oscillator_energy(path, options.hw)
-    sizes = _sizes_of(path, options)
+    settings = {"hw": _oscillator_energy(path, options.hw), **_sizes_of(path, options)}
+    hw, sizes = float(settings["hw"].value), _Sizes(*(int(settings[size].value) for size in _Sizes._fields))
     used = sizes._replace(emax=min(sizes.emax, HIGHEST_EMAX + 1 if options.emax is None else options.emax))
     if used.emax > HIGHEST_EMAX:
         raise HugenholtzError(f"{path} has emax {sizes.emax}, and the limit is {HIGHEST_EMAX}; give a lower --emax")
@@ -78,46 +80,56 @@ def read_me2j(path: Path, nuclide: Nuclide, options: Options, max_memory: int) -
         fits = _read_elements(text, used, matrices) and (used.emax < sizes.emax or not len(text.stream(1)))
         if fits and text.may_be_cut:
             log.warning("%s does not end with a new line; check that its last number is not cut short", path)
+        text.check_rest()
     if not fits:
         raise HugenholtzError(_why_it_misfits(path, sizes))
+    warn_of_another_hw(str(path), matrices, hw)
+    if used.emax < sizes.emax:
+        settings |= {"emax": Setting(used.emax, GIVEN), "file_emax": settings["emax"]}
     add_two_body_kinetic(matrices, hw, nuclide.mass)
     hamiltonian = Coupled(0, one_body_kinetic(orbits, hw, nuclide.mass), matrices)
-    return Force(f"{nuclide} in {path.name}", nuclide, nucleons, hamiltonian, range(1, len(orbits) + 1), options.emax)
+    numbers = range(1, len(orbits) + 1)
+    return Force(f"{nuclide} in {path.name}", nuclide, nucleons, hamiltonian, numbers, options.emax, settings)
 
 
-def _oscillator_energy(path: Path, given: float | None) -> float:
+def _oscillator_energy(path: Path, given: float | None) -> Setting:
     named = hw_in_name(path)
     if given and named and given != named:
         log.warning("the name of %s says that hw is %g, but %g is used", path, named, given)
-    if hw := given or named:
+    if hw := first_known((given, GIVEN), (named, FROM_NAME)):
         return hw
-    raise UsageError(f"{path} has no kinetic energy, and its name does not give the oscillator energy; give --hw")
+    raise UsageError(f"{path} has no kinetic energy, and its name does not give a clear hw; give --hw")
 
 
-def _sizes_of(path: Path, options: Options) -> _Sizes:
+def _sizes_of(path: Path, options: Options) -> dict[str, Setting]:
     def named(size: str) -> list[int]:
         return [int(digits) for digits in re.findall(rf"{size}[-_=]?(\d{{1,3}})", path.name, re.IGNORECASE)]
 
     emax, e2max, lmax = named("e1?max"), named("e2max") + named("emax")[1:], named("lmax")  # as in eMax12_EMax24
+    origin = FROM_NAME
     if options.emax is not None and emax and options.emax > emax[0]:
-        emax, e2max, lmax = [options.emax], [], []  # the flag overrules the name, and the count will check it
+        emax, e2max, lmax, origin = [options.emax], [], [], GIVEN  # the count will check it
 
-    def sizes(own: int) -> _Sizes:
-        e2, l = options.e2max, options.lmax  # noqa: E741
-        return _Sizes(own, [*e2max, 2 * own][0] if e2 is None else e2, [*lmax, own][0] if l is None else l)
+    def sizes(own: int, origin: str) -> dict[str, Setting]:
+        limits = {"e2max": (options.e2max, e2max, 2 * own), "lmax": (options.lmax, lmax, own)}
+        return {"emax": Setting(own, origin)} | {
+            size: first_known((given, GIVEN), (next(iter(named), None), FROM_NAME)) or Setting(usual, ASSUMED)
+            for size, (given, named, usual) in limits.items()
+        }
 
     if emax:
-        return sizes(emax[0])
+        return sizes(emax[0], origin)
     count = _count_numbers(path)
     for own in range(2 * HIGHEST_EMAX):
-        if (needed := sum(sizes(own).counts())) >= count:
+        found = sizes(own, FROM_NUMBERS)
+        if (needed := sum(_Sizes(*(int(size.value) for size in found.values())).counts())) >= count:
             break
     if needed != count:
         raise HugenholtzError(
             f"{path} has {count:,} numbers, which fits no emax; it may be cut short."
             f" {_sizes_that_fit(count) or 'If its space is limited further, give --e2max or --lmax'}"
         )
-    return sizes(own)
+    return found
 
 
 def _skip_title(text: NumberText) -> None:

@@ -1,6 +1,7 @@
 """A text file of numbers, which may have a gigabyte: line by line, as a table, or as one stream."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import count, takewhile
@@ -13,7 +14,7 @@ from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.nuclei.formats import number_kernels
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.sequence import in_threads
-from hugenholtz.support.text_files import fortran_number, source_name, text_blocks, without_comment
+from hugenholtz.support.text_files import fortran_number, is_gzipped, source_name, text_blocks, without_comment
 
 _BLOCK_CHARACTERS = 2**21
 _MOST_COMMENTS = 1000
@@ -28,8 +29,8 @@ class Line(NamedTuple):
 class NumberText:
     """The `blocks` of the file `name`. What is no number raises HugenholtzError, with its line."""
 
-    def __init__(self, name: str, blocks: Iterator[str]) -> None:
-        self.name = name
+    def __init__(self, name: str, blocks: Iterator[str], has_checksum: bool = False) -> None:
+        self.name, self._has_checksum = name, has_checksum
         self.comments: list[str] = []  # the lines so far that had nothing else
         self._blocks, self._text, self._at = blocks, b"", 0
         self._place = 1  # of the line at `_counted`
@@ -50,7 +51,13 @@ class NumberText:
 
     def refuse(self, place: int, cause: str) -> NoReturn:
         """Raise HugenholtzError for a `cause` in the line with that `place`."""
+        self.check_rest()
         raise HugenholtzError(f"{self.name}, line {place}: {cause}{'; the file is cut short' * self.may_be_cut}")
+
+    def check_rest(self) -> None:
+        """Pass over what is left. Raises HugenholtzError if gzip's checksum, which comes last, shows any damage."""
+        if self._has_checksum:
+            deque(self._blocks, maxlen=0)
 
     def raw_line(self) -> str | None:
         """The next line as it is, or None at the end."""
@@ -129,4 +136,4 @@ def open_numbers(path: Path) -> Iterator[NumberText]:
         closing(text_blocks(path, _BLOCK_CHARACTERS)) as blocks,
         closing(in_threads(lambda _: next(blocks, ""), count(), 1)) as ahead,
     ):
-        yield NumberText(source_name(path), takewhile(bool, ahead))
+        yield NumberText(source_name(path), takewhile(bool, ahead), is_gzipped(path))

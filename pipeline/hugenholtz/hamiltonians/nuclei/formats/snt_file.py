@@ -1,12 +1,14 @@
 """What an `.snt` file holds, as text or in binary, and the checks that both get."""
 
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from hugenholtz.hamiltonians.nuclei.formats.remarks import Remarks
+from hugenholtz.hamiltonians.nuclei.formats.remarks import Remarks, hw_in_name
 from hugenholtz.hamiltonians.nuclei.orbits import NEUTRON, PROTON, Orbit
+from hugenholtz.hamiltonians.provenance import FROM_COMMENT, FROM_HEADING, FROM_NAME, Setting, first_known
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.compiling import kernel
 
@@ -20,7 +22,7 @@ TENSOR = (
 _HIGHEST_L = 30
 _PARAMETERS = {(1, 0): 0, (1, 1): 0, (1, 10): 1, (2, 0): 0, (2, 1): 2, (2, 10): 1}  # by rank and method
 _BREACHES = (
-    "an orbit is not one of 1 to {count}",
+    "an orbit is not one of {first} to {last}",
     f"this element does not conserve charge, as in {TENSOR}",
     f"this element does not conserve parity, as in {TENSOR}",
     f"this element does not conserve angular momentum, as in {TENSOR}",
@@ -53,10 +55,19 @@ class SntFile(NamedTuple):
     remarks: Remarks
     one_body: Block
     two_body: Block
+    first_number: int = 1  # what the file calls its first orbit; the blocks' lines count from 1 all the same
 
     @property
     def constant(self) -> float | None:
         return self.zero_body_line or self.remarks.constant or self.zero_body_line
+
+    @property
+    def hw(self) -> Setting | None:
+        """The oscillator energy that a heading, a comment or the name gives."""
+        one, two = (block.parameters[0] if block.method == 10 else None for block in (self.one_body, self.two_body))
+        spare = self.one_body.parameters[0] if self.one_body.method == 0 and self.one_body.parameters else None
+        headings = [(hw or None, FROM_HEADING) for hw in (one, two, spare)]
+        return first_known(*headings, (self.remarks.hw, FROM_COMMENT), (hw_in_name(Path(self.name)), FROM_NAME))
 
     @property
     def one_body_lines(self) -> Array:
@@ -74,12 +85,13 @@ def check_orbit_counts(protons: int, neutrons: int, refuse: Refuse) -> None:
         refuse(f"there must be 1 to {MOST_ORBITS} orbits")
 
 
-def next_orbit(numbers: Sequence[float], earlier: Sequence[Orbit], refuse: Refuse) -> Orbit:
-    """The orbit that five `numbers` give after the `earlier` ones. If they give none, `refuse` them."""
+def next_orbit(numbers: Sequence[float], earlier: Sequence[Orbit], refuse: Refuse, first: int = 1) -> Orbit:
+    """The orbit that five `numbers` give after the `earlier` ones, which count from `first`; or else `refuse` them."""
     orbit = Orbit(*map(int, numbers[1:5]))
     is_sound = 0 <= orbit.n < 10**6 and 0 <= orbit.l <= _HIGHEST_L and orbit.j > 0 and abs(orbit.j - 2 * orbit.l) == 1
-    if numbers[0] != len(earlier) + 1 or not is_sound or orbit.tz not in (PROTON, NEUTRON) or orbit in earlier:
-        refuse(f"expected a new orbit {len(earlier) + 1} as `index n l 2j 2tz`, with 2tz -1 or 1")
+    number = len(earlier) + first
+    if numbers[0] != number or not is_sound or orbit.tz not in (PROTON, NEUTRON) or orbit in earlier:
+        refuse(f"expected a new orbit {number} as `index n l 2j 2tz`, with 2tz -1 or 1")
     return orbit
 
 
@@ -100,10 +112,13 @@ def block_of(heading: Sequence[float], rank: int, refuse: Refuse) -> Block:
     return Block(int(count), int(method), parameters, 1, ())
 
 
-def breach_in(table: Array, orbits: Sequence[Orbit], rank: int) -> tuple[int, str] | None:
-    """The first line of a `table` of that `rank` that no scalar operator over the `orbits` can have, and why."""
+def breach_in(table: Array, orbits: Sequence[Orbit], rank: int, first: int = 1) -> tuple[int, str] | None:
+    """The first line of a `table` of that `rank` that no scalar operator over the `orbits` can have, and why.
+
+    The table counts its orbits from 1, and the file from `first`.
+    """
     line, breach = _first_breach(table, np.array(orbits), rank, indices_of(rank))
-    return None if line < 0 else (line, _BREACHES[breach].format(count=len(orbits)))
+    return None if line < 0 else (line, _BREACHES[breach].format(first=first, last=first + len(orbits) - 1))
 
 
 @kernel

@@ -1,20 +1,28 @@
 """From the lines of an `.snt` file to its operator in one nucleus, on whose mass number the elements depend."""
 
 import logging
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.normal_order import InertCore
+from hugenholtz.hamiltonians.nuclei.coulomb import warn_of_another_hw
 from hugenholtz.hamiltonians.nuclei.coupled import Coupled, PairMatrices, Pairs
 from hugenholtz.hamiltonians.nuclei.force import Force, kept_pairs, valence_nucleons
-from hugenholtz.hamiltonians.nuclei.formats.remarks import hw_in_name
 from hugenholtz.hamiltonians.nuclei.formats.snt_file import Block, SntFile
-from hugenholtz.hamiltonians.nuclei.kinetic import add_two_body_kinetic, one_body_kinetic
+from hugenholtz.hamiltonians.nuclei.formats.snt_kinetic import Kinetic, kinetic_multiple, kinetic_of, with_kinetic
+from hugenholtz.hamiltonians.nuclei.formats.snt_normal_order import (
+    check_target,
+    may_be_in_normal_order,
+    normal_order_of,
+)
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
+from hugenholtz.hamiltonians.nuclei.orbits import SPECIES, Orbit
 from hugenholtz.hamiltonians.nuclei.pair_kernels import put_lines
 from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.provenance import FROM_HEADING, FROM_NUMBERS, GIVEN, Setting
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.progress import progress
 
@@ -26,9 +34,11 @@ def force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int)
 
     Raises HugenholtzError, before any two-body line is read, if it is too large or does not suit the `options`.
     """
+    core = _core_of(file, options)
+    file = file._replace(core=core or file.core)
     kept = {
         number: orbit
-        for number, orbit in enumerate(file.orbits, 1)
+        for number, orbit in enumerate(file.orbits, file.first_number)
         if options.emax is None or orbit.quanta <= options.emax
     }
     if not kept:
@@ -36,105 +46,78 @@ def force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int)
     if options.emax is not None and options.emax > (highest := max(orbit.quanta for orbit in file.orbits)):
         raise UsageError(f"{file.name} has orbits only up to emax {highest}, and not up to --emax {options.emax}")
     nucleons = valence_nucleons(file.name, list(kept.values()), file.core, nuclide)
-    is_normal = _is_in_normal_order(file, nuclide, bool(options.normal_ordered))
-    if is_normal and options.hw not in (None, file.remarks.hw):
-        raise UsageError(f"--hw is for a file that lacks the kinetic energy, and {file.name} is in normal order")
-    hw = None if is_normal else _hw_to_add(file, options.hw)
+    check_target(file, nuclide)
+    kinetic = Kinetic(file.hw) if may_be_in_normal_order(file, options) else kinetic_of(file, options)
 
-    hamiltonian = operator_for(file, kept_pairs(file.name, list(kept.values()), max_memory), nuclide.mass)
-    if hw:
-        hamiltonian = hamiltonian._replace(one_body=one_body_kinetic(hamiltonian.orbits, hw, nuclide.mass))
-        if not _has_kinetic_column(file):
-            add_two_body_kinetic(hamiltonian.two_body, hw, nuclide.mass)
-    core = InertCore(str(Nuclide(*map(abs, file.core))), file.constant) if any(file.core) else None
-    name = f"{nuclide} in {Path(file.name).name}"
+    file = file._replace(two_body=file.two_body._replace(tables=_watched(file, options.emax)))
+    listed = operator_for(file, kept_pairs(file.name, list(kept.values()), max_memory), nuclide.mass)
+    normal_order = normal_order_of(file, listed, nucleons, options)
+    is_normal = normal_order is not None and normal_order.value == "yes"
+    has_own_orbits = is_normal or (file.remarks.target is not None and not kinetic_multiple(file))
+    if kinetic.hw and not (any(file.core) or has_own_orbits):
+        warn_of_another_hw(file.name, listed.two_body, float(kinetic.hw.value))
+
     signs = tuple(-1 if count < 0 else 1 for count in file.core)
-    return Force(name, nuclide, nucleons, hamiltonian, list(kept), options.emax, core, is_normal, signs=signs)
+    holes = " and ".join(species for species, sign in zip(SPECIES.values(), signs) if sign < 0)
+    settings = {
+        "hw": kinetic.hw,
+        "emax": None if any(file.core) else Setting(max(orbit.quanta for orbit in kept.values())),
+        "kinetic_mass": kinetic.mass,
+        "normal_ordered": normal_order,
+        "core": core and Setting(_core_name(core) or "none", GIVEN if options.core else FROM_NUMBERS),
+        "holes_of": Setting(holes, FROM_HEADING) if holes else None,
+    }
+    return Force(
+        name=f"{nuclide} in {Path(file.name).name}",
+        nuclide=nuclide,
+        nucleons=nucleons,
+        hamiltonian=with_kinetic(file, listed, kinetic, nuclide.mass),
+        numbers=list(kept),
+        emax=options.emax,
+        settings={name: setting for name, setting in settings.items() if setting},
+        core=InertCore(_core_name(file.core), file.constant) if any(file.core) else None,
+        is_in_normal_order=is_normal,
+        has_own_orbits=has_own_orbits,
+        signs=signs,
+    )
 
 
-def _hw_to_add(file: SntFile, hw: float | None) -> float | None:
-    """The oscillator energy, if the file lacks the kinetic energy."""
-    stated = [block.parameters[0] for block in (file.one_body, file.two_body) if block.method == 10]
-    if len({*stated, *([hw] if hw else [])}) > 1:
-        raise HugenholtzError(f"{file.name}: hw is given as both {stated[0]:g} and {hw or stated[1]:g}")
-    sign = _sign_of_a_bare_potential(file, hw)
-    if sign is None:
-        if hw and not stated:
-            raise UsageError(f"--hw is for a file that lacks the kinetic energy, and {file.name} has all that it needs")
-        if file.two_body.method == 10 and file.two_body.lines and not _has_kinetic_column(file):
-            raise HugenholtzError(f"{file.name}: method 10 needs the column T after each V")
-        return None
-
-    if not (hw := hw or next(iter(stated), None)):
-        raise UsageError(
-            f"{file.name} has no core and {sign}, as in files that leave out the kinetic energy; give --hw to add it"
-            + (", or remove that line if the file has it already" if file.one_body_lines[:, 2].any() else "")
-        )
-    if (hinted := file.remarks.hw or hw_in_name(Path(file.name))) not in (None, hw):
-        log.warning("the name or a comment of %s says that hw is %g, but %g is used", file.name, hinted, hw)
-    if file.one_body_lines[:, 2].any():
-        log.warning("%s has %s, so the kinetic energy for hw = %g replaces its one-body part", file.name, sign, hw)
-    return hw
+def _core_name(core: tuple[int, int]) -> str:
+    return str(Nuclide(*map(abs, core))) if any(core) else ""
 
 
-def _sign_of_a_bare_potential(file: SntFile, hw: float | None) -> str | None:
-    if file.core != (0, 0):
-        return None
-    if file.zero_body_line is not None and not _has_kinetic_column(file):
-        return "a zero-body line"
-    if not file.one_body.lines or (hw and not file.one_body_lines[:, 2].any()):
-        return "no one-body part"
-    if not file.one_body_lines[:, 2].any():
-        log.warning("%s has no core, and its one-body part is zero; --hw would add the kinetic energy", file.name)
+def _core_of(file: SntFile, options: Options) -> tuple[int, int] | None:
+    """The core, if it is not the heading's. For a whole space, imsrg++ writes its reference nucleus there."""
+    if options.core:
+        return options.core
+    has_lowest_orbits = {Orbit(0, 0, 1, tz) for tz in SPECIES} <= set(file.orbits)
+    if min(file.core) > 0 and has_lowest_orbits and (file.remarks.mass or kinetic_multiple(file)):
+        return 0, 0
     return None
 
 
-def _has_kinetic_column(file: SntFile) -> bool:
-    return file.two_body.values_per_line > 1
-
-
-def _is_in_normal_order(file: SntFile, nuclide: Nuclide, is_declared: bool) -> bool:
-    """Whether a Hamiltonian's `file` is in normal order: if its comments say so, or if that `is_declared`.
-
-    Raises HugenholtzError if it is for another `nuclide`, or cannot be in normal order. Doubts are warnings.
-    """
-    check_target(file, nuclide)
-    a, b, values = file.one_body_lines.T
-    is_bound = bool((values[a == b] < 0).any())
-    if not (is_declared or file.remarks.normal_ordered_for):
-        if file.core == (0, 0) and file.constant and is_bound:
-            log.warning(
-                "%s has no core, yet it has a constant and negative one-body energies, as a file in normal order has;"
-                " if it is one, give --normal-ordered", file.name,
-            )  # fmt: skip
-        return False
-    if file.one_body.method or file.two_body.method or not values.any():
-        raise UsageError(
-            f"{file.name} is not in normal order: it has no one-body part, or its elements scale with the mass number"
-        )
-    if not file.constant:
-        log.warning("%s is read as in normal order, but has no zero-body term; the reference is taken as 0", file.name)
-    elif file.core == (0, 0) and not is_bound:
-        log.warning("%s is read as in normal order, but none of its levels is bound; check that it is", file.name)
-    return True
-
-
-def check_target(file: SntFile, nuclide: Nuclide) -> None:
-    """Raise HugenholtzError if a `file` says that it is in normal order for another `nuclide`."""
-    if file.remarks.normal_ordered_for not in (None, nuclide):
-        raise HugenholtzError(
-            f"{file.name} is in normal order with respect to {file.remarks.normal_ordered_for}, and serves no other"
-            f" nucleus; write one for {nuclide}"
-        )
+def _watched(file: SntFile, emax: int | None) -> Iterator[Array]:
+    """A `file`'s two-body tables, and then warnings of what they show up to an `emax`."""
+    quanta = np.array([0, *(orbit.quanta for orbit in file.orbits)])
+    wanted, highest, has_third_column = 2 * (quanta.max() if emax is None else emax), 0, False
+    for table in file.two_body.tables:
+        if highest < wanted and not any(file.core):
+            of_orbits = quanta[table[table[:, 5] != 0, :4].astype(int)]
+            pairs = of_orbits[:, ::2] + of_orbits[:, 1::2]
+            highest = max(highest, pairs.max(initial=0))
+        has_third_column |= file.two_body.values_per_line == 3 and bool(table[:, 6].any())
+        yield table
+    if 0 < highest < wanted:
+        log.warning("%s has no force for pairs above e2max %d, so it is taken as 0 there", file.name, highest)
+    if has_third_column:
+        log.warning(
+            "%s has a density-dependent force between its columns V and T. It is added to V as a plain two-body force;"
+            " NuclearToolkit's own mean field weighs it differently, so the energies will differ", file.name,
+        )  # fmt: skip
 
 
 def operator_for(file: SntFile, pairs: Pairs, mass: int) -> Coupled:
-    """Just what a `file` lists for the orbits of some `pairs`, for a `mass` number. Another's is a warning."""
-    if file.remarks.mass not in (None, mass):
-        log.warning(
-            "%s was made for the mass number %d, so its kinetic energy is wrong for %d; write one for this nucleus",
-            file.name, file.remarks.mass, mass,
-        )  # fmt: skip
+    """Just what a `file` lists for the orbits of some `pairs`, for a `mass` number."""
     places = {orbit: place for place, orbit in enumerate(pairs.orbits)}
     new_orbit = np.array([-1, *(places.get(orbit, -1) for orbit in file.orbits)])  # by the file's number
 

@@ -1,6 +1,7 @@
 """Scalar operators from `.snt` files."""
 
 import logging
+import math
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,9 @@ from hugenholtz.hamiltonians.nuclei.fingerprint import numbers_of
 from hugenholtz.hamiltonians.nuclei.force import kept_pairs
 from hugenholtz.hamiltonians.nuclei.formats.snt import open_snt
 from hugenholtz.hamiltonians.nuclei.formats.snt_file import MOST_ORBITS, Block, SntFile, indices_of
-from hugenholtz.hamiltonians.nuclei.formats.snt_force import check_target, operator_for
+from hugenholtz.hamiltonians.nuclei.formats.snt_force import operator_for
+from hugenholtz.hamiltonians.nuclei.formats.snt_kinetic import warn_of_another_mass
+from hugenholtz.hamiltonians.nuclei.formats.snt_normal_order import check_target
 from hugenholtz.hamiltonians.nuclei.hartree_fock import HartreeFock
 from hugenholtz.hamiltonians.nuclei.m_scheme import Uncoupled, states_of
 from hugenholtz.hamiltonians.nuclei.normal_ordered import out_of_normal_order
@@ -81,17 +84,24 @@ def _in_the_files_orbits(file: SntFile, max_memory: int, hamiltonian: NormalOrde
         raise HugenholtzError(f"the {len(own)} orbits of {file.name} are not those of {hamiltonian.name}")
     nuclide, orbits = Nuclide(*nucleus.nuclide), [Orbit(*orbit) for orbit in nucleus.orbits]
     check_target(file, nuclide)
+    warn_of_another_mass(file, nuclide.mass)
+    if file.hw and nucleus.hw and not math.isclose(float(file.hw.value), nucleus.hw, rel_tol=1e-4):
+        raise HugenholtzError(
+            f"{file.name} is for hw {file.hw.value:g} ({file.hw.origin}), but {hamiltonian.name} for hw {nucleus.hw:g};"
+            " an operator must be in the Hamiltonian's own orbits"
+        )
     operator = operator_for(file, kept_pairs(file.name, orbits, max_memory), nuclide.mass)
-    if file.remarks.normal_ordered_for:
-        if nucleus.files_filling is None:
+    if file.remarks.target:
+        if nucleus.files_filling is not None:
+            return out_of_normal_order(operator, nucleus.files_filling)
+        if operator.constant or not (nucleus.has_own_orbits or "normal_ordered" in hamiltonian.settings):
             raise HugenholtzError(
-                f"{file.name} is in normal order, and in Hartree-Fock orbits, but {hamiltonian.name} is not;"
+                f"{file.name} is in normal order or in Hartree-Fock orbits, but {hamiltonian.name} is not;"
                 " use the Hamiltonian that was written with it"
             )
-        return out_of_normal_order(operator, nucleus.files_filling)
-    if nucleus.files_filling is not None:
+    elif nucleus.has_own_orbits:
         log.warning(
-            "%s is in normal order, and %s does not say that it is. It is read as not in normal order, but in the"
-            " Hamiltonian's own orbits, which are seldom the oscillator's", hamiltonian.name, file.name,
+            "%s is in normal order or in orbits of its own, and %s does not say that it is. It is read as not in normal"
+            " order, but in the Hamiltonian's orbits, which are seldom the oscillator's", hamiltonian.name, file.name,
         )  # fmt: skip
     return operator
