@@ -233,3 +233,27 @@ SELECT h.name AS hamiltonian, q.system AS fingerprint, q.theory AS theory, q.ope
        e.n AS n, e.number AS number, e.value AS value, e.imaginary AS imaginary
 FROM hamiltonians AS h JOIN quantities AS q ON q.hamiltonian = h.id JOIN evaluations AS e ON e.hamiltonian = h.id
 WHERE q.kind = 'expectation value';
+CREATE TABLE systems (
+	fingerprint TEXT NOT NULL, 
+	hamiltonian TEXT NOT NULL, 
+	theory TEXT NOT NULL, 
+	vertices TEXT NOT NULL, 
+	nucleus TEXT, 
+	hw FLOAT, 
+	emax INTEGER, 
+	frozen_core INTEGER, 
+	settings TEXT NOT NULL, 
+	input TEXT NOT NULL, 
+	PRIMARY KEY (fingerprint)
+)
+ WITHOUT ROWID
+
+;
+CREATE VIEW hugenholtz_values AS
+SELECT * FROM diagram_values WHERE fingerprint IN (
+    SELECT fingerprint FROM systems WHERE theory = 'hugenholtz' AND vertices = (SELECT vertices FROM family)
+);
+CREATE VIEW bogoliubov_values AS
+SELECT * FROM diagram_values WHERE fingerprint IN (
+    SELECT fingerprint FROM systems WHERE theory = 'bogoliubov' AND vertices = (SELECT vertices FROM family)
+);

@@ -25,12 +25,12 @@ if TYPE_CHECKING:
         Term,
         classify,
         count,
-        evaluate,
         merge,
         run,
     )
+    from hugenholtz.api.evaluate import evaluate  # by the name alone, mypy may take the module for the function
 
-__version__ = "3.0.0"
+__version__ = "4.0.0"
 
 __all__ = [
     "BogoliubovDiagram",

@@ -174,8 +174,8 @@ def test_kept_values_belong_to_one_hamiltonian_and_one_family(db):
     variants = water, water.with_frozen_core(1), Hamiltonian.pairing(0.5), Hamiltonian.pairing(0.6)
     values = [evaluate(each, 2, db=db, name="same").orders[2] for each in variants]
     assert len(set(values)) == sql(db, "SELECT count(DISTINCT fingerprint) FROM diagram_values")[0][0] == 4
-    with pytest.raises(HugenholtzError, match=r"holds vertices 2, but .* vertices 1,2"):
-        evaluate(Hamiltonian(**rayleigh.random_system(0, 2, 2, (1, 2))), db=DEFAULT_DB)
+    with pytest.raises(HugenholtzError, match=r"holds vertices 2, but .* up to excitation 2"):
+        evaluate(water, max_excitation=2, db=DEFAULT_DB)
 
 
 def test_complex_values_are_kept_whole(db):

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 from pathlib import Path
 
 import numpy as np
@@ -76,8 +77,8 @@ def test_a_part_says_that_it_is_one_and_gives_no_total():
     ("hamiltonian", "options", "words"),
     [
         ("pairing:g=0.7", {}, r"3.db \(.*part 3/3.*\) is for another Hamiltonian"),
-        ("pairing", {"orders": "2-3"}, "3.db .* lacks order 4 of the energy"),
-        ("pairing", {"where": "number > 1"}, "3.db .* have chosen different diagrams"),
+        ("pairing", {"frozen_core": 1}, "3.db .* is for another Hamiltonian: .* with frozen_core 1"),
+        ("pairing", {"where": "number > 1"}, "3.db .* has chosen different diagrams"),
     ],
 )
 def test_merge_names_the_part_that_does_not_fit(hamiltonian, options, words):
@@ -88,6 +89,26 @@ def test_merge_names_the_part_that_does_not_fit(hamiltonian, options, words):
         with pytest.raises(HugenholtzError, match=message):
             merge([f"{i}.db" for i in parts], "all.db", quiet=True)
     assert not Path("all.db").exists()
+
+
+def test_merge_joins_the_whole_sums_and_names_a_stray_one():
+    evaluate(LIH, part=(1, 2), db="1.db")
+    evaluate(LIH, part=(2, 2), db="2.db", frozen_core=1)
+    evaluate(LIH, part=(2, 2), db="2.db")
+    (warning,) = succeed("merge 1.db 2.db --quiet").stderr.splitlines()
+    assert "not merged: orders 2, 3, 4" in warning and "only 2.db has them" in warning
+    assert evaluate(LIH, db=DEFAULT_DB, max_hours=0).orders == pytest.approx(evaluate(LIH).orders, abs=1e-10)
+    assert sql(DEFAULT_DB, "SELECT hamiltonian, frozen_core FROM systems") == [("lih.fcidump", 0)]
+
+
+def test_merge_joins_the_orders_that_all_parts_have_finished():
+    evaluate("pairing", "2-5", part=(1, 2), db="1.db")
+    evaluate("pairing", "2-4", part=(2, 2), db="2.db")
+    sql("1.db", "UPDATE sums SET done = 0 WHERE n = 4")
+    log = succeed("merge 1.db 2.db --quiet").stderr
+    assert re.search(r"order 4 of the energy .* unfinished in 1.db.*repeat", log)
+    assert re.search(r"order 5 of the energy .* 2.db .* lacks them", log)
+    assert evaluate("pairing", "2-3", db=DEFAULT_DB, max_hours=0).complete
 
 
 def test_a_refusal_makes_no_catalogue():

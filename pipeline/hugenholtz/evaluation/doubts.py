@@ -1,12 +1,11 @@
 """Warnings that a series is not what a user may take it for."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Sequence
 
 import numpy as np
 
-from hugenholtz.diagrams.family import Family
-from hugenholtz.evaluation.series import Series, missing_orders
+from hugenholtz.evaluation.series import Series
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import NormalOperator
 
@@ -17,17 +16,15 @@ _MARGIN = 3  # in trials, the true change was up to 0.7 of the plain estimate
 log = logging.getLogger(__name__)
 
 
-def warn_before(hamiltonian: NormalOrdered, family: Family, orders: Collection[int], is_narrowed: bool) -> None:
-    """Warn if some `orders` of a `family`, of which a choice `is_narrowed`, are not a `hamiltonian`'s whole series."""
-    if not set(hamiltonian.vertices) <= set(family.vertices) or family.max_excitation:
-        log.warning("these are partial sums: they have only the diagrams of %s", family)
-    if is_narrowed:
-        log.warning("these are partial sums: they have only the diagrams that were chosen")
-    if missing := missing_orders(orders):
-        named = f"order {missing[0]}"
-        if len(missing) > 1:
-            named = f"orders {', '.join(map(str, missing[:-1]))} and {missing[-1]}"
-        log.warning("the total lacks %s; for the whole series, ask for the orders 2-%d", named, max(orders))
+def warn_before(hamiltonian: NormalOrdered, omissions: Sequence[str], where: str | None) -> None:
+    """Warn of a `hamiltonian`'s levels, and of the `omissions` from its series, which may be due to a `where`."""
+    if omissions:
+        log.warning("these are partial sums: the total lacks %s", " and ".join(omissions))
+    if omissions and "conjugate_weight" in (where or "").lower():
+        log.warning(
+            "the weights in conjugate_weight are not applied, so a diagram does not stand for its conjugate here."
+            " Drop that condition: only one of each pair is computed anyway"
+        )
     if hamiltonian.has_inverted_levels:
         log.warning("a hole lies above a particle, so the series is unlikely to converge; check the reference")
 

@@ -23,6 +23,8 @@ class Series:
     core_energy: float | None = field(default=None, kw_only=True)
     neglected_effect: float = field(default=0, kw_only=True)
     part: tuple[int, int] | None = field(default=None, kw_only=True)
+    complete: bool = field(default=True, kw_only=True)
+    omissions: tuple[str, ...] = field(default=(), kw_only=True)
     theory: str = field(default="hugenholtz", kw_only=True)
     pairing_energy: float | None = field(default=None, kw_only=True)
     chemical_potentials: dict[str, float | None] | None = field(default=None, kw_only=True)

@@ -18,6 +18,7 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
         "reference": series.reference,
         "orders": {n: value.real for n, value in series.orders.items()},
         "total": None if series.part else series.total.real,
+        "complete": series.complete,
         "excitation_classes": {
             n: {level: value.real for level, value in split.items()} for n, split in series.excitation_classes.items()
         },
@@ -78,6 +79,8 @@ def series_html(series: Series) -> str:
 
 
 def _reference_lines(series: Series) -> Iterator[str]:
+    if series.omissions:
+        yield f"Partial: the total lacks {' and '.join(series.omissions)}"
     if series.origins:
         read = (f"{name} {_setting(series.settings[name])} ({origin})" for name, origin in series.origins.items())
         yield f"Read with {', '.join(read)}"
@@ -113,7 +116,7 @@ def _caption(series: Series) -> str:
 
 def _table(series: Series) -> list[list[str]]:
     levels, style = sorted({level for split in series.excitation_classes.values() for level in split}), _style(series)
-    rows = [["order", "correction", "total", *map(class_name, levels)]]
+    rows = [["order", "correction", "partial total" if series.omissions else "total", *map(class_name, levels)]]
     rows.append(["reference", "", _text(series.reference, style)] + [""] * len(levels))
     for n, total in series.running_totals.items():
         split = series.excitation_classes[n]

@@ -14,20 +14,22 @@ import numpy as np
 from hugenholtz.catalogue.contents import Contents, check_holds
 from hugenholtz.catalogue.sqlite.creation import is_yet_to_be_made
 from hugenholtz.catalogue.sqlite.kept_values import keeping_values
+from hugenholtz.catalogue.sqlite.systems import System
 from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.evaluation.budget import budget
+from hugenholtz.evaluation.budget import needs_of
 from hugenholtz.evaluation.density import density_of
 from hugenholtz.evaluation.doubts import neglected_effect, warn_before
 from hugenholtz.evaluation.quantity import DENSITY, Quantity
-from hugenholtz.evaluation.series import Series
+from hugenholtz.evaluation.series import Series, missing_orders
 from hugenholtz.evaluation.summands import Summands, summands_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import number_operators
-from hugenholtz.jobs.evaluation_pool import evaluation_pool
+from hugenholtz.jobs.evaluation_pool import cluster_pool, machine_pool
 from hugenholtz.jobs.summation import Summation, size_of_an_order
 from hugenholtz.selection.source import Source, open_source
-from hugenholtz.selection.summands import WAYS_TO_NARROW, diagrams_by_order
+from hugenholtz.selection.summands import WAYS_TO_NARROW, count_of, diagrams_by_order
+from hugenholtz.settings import values
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import usable_cores
 from hugenholtz.support.wording import counted, duration_text, size_text
@@ -63,12 +65,15 @@ def evaluate(request: Request, resources: Resources) -> Series:
     numbers = [Quantity("particle number", operator) for operator in number_operators(hamiltonian)]
     quantities = {each.key: each for each in (request.quantity, *[DENSITY] * request.wants_density, *numbers)}
     is_new = db is None or is_yet_to_be_made(db)
-    with closing(_source(request, None if is_new else db, resources.max_memory)) as source:
-        family, is_narrowed = source.contents.family, bool(request.sampling or request.where)
-        warn_before(hamiltonian, family, _orders_of(request, request.quantity), is_narrowed)
+    fingerprint = hamiltonian.fingerprint() if db else ""
+    with closing(_source(request, None if is_new else db, fingerprint, resources.max_memory)) as source:
+        family = source.contents.family
         tables = {key: _tables(request, source, quantity) for key, quantity in quantities.items()}
+    omissions = _omissions(request, family, tables[request.quantity.key])
+    warn_before(hamiltonian, omissions, request.where)
     count = sum(len(table.number) for each in tables.values() for table in each)
-    room = budget(hamiltonian, request.quantity, count, resources.workers, resources.max_memory)
+    needs = needs_of(hamiltonian, quantities.values(), resources.max_memory)
+    room = needs.budget(count, resources.workers, resources.max_memory)
     tolerance, scheme = resources.tolerance, resources.scheme
     size = size_of_an_order(hamiltonian, scheme, room) if tolerance is None else 0
     summations = [
@@ -82,17 +87,25 @@ def evaluate(request: Request, resources: Resources) -> Series:
             _check_time(hamiltonian, summations, resources)
         if db:
             kept = stack.enter_context(keeping_values(db, Contents(family, request.part)))
+            settings = {name: setting.value for name, setting in hamiltonian.settings.items()}
+            system = System(
+                request.name, fingerprint, hamiltonian.reference, hamiltonian.theory, family.ranks_text, settings
+            )
             for summation in summations:
-                summation.go_on_from(kept, request.name)
+                summation.go_on_from(kept, system)
         _announce(hamiltonian, summations, resources)
         seconds, orders = _seconds_left(summations), [order for each in summations for order in each.orders]
         for order in orders:  # so that `status` and `merge` know of the later ones too
             order.begin()
-        with evaluation_pool(hamiltonian, quantities, room, seconds, resources.workers, resources.scheduler) as pool:
+        if resources.scheduler and len(seconds):
+            workers = cluster_pool(hamiltonian, quantities, needs, resources.scheduler, resources.max_memory)
+        else:
+            workers = machine_pool(hamiltonian, quantities, needs, room, seconds, resources.workers)
+        with workers as pool:
             for order in orders:
                 order.compute(pool)
-    log.debug("evaluated in %s", duration_text(time.monotonic() - started))
-    return _series(request, family, summations)
+    log.debug("evaluated in %s", duration_text(time.monotonic() - resources.started))
+    return _series(request, family, summations, omissions)
 
 
 def _orders_of(request: Request, quantity: Quantity) -> Sequence[int]:
@@ -101,14 +114,36 @@ def _orders_of(request: Request, quantity: Quantity) -> Sequence[int]:
     return request.orders if quantity.kind == "energy" else range(1, max(request.orders) + 1)
 
 
-def _source(request: Request, path: Path | None, max_memory: int) -> Source:
-    needed = request.hamiltonian.vertices
-    source = open_source(path, Family(needed), request.family, True, max_memory)
+def _source(request: Request, path: Path | None, fingerprint: str, max_memory: int) -> Source:
+    """The catalogue's cap holds for all its values, but each system has its own vertex ranks."""
+    needed, given = request.hamiltonian.vertices, dict(request.family)
+    vertices = given.pop("vertices", None)
+    source = open_source(path, Family(needed), given, True, max_memory)
     family, part = source.contents
-    if "vertices" not in request.family and not set(needed) <= set(family.vertices):
-        family = replace(family, vertices=needed)
     check_holds(path, source.contents, Contents(family, request.part if path else part))
-    return source
+    # Those of its kept values, so that they are found again; or those of the stored diagrams, so that they join.
+    kept = [values.ranks(each.vertices) for each in source.systems().values() if each.input == fingerprint]
+    usual = [*kept, *[family.vertices] * bool(source.orders()), needed]
+    vertices = vertices or next(ranks for ranks in usual if set(needed) <= set(ranks))
+    if vertices == family.vertices:
+        return source
+    source.close()
+    return Source(None, replace(family, vertices=vertices), max_memory)
+
+
+def _omissions(request: Request, family: Family, tables: Sequence[Summands]) -> list[str]:
+    """What the total of some `tables` of a `family` lacks, in words."""
+    needed, omissions = request.hamiltonian.vertices, []
+    if missing := missing_orders(_orders_of(request, request.quantity)):
+        omissions.append(f"order{'s' * (len(missing) > 1)} {', '.join(map(str, missing))}")
+    if lacking := set(needed) - set(family.vertices):
+        omissions.append(f"the diagrams with vertices of rank {' or '.join(map(str, sorted(lacking)))}")
+    if family.max_excitation or request.where or request.sampling:
+        theory = request.hamiltonian.theory
+        whole = sum(count_of(theory, Family(family.vertices, None, each.operator_rank), each.n) for each in tables)
+        if left_out := whole - sum(len(table.number) for table in tables):
+            omissions.append(f"{left_out:,} of the {counted(whole, 'diagram')} of its orders")
+    return omissions
 
 
 def _tables(request: Request, source: Source, quantity: Quantity) -> list[Summands]:
@@ -151,7 +186,7 @@ def _announce(hamiltonian: NormalOrdered, summations: Sequence[Summation], resou
         log.info("%s: nothing is left to compute", work)
 
 
-def _series(request: Request, family: Family, summations: Sequence[Summation]) -> Series:
+def _series(request: Request, family: Family, summations: Sequence[Summation], omissions: list[str]) -> Series:
     hamiltonian, operator = request.hamiltonian, request.quantity.operator
     core, has_density = None if operator else hamiltonian.inert_core, request.wants_density and not request.part
     pairing = hamiltonian.pairing
@@ -174,6 +209,8 @@ def _series(request: Request, family: Family, summations: Sequence[Summation]) -
         relative_to_core=core.name if core else None,
         core_energy=core.energy if core else None,
         part=request.part,
+        complete=not (omissions or request.part),
+        omissions=tuple(omissions),
         theory=hamiltonian.theory,
         pairing_energy=pairing.energy if pairing else None,
         chemical_potentials=potentials or None,

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import apsw
@@ -10,6 +11,7 @@ import apsw
 from hugenholtz.catalogue.contents import Contents, is_whole
 from hugenholtz.catalogue.parquet.files import check_is_free
 from hugenholtz.catalogue.sqlite.connection import explained
+from hugenholtz.catalogue.sqlite.creation import is_yet_to_be_made
 from hugenholtz.catalogue.sqlite.ledger import begin_order, finish_order
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
@@ -30,13 +32,16 @@ log = logging.getLogger(__name__)
 def merge(paths: Sequence[Path], target: Path, on_network: bool | None) -> None:
     """Merge the parts at `paths` into `target`, or go on merging. This needs a process of its own.
 
-    Raises HugenholtzError unless the parts are sound, and the catalogue then has all their diagrams.
+    Sums of values that are not whole are left out, with a warning. Raises HugenholtzError if none is, and unless the
+    parts are sound, and the catalogue then has all their diagrams.
     """
     parts = read_parts(paths)
     for part in parts:
         _check_is_sound(part)
     sums = read_sums(parts)
-    contents = Contents(parts[0].contents.family)
+    if sums.left and not (sums.whole or parts[0].orders):
+        raise HugenholtzError(f"no sum is whole; {sums.left[0]}")
+    contents = _contents_of(target, parts[0])
     stores = {n: order.store for n, order in parts[0].orders.items()}
     existing = inspect(target, contents)
     check_is_free(target, stores, existing.orders if existing else {})
@@ -45,9 +50,20 @@ def merge(paths: Sequence[Path], target: Path, on_network: bool | None) -> None:
     with open_for_writing(target, contents, in_sqlite, on_network) as connection:
         for merger in mergers:
             merger.merge(connection)
-        for each in sums:
+        for each in sums.whole:
             gather(connection, each)
             log.info("%s merged into %s: %s", each[0], target, counted(each[0].share.total, "value"))
+    for reason in sums.left:
+        log.warning("not merged: %s", reason)
+
+
+def _contents_of(target: Path, part: Part) -> Contents:
+    """Kept values have their own vertex ranks, so parts that hold nothing else suit a target with any."""
+    family = part.contents.family
+    if not part.orders and not is_yet_to_be_made(target):
+        with explained(target), closing(open_read_only(target)) as connection:
+            family = replace(family, vertices=read_contents(connection).family.vertices)
+    return Contents(family)
 
 
 class _OrderMerger:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.catalogue.sqlite.kept_values import KeptValues, Share, Subject
+from hugenholtz.catalogue.sqlite.systems import System
 from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.evaluation.budget import MOST_ELEMENTS, Budget
@@ -66,19 +67,26 @@ class Summation:
             tolerance = default_tolerance((size if quantity == ENERGY else max(size, 1)) / sqrt(parts), accuracy)
 
         shares = [self._share(table, part) for table in tables]
-        evaluators = {each: Evaluator(hamiltonian, quantity, each, budget, tolerance) for each in schemes}
-        seconds = {each: [estimate(evaluators[each], own) for own, _ in shares] for each in schemes}
-        method = Method(quantity.key, min(schemes, key=lambda each: sum(map(np.sum, seconds[each]))), tolerance)
-        self.orders = [OrderSum(*share, own, method, accuracy) for share, own in zip(shares, seconds[method.scheme])]
+        estimates: dict[str, list[Estimate]] = {}
+        for each in schemes:
+            evaluator = Evaluator(hamiltonian, quantity, each, budget, tolerance)
+            estimates[each] = [estimate(evaluator, own) for own, _ in shares]
+            preparation = sum(own.preparation for own in estimates[each])
+            if len(hamiltonian.orbitals) > _FEW_STATES and preparation < sum(
+                own.arithmetic.sum() for own in estimates[each]
+            ):
+                break  # only their recoupling can make coupled tensors slower, and planning the others takes long
+        method = Method(quantity.key, min(estimates, key=lambda each: _seconds(estimates[each])), tolerance)
+        log.debug("%s: in the %s-scheme, with the tolerance %.1e", *method)
+        self.orders = [OrderSum(*share, own, method, accuracy) for share, own in zip(shares, estimates[method.scheme])]
 
-    def go_on_from(self, kept: KeptValues, name: str) -> None:
-        """Use the values that are `kept`, and keep new ones there under the Hamiltonian's `name`."""
-        hamiltonian, operator = self._hamiltonian, self.quantity.operator
-        system = name, hamiltonian.reference, hamiltonian.fingerprint(), hamiltonian.theory
-        own_name, fingerprint = (operator.name, operator.fingerprint) if operator else (None, None)
+    def go_on_from(self, kept: KeptValues, system: System) -> None:
+        """Use the values that are `kept` for a `system`, and keep new ones there."""
+        operator = self.quantity.operator
+        name, fingerprint = (operator.name, operator.fingerprint) if operator else (None, None)
         for order in self.orders:
-            subject = Subject(*system, self.quantity.kind, own_name, fingerprint, order.summands.operator_rank)
-            order.go_on_from(kept.ledger(subject, order.share, hamiltonian.basis.nucleus is not None))
+            subject = Subject(system, self.quantity.kind, name, fingerprint, order.summands.operator_rank)
+            order.go_on_from(kept.ledger(subject, order.share))
 
     def sums(self) -> Sums:
         """The sums and the diagrams' values, once all are computed."""

@@ -11,6 +11,7 @@ import numpy as np
 from hugenholtz.catalogue import hints, sql_text
 from hugenholtz.catalogue.conditions import matching
 from hugenholtz.catalogue.contents import is_in_parquet, is_whole
+from hugenholtz.catalogue.joins import warn_of_wrong_joins
 from hugenholtz.catalogue.sqlite.query import matching_rows, run_query
 from hugenholtz.diagrams.batch import Batch, joined
 from hugenholtz.diagrams.names import Span
@@ -45,6 +46,7 @@ class Condition:
             self.count(Span(n, 1, min(1, source.total(n))))
         if self.has_subquery and (in_file := [n for n in orders if self._is_for_the_file(n)]):
             hints.warn_of_missing_rows(where, source.name, source.contents, source.orders(), in_file)
+            warn_of_wrong_joins(f"SELECT * FROM diagrams WHERE {where}", source.contents, source.systems)
 
     def count(self, span: Span) -> int:
         """How many diagrams of a `span` meet it."""

@@ -9,6 +9,7 @@ from typing import Any
 from hugenholtz.catalogue import hints
 from hugenholtz.catalogue.contents import Contents, Evaluation, Order, check_holds, is_in_parquet, is_whole
 from hugenholtz.catalogue.counted_store import CountedStore
+from hugenholtz.catalogue.joins import warn_of_wrong_joins
 from hugenholtz.catalogue.parquet.files import first_flaw
 from hugenholtz.catalogue.query import query
 from hugenholtz.catalogue.sqlite.connection import explained
@@ -16,6 +17,7 @@ from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_evaluations, read_orders
 from hugenholtz.catalogue.sqlite.query import Parameters, forbid_writing
 from hugenholtz.catalogue.sqlite.store import SqliteStore
+from hugenholtz.catalogue.sqlite.systems import System, read_systems
 from hugenholtz.catalogue.store import Store
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.family import Family
@@ -76,6 +78,11 @@ class Source:
         with explained(self.name):
             return read_evaluations(self._connection())
 
+    def systems(self) -> dict[str, System]:
+        """Those of the values that the file keeps, by their fingerprints."""
+        with explained(self.name):
+            return read_systems(self._connection()) if self.path else {}
+
     def total(self, n: int) -> int:
         """How many diagrams order `n` has, stored or not."""
         order = self.orders().get(n)
@@ -110,6 +117,7 @@ class Source:
         self.required_path()
         hints.warn_of_missing_rows(sql, self.name, self.contents, self.orders())
         hints.warn_of_doubtful_comparisons(sql)
+        warn_of_wrong_joins(sql, self.contents, self.systems)
         return self.answer(sql, parameters)
 
     def answer(self, sql: str, parameters: Parameters) -> tuple[list[str], Iterator[tuple[Any, ...]]]:

@@ -3,8 +3,10 @@
 import random
 from collections.abc import Iterator, Sequence
 
+from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ
+from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.selection.bogoliubov.choice import choose_by_name
@@ -31,8 +33,7 @@ def diagrams_by_order(
     spans = [Span(n) for n in reversed(orders)]  # the likeliest refusal first
     for source in sources:
         check_spans(source, spans)
-    counters = (source if theory == HUGENHOLTZ else store_for(theory, source.contents.family) for source in sources)
-    total = sum(counter.total(n) for counter in counters for n in orders)
+    total = sum(count_of(theory, source.contents.family, n) for source in sources for n in orders)
     if not where and not sampling and total > MOST_TO_EVALUATE:
         raise _too_many(f"{total:,}")
 
@@ -44,6 +45,11 @@ def diagrams_by_order(
                 raise _too_many(f"{count:,} or more")
             own[n].append(batch)
     return chosen
+
+
+def count_of(theory: str, family: Family, n: int) -> int:
+    """How many diagrams of order `n` a `theory` has in a `family`."""
+    return totals(family, n).labellings if theory == HUGENHOLTZ else store_for(theory, family).total(n)
 
 
 def _batches(

@@ -11,7 +11,7 @@ from urllib.parse import quote
 from hugenholtz.errors import HugenholtzError
 
 APPLICATION_ID = int.from_bytes(b"HUGZ")
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 BUSY_SECONDS = 30
 CAUSES = {

@@ -16,33 +16,23 @@ from hugenholtz.catalogue.sqlite.creation import create, is_yet_to_be_made
 from hugenholtz.catalogue.sqlite.lock import writer_lock
 from hugenholtz.catalogue.sqlite.opening import open_read_write
 from hugenholtz.catalogue.sqlite.orders import is_outdated
+from hugenholtz.catalogue.sqlite.systems import System, enter_system
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
 
 _SECONDS_BETWEEN_COMMITS = 1
-_SAME_REFERENCE = 1e-7  # of its size
 _THIS_SUM = "hamiltonian = ? AND n = ? AND choice = ? AND deal = ?"
 _ROW = np.dtype([("number", np.int64), ("real", float), ("imaginary", float), ("tolerance", float)])
 
 
 class Subject(NamedTuple):
-    """What some values are of. From `system` on, this is a row of the table `quantities`."""
+    """What some values are of. From `kind` on, this is a row of the table `quantities`."""
 
-    name: str
-    reference: float
-    system: str  # the Hamiltonian's fingerprint
-    theory: str
+    system: System
     kind: str
     operator: str | None
     operator_fingerprint: str | None
     operator_rank: int | None
-
-    @property
-    def fingerprint(self) -> str:
-        """An energy's values go by the Hamiltonian's own."""
-        if self.kind == "energy":
-            return self.system
-        return digest((self.system, self.kind, self.operator_fingerprint, self.operator_rank))
 
 
 class Share(NamedTuple):
@@ -127,39 +117,26 @@ class KeptValues:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
-    def ledger(self, subject: Subject, share: Share, has_solved_field: bool) -> Ledger:
-        """The ledger of a `share` for a `subject`. Its reference counts too, if it `has_solved_field`."""
+    def ledger(self, subject: Subject, share: Share) -> Ledger:
+        """The ledger of a `share` for a `subject`."""
         with self._connection as connection:
-            if has_solved_field:
-                subject = apart_from_other_minima(connection, subject)
             return Ledger(connection, enter(connection, subject), share)
-
-
-def is_same_reference(first: float, second: float) -> bool:
-    """Whether two reference energies can be those of one mean field."""
-    return abs(first - second) <= _SAME_REFERENCE * max(1, abs(first))
-
-
-def apart_from_other_minima(connection: Connection, subject: Subject) -> Subject:
-    """The same input can have several mean fields. The first that was kept has the plain fingerprint."""
-    sql = "SELECT reference FROM hamiltonians JOIN quantities ON hamiltonian = id WHERE system = ? LIMIT 1"
-    kept = one_row(connection, sql, subject.system)
-    if kept is None or is_same_reference(kept[0], subject.reference):
-        return subject
-    return subject._replace(system=digest((subject.system, f"{subject.reference:.7e}")))
 
 
 def enter(connection: Connection, subject: Subject) -> int:
     """The id of a `subject`, which is added if it is new, and otherwise gets its present names."""
-    name, operator = (text and text.encode(errors="replace").decode() for text in (subject.name, subject.operator))
+    system, name = enter_system(connection, subject.system)
+    fingerprint = system  # an energy's values go by the system's own
+    if subject.kind != "energy":
+        fingerprint = digest((system, subject.kind, subject.operator_fingerprint, subject.operator_rank))
     connection.execute(
         "INSERT OR IGNORE INTO hamiltonians SELECT ifnull(max(id), 0) + 1, ?, ?, ? FROM hamiltonians",
-        (name, subject.fingerprint, subject.reference),
+        (name, fingerprint, subject.system.reference),
     )
-    number: int = one_row(connection, "SELECT id FROM hamiltonians WHERE fingerprint = ?", subject.fingerprint)[0]
-    connection.execute("UPDATE hamiltonians SET name = ? WHERE id = ?", (name, number))
-    quantity = subject._replace(operator=operator)[2:]
-    connection.execute("REPLACE INTO quantities VALUES (?, ?, ?, ?, ?, ?, ?)", (number, *quantity))
+    number: int = one_row(connection, "SELECT id FROM hamiltonians WHERE fingerprint = ?", fingerprint)[0]
+    quantity = subject._replace(operator=subject.operator and subject.operator.encode(errors="replace").decode())[1:]
+    row = (number, system, subject.system.theory, *quantity)
+    connection.execute("REPLACE INTO quantities VALUES (?, ?, ?, ?, ?, ?, ?)", row)
     return number
 
 

@@ -62,7 +62,7 @@ def check_sqlite_version() -> None:
 
 
 def _connect(path: Path, mode: str, timeout: float = BUSY_SECONDS) -> sqlite3.Connection:
-    return sqlite3.connect(uri(path, mode), timeout, uri=True, check_same_thread=False)
+    return sqlite3.connect(uri(path, mode), timeout=timeout, uri=True, check_same_thread=False)
 
 
 def _check_is_ours(path: Path) -> None:

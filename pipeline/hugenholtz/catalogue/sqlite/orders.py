@@ -25,14 +25,19 @@ def read_orders(connection: Connection) -> dict[int, Order]:
     }
 
 
+def format_of(connection: Connection) -> int:
+    """A catalogue's format version."""
+    return int(one_row(connection, "PRAGMA user_version")[0])
+
+
 def is_outdated(connection: Connection) -> bool:
     """Whether a catalogue has an older format than this release writes."""
-    return bool(one_row(connection, "PRAGMA user_version")[0] < FORMAT_VERSION)
+    return format_of(connection) < FORMAT_VERSION
 
 
 def has_sums(connection: Connection) -> bool:
     """Whether a catalogue's format records how far its evaluations are."""
-    return bool(one_row(connection, "PRAGMA user_version")[0] >= 3)
+    return format_of(connection) >= 3
 
 
 def read_evaluations(connection: Connection) -> list[Evaluation]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,6 +42,8 @@ def read_parts(paths: Sequence[Path]) -> list[Part]:
         if part.contents.part is None:
             raise HugenholtzError(f"{part.path} is a whole catalogue, not a part made with --part")
         (index, count), family = part.contents.part, part.contents.family
+        if not part.orders:  # kept values have their own vertex ranks
+            family = replace(family, vertices=whole[0].vertices if whole else family.vertices)
         if whole not in (None, (family, count)):
             first = next(iter(parts.values()))
             raise HugenholtzError(

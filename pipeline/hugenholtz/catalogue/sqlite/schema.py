@@ -122,6 +122,15 @@ _table(
     ForeignKeyConstraint(["hamiltonian"], ["hamiltonians.id"]),
 )
 _table(
+    "systems",
+    Column("fingerprint", Text, primary_key=True),
+    *(Column(name, Text, nullable=False) for name in ("hamiltonian", "theory", "vertices")),
+    Column("nucleus", Text),
+    Column("hw", Float),
+    *(Column(name, Integer) for name in ("emax", "frozen_core")),
+    *(Column(name, Text, nullable=False) for name in ("settings", "input")),
+)
+_table(
     "sums",
     *_key("hamiltonian", "n"),
     *(Column(name, Text, primary_key=True) for name in ("choice", "deal")),

@@ -1,7 +1,9 @@
 """Checking that the parts of evaluations make wholes, and gathering their values in one catalogue."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,14 +15,13 @@ from hugenholtz.catalogue.sqlite.kept_values import (
     Matrix,
     Share,
     Subject,
-    apart_from_other_minima,
     enter,
-    is_same_reference,
 )
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.orders import has_sums
 from hugenholtz.catalogue.sqlite.parts import Part
-from hugenholtz.errors import HugenholtzError
+from hugenholtz.catalogue.sqlite.systems import differences, read_systems
+from hugenholtz.support.wording import counted
 
 
 class PartOfSum(NamedTuple):
@@ -32,29 +33,55 @@ class PartOfSum(NamedTuple):
     matrix: Matrix | None
 
     def __str__(self) -> str:
-        subject = self.subject
-        return f"order {self.share.n} of {subject.operator or 'the ' + subject.kind} for {subject.name}"
+        return f"order {self.share.n} of {self.series}"
+
+    @property
+    def series(self) -> str:
+        """What it is an order of, in words."""
+        return f"{self.subject.operator or 'the ' + self.subject.kind} for {self.subject.system.name}"
+
+    def is_of_same_series(self, other: "PartOfSum") -> bool:
+        """Whether both have the same system and quantity."""
+        quantities = (
+            (each.kind, each.operator_fingerprint, each.operator_rank) for each in (self.subject, other.subject)
+        )
+        return len(set(quantities)) == 1 and self.subject.system.is_same(other.subject.system)
 
 
-def read_sums(parts: Sequence[Part]) -> list[list[PartOfSum]]:
-    """Each sum's parts. Raises HugenholtzError unless all `parts` have finished their shares of the same sums."""
+class Sums(NamedTuple):
+    whole: list[list[PartOfSum]]  # each one's parts
+    left: list[str]  # for the others, what is wrong and the way out
+
+
+def read_sums(parts: Sequence[Part]) -> Sums:
+    """The sums of which all `parts` have finished their shares, and those of which they have not."""
     held = [_read(part.path) for part in parts]
-    every = {key: example for own in reversed(held) for key, example in own.items()}
-    # The odd one out is the one that lacks what most of the others have.
-    for key in sorted(every, key=lambda key: -sum(key in own for own in held)):
-        for part, own in zip(parts, held):
-            if key not in own or not _has_same_field(own[key].subject, every[key].subject):
-                raise HugenholtzError(_why_lacking(part, list(own.values()), every[key]))
-            if own[key].done < own[key].share.share:
-                raise HugenholtzError(f"{part.path} ({part.contents}) is unfinished at {own[key]}; repeat its command")
-    return [[own[key] for own in held] for key in every]
+    groups: dict[tuple[object, ...], list[list[PartOfSum]]] = {}
+    for each in chain.from_iterable(held):
+        alike = groups.setdefault((each.subject.system.input, *each.share[:3]), [])
+        if group := next((group for group in alike if group[0].is_of_same_series(each)), None):
+            group.append(each)
+        else:
+            alike.append([each])
+
+    whole, orders_left = [], defaultdict(set)
+    for group in sorted(chain.from_iterable(groups.values()), key=len, reverse=True):  # so the odd part is blamed
+        if why := _why_not_whole(group, parts, held):
+            orders_left[group[0].series, why].add(group[0].share.n)
+        else:
+            whole.append(sorted(group, key=lambda each: len(each.subject.system.name)))
+    left = [
+        f"order{'s' * (len(orders) > 1)} {', '.join(map(str, sorted(orders)))} of {series}: {why}"
+        for (series, why), orders in orders_left.items()
+    ]
+    return Sums(whole, left)
 
 
 def gather(connection: apsw.Connection, parts: Sequence[PartOfSum]) -> None:
     """Copy the values of one sum's `parts`, and then record it as whole. Doing it again does no harm."""
     first, n = parts[0], parts[0].share.n
     with connection:
-        subject = enter(connection, apart_from_other_minima(connection, first.subject))
+        subject = enter(connection, first.subject)
     for part in parts:
         with explained(part.path):
             connection.execute("ATTACH ? AS part", (uri(part.path, "ro"),))
@@ -83,39 +110,51 @@ def _copy(connection: apsw.Connection, n: int, source: int, target: int) -> None
     )
 
 
-def _read(path: Path) -> dict[tuple[object, ...], PartOfSum]:
+def _read(path: Path) -> list[PartOfSum]:
     with explained(path), closing(open_read_only(path)) as connection:
         if not has_sums(connection):
-            return {}
+            return []
+        systems = read_systems(connection)
         rows = connection.execute(
-            "SELECT id, name, reference, system, theory, kind, operator, operator_fingerprint, operator_rank,"
+            "SELECT id, system, kind, operator, operator_fingerprint, operator_rank,"
             " n, choice, deal, total, share, done, matrix, tolerance, error"
             " FROM hamiltonians JOIN quantities AS q ON q.hamiltonian = id JOIN sums AS s ON s.hamiltonian = id"
             " WHERE deal != '' ORDER BY id, n"
         ).fetchall()
-    sums: dict[tuple[object, ...], PartOfSum] = {}
+    sums = []
     for row in rows:
-        subject, share, (done, elements, *accuracy) = Subject(*row[1:9]), Share(*row[9:14]), row[14:]
+        subject, share, (done, elements, *accuracy) = Subject(systems[row[1]], *row[2:6]), Share(*row[6:11]), row[11:]
         matrix = Matrix(np.frombuffer(elements, "<c16"), *accuracy) if elements else None
-        sums[subject.fingerprint, *share[:3]] = PartOfSum(path, row[0], subject, share, done, matrix)
+        sums.append(PartOfSum(path, row[0], subject, share, done, matrix))
     return sums
 
 
-def _has_same_field(first: Subject, second: Subject) -> bool:
-    return first.system == second.system and is_same_reference(first.reference, second.reference)
+def _why_not_whole(
+    group: Sequence[PartOfSum], parts: Sequence[Part], held: Sequence[Sequence[PartOfSum]]
+) -> str | None:
+    having = {each.path for each in group}
+    if lacking := [(part, own) for part, own in zip(parts, held) if part.path not in having]:
+        more = f"; {counted(len(lacking), 'part')} in all lack them" * (len(lacking) > 1)
+        if len(group) == 1 and len(parts) > 1:
+            return (
+                f"only {group[0].path} has them, and {_what_it_has(*lacking[0], group[0])}."
+                " If they were meant, give every part that command"
+            )
+        return f"{_what_it_has(*lacking[0], group[0])}{more}. Give every part the same command"
+    if unfinished := [str(each.path) for each in group if each.done < each.share.share]:
+        more = f" and {len(unfinished) - 1} more" * (len(unfinished) > 1)
+        return f"unfinished in {unfinished[0]}{more}. If they are wanted, repeat those parts' command for these orders"
+    return None
 
 
-def _why_lacking(part: Part, own: Sequence[PartOfSum], wanted: PartOfSum) -> str:
-    name, other = f"{part.path} ({part.contents})", wanted.subject
-    if own and not any(_has_same_field(each.subject, other) for each in own):
-        first = own[0].subject
-        return (
-            f"{name} is for another Hamiltonian: {first.name} with the reference {first.reference:.10g},"
-            f" where {wanted.path} has {other.name} with {other.reference:.10g}"
-        )
-    alike = [each for each in own if (each.subject.fingerprint, each.share.n) == (other.fingerprint, wanted.share.n)]
+def _what_it_has(part: Part, own: Sequence[PartOfSum], wanted: PartOfSum) -> str:
+    """In the place of the `wanted` sum."""
+    name, system = f"{part.path} ({part.contents})", wanted.subject.system
+    if own and not any(each.subject.system.is_same(system) for each in own):
+        other = own[0].subject.system
+        how = ", ".join(differences(other, system)) or f"the reference {other.reference:.10g}"
+        return f"{name} is for another Hamiltonian: {other.name} with {how}"
+    alike = [each for each in own if each.is_of_same_series(wanted) and each.share.n == wanted.share.n]
     if any(each.share.choice == wanted.share.choice for each in alike):
-        return f"{name} and {wanted.path} have split {wanted} in different ways; make all parts with one release"
-    if alike:
-        return f"{name} and {wanted.path} have chosen different diagrams for {wanted}; give all the same options"
-    return f"{name} lacks {wanted}, which {wanted.path} has; give every part the same command"
+        return f"{name} has split them in another way, as another release may"
+    return f"{name} has chosen different diagrams" if alike else f"{name} lacks them"

@@ -1,0 +1,84 @@
+"""The *systems* whose values a catalogue keeps: a Hamiltonian with its reference, and a family to number them in."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from hugenholtz.catalogue.sqlite.connection import Connection
+from hugenholtz.catalogue.sqlite.orders import format_of
+from hugenholtz.support.digests import digest
+
+_SAME_REFERENCE = 1e-7  # of its size
+_COLUMNS_FOR_SETTINGS = ("nucleus", "hw", "emax", "frozen_core")
+_MOST_DIFFERENCES, _LONGEST_DIFFERENCE = 2, 60  # in a name
+_OF_FAMILY = "(SELECT vertices FROM family), '{}'"
+_SYSTEMS_BY_FORMAT = {
+    1: f"SELECT fingerprint, name, fingerprint, reference, 'hugenholtz', {_OF_FAMILY} FROM hamiltonians",
+    3: f"SELECT system, min(name), system, reference, theory, {_OF_FAMILY}"
+    " FROM hamiltonians JOIN quantities ON hamiltonian = id GROUP BY system ORDER BY min(id)",
+    4: "SELECT system, s.hamiltonian, input, reference, s.theory, vertices, settings"
+    " FROM hamiltonians JOIN quantities AS q ON q.hamiltonian = id JOIN systems AS s ON s.fingerprint = system"
+    " GROUP BY system ORDER BY min(id)",
+}
+
+
+class System(NamedTuple):
+    name: str
+    input: str  # the Hamiltonian's own fingerprint
+    reference: float
+    theory: str
+    vertices: str  # the ranks of the family in which its diagrams' numbers count
+    settings: Mapping[str, str | int | float]
+
+    def is_same(self, other: "System") -> bool:
+        """Whether their values are the same ones. One input can have several mean fields."""
+        is_near = abs(self.reference - other.reference) <= _SAME_REFERENCE * max(1, abs(self.reference))
+        return is_near and (self.input, self.vertices) == (other.input, other.vertices)
+
+
+def read_systems(connection: Connection) -> dict[str, System]:
+    """A catalogue's systems by their fingerprints, in any format."""
+    sql = _SYSTEMS_BY_FORMAT[max(each for each in _SYSTEMS_BY_FORMAT if each <= format_of(connection))]
+    return {row[0]: System._make((*row[1:-1], json.loads(row[-1]))) for row in connection.execute(sql)}
+
+
+def enter_system(connection: Connection, system: System) -> tuple[str, str]:
+    """The fingerprint of a `system`, and a name that no other has. It is added if it is new.
+
+    The first system of an input has the input's own fingerprint, and the first of a name has that name.
+    """
+    known, energy = read_systems(connection), f"{system.reference:.7e}"
+    for fingerprint in (system.input, digest((system.input, energy)), digest((system.input, energy, system.vertices))):
+        if fingerprint not in known or known[fingerprint]._replace(input=system.input).is_same(system):
+            break
+    others = [other for key, other in known.items() if key != fingerprint]
+    name = _own_name(system._replace(name=system.name.encode(errors="replace").decode()), fingerprint, others)
+    settings = {"frozen_core": 0, **system.settings}
+    columns = [settings.get(column) for column in _COLUMNS_FOR_SETTINGS]
+    row = (fingerprint, name, system.theory, system.vertices, *columns, json.dumps(system.settings), system.input)
+    connection.execute("REPLACE INTO systems VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+    connection.execute(
+        "UPDATE hamiltonians SET name = ? WHERE id IN (SELECT hamiltonian FROM quantities WHERE system = ?)",
+        (name, fingerprint),
+    )
+    return fingerprint, name
+
+
+def differences(system: System, other: System) -> list[str]:
+    """In words, the first few settings that tell a `system` from an `other`, if those of both are known."""
+    own, others = ({**each.settings, "vertices": each.vertices} for each in (system, other))
+    if system.input == other.input or not (system.settings and other.settings):
+        return [f"vertices {system.vertices}"] * (system.vertices != other.vertices)
+    changed = [name for name in own | others if own.get(name) != others.get(name)]
+    words = [f"{name} {own[name]}" if name in own else f"no {name}" for name in changed]
+    return [word for word in words if len(word) <= _LONGEST_DIFFERENCE][:_MOST_DIFFERENCES]
+
+
+def _own_name(system: System, fingerprint: str, others: Sequence[System]) -> str:
+    by_name = {other.name: other for other in others}
+    if system.name not in by_name:
+        return system.name
+    words = differences(system, by_name[system.name])
+    if not words or f"{system.name} ({', '.join(words)})" in by_name:
+        words.append(fingerprint[:8])
+    return f"{system.name} ({', '.join(words)})"
