@@ -247,3 +247,13 @@ def test_a_space_of_holes_speaks_of_nucleons():
         for field in fields:
             assert getattr(other, field) == pytest.approx(getattr(one, field), abs=1e-4)
     assert one.shape["gamma"] != pytest.approx(30, abs=5)  # where the two signs would look alike
+
+
+@pytest.mark.parametrize("reference", ["bogoliubov", "deformed"])
+def test_an_operator_that_does_not_fit_beside_the_hamiltonian_is_refused(reference):
+    orbits = [(0, 4, 9, NEUTRONS), (0, 4, 7, NEUTRONS), (1, 2, 5, NEUTRONS), (1, 2, 3, NEUTRONS)]
+    nucleus = Nucleus(orbits, {(a, a): 3.0 * a for a in range(4)}, {(0, 0, 0, 0, 0): -3.0})
+    Path("x.snt").write_text(snt_file(nucleus, core=(2, 2)))
+    hamiltonian = Hamiltonian.read("x.snt", nucleus="6He", reference=reference)
+    with pytest.raises(HugenholtzError, match=r"the operator would take .* beside the"):
+        evaluate(hamiltonian, 1, operator=Operator(v2=np.zeros((28,) * 4)), max_memory="8MB")

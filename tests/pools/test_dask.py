@@ -5,7 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -21,18 +21,36 @@ LEVELS = [-20, -20, -5, -5, 0, 0, 8, 8]
 SLOW_RUN = "run 6 --shard-depth 15 --scheduler"
 
 
-@pytest.fixture
-def cluster():
-    """A real scheduler and two real workers on loopback: its address, and their processes."""
+@contextmanager
+def cluster_of(count, flags="--no-nanny", on_scheduler=None, on_workers=None):
+    """A real scheduler and real workers on loopback: its address, and their processes. Each may have a folder first
+    on its path."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
     with ExitStack() as stack, open("dask.log", "w") as log:
         options = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-        commands = [f"scheduler --port {port} {options}", *[f"worker {address} --nthreads 1 --no-nanny {options}"] * 2]
-        processes = [stack.enter_context(started(command, program=dask, stderr=log)) for command in commands]
-        wait_until(lambda: Path("dask.log").read_text().count("Registered to") == 2, pause=0.1)
+        worker = f"worker {address} --nthreads 1 {flags} {options}", on_workers
+        processes = [
+            stack.enter_context(
+                started(command, program=dask, stderr=log, env=os.environ | {"PYTHONPATH": first or ""})
+            )
+            for command, first in [(f"scheduler --port {port} {options}", on_scheduler), *[worker] * count]
+        ]
+        wait_until(lambda: Path("dask.log").read_text().count("Registered to") == count, pause=0.1)
         yield address, *processes
+
+
+@pytest.fixture
+def cluster():
+    with cluster_of(2) as running:
+        yield running
+
+
+def folder_with(file, text):
+    Path("first", file).parent.mkdir(parents=True)
+    Path("first", file).write_text(text)
+    return str(Path("first").absolute())
 
 
 def test_dask_gives_the_same_rows_though_a_worker_is_killed(cluster, small_catalogue):
@@ -143,3 +161,35 @@ def test_open_shells_travel(cluster, options):
     remote, local = (evaluate(orders=2, density=True, scheduler=each, **options) for each in (cluster[0], None))
     assert remote.diagrams == pytest.approx(local.diagrams, abs=1e-12)
     assert remote.density.total == pytest.approx(local.density.total, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [('__version__ = "3.0.0"', "has hugenholtz 3.0.0"), ("raise ImportError", "lacks hugenholtz")]
+)
+def test_workers_of_another_release_or_of_none_are_refused(text, words):
+    with cluster_of(1, on_workers=folder_with("hugenholtz/__init__.py", text)) as (address, *_):
+        for command in ("evaluate pairing", "run 4"):
+            assert words in fail(f"{command} --scheduler {address}")
+
+
+def test_the_scheduler_needs_no_hugenholtz():
+    with cluster_of(1, on_scheduler=folder_with("hugenholtz/__init__.py", "raise ImportError")) as (address, *_):
+        assert evaluate("pairing", scheduler=address).diagrams == pytest.approx(evaluate("pairing").diagrams)
+        succeed(f"run 4 --scheduler {address}")
+
+
+def test_a_worker_that_dies_again_and_again_ends_the_job():
+    hook = "lambda event, about: event == 'import' and about[0] == 'hugenholtz.jobs.chunks' and os._exit(9)"
+    deadly = f"import os, sys; sys.addaudithook({hook})"
+    with cluster_of(1, "--nanny", on_workers=folder_with("sitecustomize.py", deadly)) as (address, *_):
+        assert re.search("(died|die again and again); give each", fail(f"evaluate pairing --scheduler {address}"))
+
+
+def test_the_plan_stays_within_the_workers_own_memory():
+    command = f"evaluate {DATA / 'bh_ccpvdz.fcidump.gz'} --orders 5 --json --scheme m"
+    with cluster_of(1, "--nanny --memory-limit 300MB") as (address, *_):
+        assert "needs Dask workers of at least" in fail(f"{command} --scheduler {address}")
+    with cluster_of(2, "--nanny --memory-limit 520MB") as (address, *_):
+        remote = json.loads(succeed(f"{command} --scheduler {address}").stdout)
+        assert not re.search("Pausing|exceeded", Path("dask.log").read_text())
+    assert remote["orders"] == pytest.approx(json.loads(succeed(command).stdout)["orders"], abs=1e-9)

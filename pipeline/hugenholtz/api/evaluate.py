@@ -93,11 +93,12 @@ def evaluate(
             is within 1e-9 of its exact value.
         db: A catalogue in which to keep the diagrams' values, and from which to go on. It is made if there is none.
         name: The Hamiltonian's name there.
-        workers: How many cores to use, by default all that are allowed. With a `scheduler`, each Dask worker's threads.
+        workers: How many cores to use, by default all that are allowed.
         part: Do only one share of the work, such as `(3, 16)` or `"3/16"`, for `merge` to join. It goes into `db`, by
             default `catalogue.part-I-of-N.sqlite`.
         scheduler: The address of a Dask scheduler, whose workers replace the local ones.
-        max_memory: For all local workers together, or for each Dask worker: bytes, or a size such as `"4GB"`.
+        max_memory: For all local workers together, or for each Dask worker unless its own limit is lower: bytes, or a
+            size such as `"4GB"`.
         max_hours: Refuse work on this machine that is estimated to take longer.
 
     Returns:
@@ -134,13 +135,15 @@ def evaluate(
     normal = normal.without_core(parse_named("frozen_core", values.whole_number, frozen_core))
     quantity = ENERGY
     if operator is not None:
-        quantity = Quantity("expectation value", in_normal_order(bare_operator_of(operator, memory), normal))
+        quantity = Quantity("expectation value", in_normal_order(bare_operator_of(operator, memory), normal, memory))
 
     from hugenholtz.jobs import evaluate as job  # every refusal has come before Numba's slow import
 
     name = name or normal.name
     request = job.Request(normal, quantity, wants_density, chosen, family, where, sampling, path, name, pool.part)
-    resources = job.Resources(pool.workers or usable_cores(), memory, max_hours, tolerance, scheme, pool.scheduler)
+    resources = job.Resources(
+        pool.workers or usable_cores(), memory, max_hours, tolerance, scheme, pool.scheduler, started
+    )
     energies = Energies(**vars(job.evaluate(request, resources)))
     if energies.density and density_file:
         save_density(energies.density, density_file)

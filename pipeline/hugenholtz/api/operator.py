@@ -1,5 +1,6 @@
 """Operators, whose expectation values `evaluate` gives."""
 
+import sys
 from os import PathLike
 from typing import Self
 
@@ -97,7 +98,9 @@ class Operator:
         if not isinstance(hamiltonian, Hamiltonian):
             raise UsageError(f"hamiltonian: must be a Hamiltonian, not {hamiltonian!r}")
         normal, rank = normal_order_of(hamiltonian, {}, 0), parse_named("rank", values.whole_number, rank, 1, 2)
-        return whole_array(in_normal_order(self._bare, normal).interactions, rank, normal.orbitals)
+        return whole_array(
+            in_normal_order(self._bare, normal, parse_memory(sys.maxsize)).interactions, rank, normal.orbitals
+        )
 
     @property
     def name(self) -> str:

@@ -1,15 +1,22 @@
 """How memory is shared out."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
+from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.quantity import Quantity
 from hugenholtz.evaluation.schemes import number_type
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
+from hugenholtz.support.wording import size_text
 
 _BYTES_PER_DIAGRAM = 400
 _TENSORS_AT_ONCE = 6  # both halves, their arranged copies, a product, and their layouts
+_CACHE_SHARE = 8 / 15  # of what is free; the rest is for the workers
+_PYTHON, _DASK_WORKER = 250_000_000, 280_000_000  # with the libraries and kernels loaded
+_BELOW_SPILLING = 0.68  # of a Dask worker's limit: at 0.7 it moves data to disk, and at 0.8 it pauses
+_LEAST_FREE = 20_000_000
 MOST_ELEMENTS = 2**22  # larger tensors are no faster, and crowd the cache
 
 
@@ -18,14 +25,38 @@ class Budget(NamedTuple):
     most_elements: int  # in any one tensor
 
 
-def budget(hamiltonian: NormalOrdered, quantity: Quantity, diagrams: int, workers: int, max_memory: int) -> Budget:
-    """Of what the elements and the results leave, 40% is for the cache, 35% for the workers and 25% for Python.
+class Needs(NamedTuple):
+    """What an evaluation of the Hamiltonian `name` holds throughout, and what one element of a tensor takes."""
 
-    Raises HugenholtzError if the `hamiltonian` itself takes over half of `max_memory`.
-    """
+    name: str
+    held: int
+    item_bytes: int
+
+    def budget(self, diagrams: int, workers: int, max_memory: int) -> Budget:
+        """For that many local `workers`. Python gets a quarter of what the elements and the `diagrams` leave."""
+        left = max(max_memory - self.held - _BYTES_PER_DIAGRAM * diagrams, max_memory // 4)
+        python = max(left // 4, min(_PYTHON, max_memory // 4, 3 * left // 4))
+        return self._shared_out(left - python, workers)
+
+    def budget_on_dask(self, threads: int, limit: int, max_memory: int) -> Budget:
+        """For a worker with that many `threads`, and a `limit` unless 0. Raises HugenholtzError if that is too low."""
+        wanted, free = self.budget(0, threads, max_memory), int(_BELOW_SPILLING * limit) - _DASK_WORKER - self.held
+        if limit and free < _LEAST_FREE:
+            needed = (self.held + _DASK_WORKER + _LEAST_FREE) / _BELOW_SPILLING
+            raise HugenholtzError(
+                f"{self.name} needs Dask workers of at least {size_text(needed)}, and one has {size_text(limit)};"
+                " give each more memory, as with fewer processes on a node"
+            )
+        return min(wanted, self._shared_out(free, threads)) if limit else wanted
+
+    def _shared_out(self, free: int, workers: int) -> Budget:
+        elements = int((1 - _CACHE_SHARE) * free) // (workers * _TENSORS_AT_ONCE * self.item_bytes)
+        return Budget(int(_CACHE_SHARE * free), max(1, min(elements, MOST_ELEMENTS)))
+
+
+def needs_of(hamiltonian: NormalOrdered, quantities: Collection[Quantity], max_memory: int) -> Needs:
+    """Those of some `quantities`. Raises HugenholtzError if the `hamiltonian` takes over half of `max_memory`."""
     check_fits(hamiltonian.name, "its elements", hamiltonian.size, max_memory)
-    held = hamiltonian.size + (quantity.operator.size if quantity.operator else 0)
-    item_bytes = np.dtype(number_type(hamiltonian, quantity)).itemsize
-    free = max(max_memory - held - _BYTES_PER_DIAGRAM * diagrams, max_memory // 4)
-    elements = int(0.35 * free) // (workers * _TENSORS_AT_ONCE * item_bytes)
-    return Budget(int(0.4 * free), max(1, min(elements, MOST_ELEMENTS)))
+    held = hamiltonian.size + sum(quantity.operator.size for quantity in quantities if quantity.operator)
+    item_bytes = max(np.dtype(number_type(hamiltonian, quantity)).itemsize for quantity in quantities)
+    return Needs(hamiltonian.name, held, item_bytes)

@@ -11,7 +11,7 @@ from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.arrays import as_numbers, check_elements, load_arrays
 from hugenholtz.hamiltonians.coupling import Interaction
 from hugenholtz.hamiltonians.normal_order import Dense, NormalOrdered
-from hugenholtz.hamiltonians.operators import BareOperator, Parts, check_spatial, other_orbitals
+from hugenholtz.hamiltonians.operators import BareOperator, CheckRoom, Parts, check_spatial, other_orbitals
 from hugenholtz.support.array_type import Array
 
 _KEYS = ("constant", "v1", "v2", "chemists")
@@ -54,7 +54,9 @@ def _check_chemists(name: str, integrals: Array) -> None:
             raise UsageError(f"{name}: chemists is not Hermitian: it must hold (pq|rs) = (rs|pq) = (qp|sr)*")
 
 
-def _array_parts(name: str, constant: float, arrays: Mapping[str, Array], hamiltonian: NormalOrdered) -> Parts:
+def _array_parts(
+    name: str, constant: float, arrays: Mapping[str, Array], hamiltonian: NormalOrdered, _: CheckRoom
+) -> Parts:
     count, basis = len(hamiltonian.labels.species), hamiltonian.basis
     one_body = arrays.get("v1", np.zeros((count, count)))
     if one_body.shape == (2, basis.of_each_spin, basis.of_each_spin):
@@ -73,7 +75,8 @@ def _array_parts(name: str, constant: float, arrays: Mapping[str, Array], hamilt
         two_body = partial(_spin_free, arrays["chemists"])
     is_spin_free = "v2" not in arrays and ("v1" not in arrays or arrays["v1"].shape == (basis.of_each_spin,) * 2)
     data = np.array([key in arrays for key in ("v1", "v2", "chemists")]), *(arrays[key] for key in sorted(arrays))
-    return Parts(constant, one_body, two_body, data, any(map(np.iscomplexobj, arrays.values())), is_spin_free)
+    is_complex, size = any(map(np.iscomplexobj, arrays.values())), sum(array.nbytes for array in arrays.values())
+    return Parts(constant, one_body, two_body, data, is_complex, is_spin_free, size=size)
 
 
 def _spin_free(chemists: Array, orbitals: Sequence[Array]) -> Array:

@@ -22,6 +22,7 @@ Occupied = Mapping[str, Sequence[int | str]]  # the filled orbitals as the input
 
 PARITY_BITS = 8
 _OWN_ORBITALS = Basis()
+_MOST_FOR_ELEMENTS = 0.7  # of the memory, for a Hamiltonian's and an operator's together
 _DEGENERATE = 1e-7  # of the range of the levels
 
 log = logging.getLogger(__name__)
@@ -117,6 +118,14 @@ class NormalOrdered:
             self.energies[own & is_hole].max(initial=-np.inf) > self.energies[own & ~is_hole].min(initial=np.inf)
             for own in (species == each for each in np.unique(species))
         )
+
+    def check_room(self, name: str, size: int, max_memory: int) -> None:
+        """Raise HugenholtzError unless an operator `name` of that `size` leaves room for the sums in `max_memory`."""
+        if (needed := int((self.size + size) / _MOST_FOR_ELEMENTS)) > max_memory:
+            raise HugenholtzError(
+                f"{name} would take {size_text(size)} beside the {size_text(self.size)} of {self.name}, which needs"
+                f" {size_text(needed)} in all; {how_to_get_memory(max_memory, needed)}, or use fewer orbitals"
+            )
 
     def fingerprint(self) -> str:
         """Changes with anything that changes a diagram's value, and not with the file's name or spelling."""

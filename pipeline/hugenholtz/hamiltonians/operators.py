@@ -9,10 +9,14 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians import vacuum as quasiparticles
 from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction, Interaction, Shape, SpinFree
-from hugenholtz.hamiltonians.normal_order import Dense, NormalOrdered, whole_array
-from hugenholtz.hamiltonians.rotation import rotated
+from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, whole_array
+from hugenholtz.hamiltonians.rotation import Channels, rotated
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
+
+CheckRoom = Callable[[int], None]  # it raises HugenholtzError unless an operator may take so many bytes
+
+_WHOLE_ARRAYS = 13  # five vertices, the elements themselves, and the terms of one vertex as it is made
 
 
 class QuasiparticleVertices(NamedTuple):
@@ -44,10 +48,10 @@ class Parts(NamedTuple):
 
 
 class BareOperator(NamedTuple):
-    """`parts` raises HugenholtzError for a Hamiltonian whose orbitals are not the operator's."""
+    """`parts` raises HugenholtzError for a Hamiltonian whose orbitals are not the operator's, or for lack of room."""
 
     name: str
-    parts: Callable[[NormalOrdered], Parts]
+    parts: Callable[[NormalOrdered, CheckRoom], Parts]
 
 
 class NormalOperator(NamedTuple):
@@ -62,13 +66,21 @@ class NormalOperator(NamedTuple):
     fingerprint: str
 
 
-def in_normal_order(operator: BareOperator, hamiltonian: NormalOrdered) -> NormalOperator:
-    """The `operator` with respect to the `hamiltonian`'s reference, frozen core included."""
-    parts, occupied = operator.parts(hamiltonian), hamiltonian.occupied_orbitals
+def in_normal_order(operator: BareOperator, hamiltonian: NormalOrdered, max_memory: int) -> NormalOperator:
+    """The `operator` with respect to the `hamiltonian`'s reference, frozen core included.
+
+    Raises HugenholtzError if their orbitals differ, or they are too large together for `max_memory`.
+    """
+    check_room = partial(hamiltonian.check_room, operator.name, max_memory=max_memory)
+    parts, occupied = operator.parts(hamiltonian, check_room), hamiltonian.occupied_orbitals
+    check_room(parts.size)
     if hamiltonian.vacuum:
+        if parts.two_body and not parts.around_vacuum:
+            parts = parts._replace(size=_WHOLE_ARRAYS * (16 if parts.is_complex else 8) * len(parts.one_body) ** 4)
+            check_room(parts.size)
         return _around_vacuum(operator.name, parts, hamiltonian)
     if (rotation := hamiltonian.basis.rotation) is not None:
-        parts = _rotated(parts, rotation, hamiltonian.labels.species)
+        parts = _rotated(parts, rotation, hamiltonian.labels, check_room)
     every, field = np.arange(len(parts.one_body)), np.zeros_like(parts.one_body)
     if parts.field is not None:
         field = parts.field
@@ -102,8 +114,13 @@ def number_operators(hamiltonian: NormalOrdered) -> list[NormalOperator]:
     return operators
 
 
-def _rotated(parts: Parts, rotation: Array, species: Array) -> Parts:
-    two_body = rotated(parts.two_body, rotation, species) if parts.two_body else None
+def _rotated(parts: Parts, rotation: Array, labels: Labels, check_room: CheckRoom) -> Parts:
+    two_body = None
+    if parts.two_body:
+        # Only a nucleus's scalar is sure to keep every label.
+        labels = labels if parts.coupled else Labels.of_species(labels.species)
+        check_room(parts.size + np.result_type(rotation, parts.one_body).itemsize * Channels.of(labels).elements)
+        two_body = rotated(parts.two_body, rotation, labels)
     one_body, size = rotation.conj().T @ parts.one_body @ rotation, two_body.elements.nbytes if two_body else 0
     return parts._replace(one_body=one_body, two_body=two_body, coupled=None, field=None, size=size)
 

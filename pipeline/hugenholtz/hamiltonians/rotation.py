@@ -1,58 +1,89 @@
-"""A two-body interaction between new orbitals, each of which is a mixture of old ones of its own species."""
+"""A two-body interaction between new orbitals, each of which is a mixture of old ones with its own labels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import numpy as np
 
 from hugenholtz.hamiltonians.coupling import Interaction
+from hugenholtz.hamiltonians.normal_order import Labels
 from hugenholtz.support.array_type import Array
+
+_ELEMENTS_AT_ONCE = 2**18
+
+
+class Channels(NamedTuple):
+    """Pairs of orbitals, grouped by their total labels. Each of the first three arrays goes by both orbitals."""
+
+    channel: Array
+    place: Array  # within the channel, which pq and qp share
+    sign: Array  # 1 for the one of the two that is stored, -1 for the other, and 0 for pp
+    sizes: Array
+
+    @classmethod
+    def of(cls, labels: Labels) -> "Channels":
+        """For orbitals with these `labels`, of one or two species."""
+        species, projection, parities = labels
+        totals = np.add.outer(species, species), np.add.outer(projection, projection), parities[:, None] ^ parities
+        channel = np.unique(np.reshape(totals, (3, -1)), axis=1, return_inverse=True)[1].reshape(len(species), -1)
+        rank = species.argsort(kind="stable").argsort()
+        sign = np.sign(rank - rank[:, None]).astype(np.int8)
+        sizes, place = np.bincount(channel[sign > 0], minlength=channel.max() + 1), np.zeros_like(channel)
+        for each, size in enumerate(sizes):
+            place[(channel == each) & (sign > 0)] = np.arange(size)
+        return cls(channel, place + place.T, sign, sizes)
+
+    @property
+    def elements(self) -> int:
+        """How many an interaction has."""
+        return int(self.sizes @ self.sizes)
 
 
 @dataclass(frozen=True, eq=False)
 class Rotated:
-    """An `Interaction` that is stored whole for each pair of one or two species."""
+    """An `Interaction` that is stored as a matrix for each channel."""
 
-    elements: Array  # by the sum of the two species, and then by each orbital's place within its own
-    species: Array
-    places: Array
+    channels: Channels
+    starts: Array
+    elements: Array
 
     def __call__(self, orbitals: Sequence[Array]) -> Array:
-        species, places = [self.species[each] for each in orbitals], [self.places[each] for each in orbitals]
-        signs, indices = [], []
-        for first, second in ((0, 1), (2, 3)):
-            is_turned = species[first] > species[second]
-            signs.append(1 - 2 * is_turned)
-            indices += [
-                np.where(is_turned, places[one], places[other]) for one, other in ((second, first), (first, second))
-            ]
-        kinds = species[0] + species[1]
-        block: Array = self.elements[kinds, *indices] * signs[0] * signs[1] * (kinds == species[2] + species[3])
+        (p, q, r, s), (channel, place, sign, sizes) = orbitals, self.channels
+        bras = channel[p, q]
+        factors = sign[p, q] * sign[r, s] * (bras == channel[r, s])
+        places = self.starts[bras] + place[p, q] * sizes[bras] + place[r, s]
+        block: Array = self.elements.take(places, mode="clip") * factors
         return block
 
 
-def rotated_bytes(species: Array, item_bytes: int = 8) -> int:
-    """What `rotated` gives for orbitals of these `species`."""
-    counts = np.bincount(species)
-    return item_bytes * (2 * len(counts) - 1) * int(counts.max()) ** 4
+def rotated(interaction: Interaction, rotation: Array, labels: Labels) -> Rotated:
+    """An `interaction` between the columns of a `rotation`, where both keep the `labels`."""
+    channels, kind = Channels.of(labels), np.result_type(interaction([np.zeros(1, int)] * 4), rotation, float)
+    starts, elements = (channels.sizes**2).cumsum() - channels.sizes**2, np.zeros(max(1, channels.elements), kind)
+    for channel in np.flatnonzero(channels.sizes):
+        p, q = np.nonzero((channels.channel == channel) & (channels.sign > 0))
+        matrix = elements[starts[channel] :][: len(p) ** 2].reshape(len(p), -1)
+        height = max(1, _ELEMENTS_AT_ONCE // len(p))
+        for start in range(0, len(p), height):
+            rows = slice(start, start + height)
+            matrix[rows] = interaction([p[rows, None], q[rows, None], p, q])
+        are_alike = labels.species[p[0]] == labels.species[q[0]]
+        _rotate_columns(matrix, p, q, rotation, are_alike)
+        _rotate_columns(matrix.T, p, q, rotation.conj(), are_alike)
+    return Rotated(channels, starts, elements)
 
 
-def rotated(interaction: Interaction, rotation: Array, species: Array) -> Rotated:
-    """An `interaction` between the columns of a `rotation`, each of which has the `species` of its row."""
-    members = [np.flatnonzero(species == each) for each in range(species.max() + 1)]
-    places = np.empty(len(species), int)
-    for own in members:
-        places[own] = np.arange(len(own))
-    kind = np.result_type(interaction([np.zeros(1, int)] * 4), rotation, float)
-    elements = np.zeros((2 * len(members) - 1, *[max(map(len, members))] * 4), kind)
-    for first, second in combinations_with_replacement(range(len(members)), 2):
-        one, other = members[first], members[second]
-        outer, inner = rotation[np.ix_(one, one)], rotation[np.ix_(other, other)]
-        block = elements[first + second, : len(one), : len(other), : len(one), : len(other)]
-        for row, orbital in zip(block, one):  # a slab at a time, so that no second copy is needed
-            slab = interaction([np.array(orbital), *np.ix_(other, one, other)])
-            row[:] = np.tensordot(inner.conj(), outer.T @ slab @ inner, (0, 0))
-        for column in range(len(other)):
-            block[:, column] = np.tensordot(outer.conj(), block[:, column], (0, 0))
-    return Rotated(elements, species, places)
+def _rotate_columns(matrix: Array, p: Array, q: Array, rotation: Array, are_alike: bool) -> None:
+    """In place and a few rows at a time, for columns that stand for the antisymmetric pairs of `p` and `q`."""
+    firsts, seconds = (np.union1d(p, q),) * 2 if are_alike else (np.unique(p), np.unique(q))
+    first, second = firsts.searchsorted(p), seconds.searchsorted(q)
+    left, right = rotation[np.ix_(firsts, firsts)].T, rotation[np.ix_(seconds, seconds)]
+    height = max(1, _ELEMENTS_AT_ONCE // (len(firsts) * len(seconds)))
+    for start in range(0, len(matrix), height):
+        rows = matrix[start : start + height]
+        square = np.zeros((len(rows), len(firsts), len(seconds)), matrix.dtype)
+        square[:, first, second] = rows
+        if are_alike:
+            square[:, second, first] = -rows
+        rows[:] = (left @ square @ right)[:, first, second]

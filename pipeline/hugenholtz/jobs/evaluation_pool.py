@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
-from hugenholtz.evaluation.budget import Budget
+from hugenholtz.evaluation.budget import Budget, Needs
 from hugenholtz.evaluation.quantity import Quantity
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.jobs.chunks import Workshop
@@ -28,28 +28,35 @@ def _start_method() -> str:
 
 
 @contextmanager
-def evaluation_pool(
+def cluster_pool(
+    hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], needs: Needs, scheduler: str, max_memory: int
+) -> Iterator[Pool]:
+    """The workers of a `scheduler`, each within `max_memory` and within the limit of the smallest.
+
+    The tasks' argument is a workshop for the `hamiltonian` and its `quantities`, which have these `needs`. Raises
+    HugenholtzError if the scheduler cannot be reached, or a worker is too small.
+    """
+    from hugenholtz.pools.dask import dask_pool
+
+    with dask_pool(scheduler) as cluster:
+        # The pieces of a diagram fit together only if all workers cut it alike, so all get one budget.
+        budgets = [needs.budget_on_dask(each.threads, each.memory, max_memory) for each in cluster.first_workers()]
+        cluster.share((Workshop(hamiltonian, quantities, Budget(*map(min, zip(*budgets)))),))
+        yield cluster
+
+
+@contextmanager
+def machine_pool(
     hamiltonian: NormalOrdered,
     quantities: Mapping[str, Quantity],
+    needs: Needs,
     budget: Budget,
     seconds: Array,
     workers: int,
-    scheduler: str | None,
 ) -> Iterator[Pool]:
-    """That many `workers`, or those of a `scheduler`, for diagrams that take some `seconds` each.
-
-    The tasks' argument is a workshop for the `hamiltonian` and its `quantities`. Local workers share the `budget`.
-    """
-    if scheduler and len(seconds):
-        from hugenholtz.pools.dask import dask_pool
-
-        with dask_pool(scheduler, (Workshop(hamiltonian, quantities, budget),)) as cluster:
-            yield cluster
-        return
-
-    method, each = _start_method(), _BYTES_OF_A_PROCESS[_start_method()]
-    if method == "fresh":
-        each += hamiltonian.size + sum(own.operator.size for own in quantities.values() if own.operator)
+    """As `cluster_pool`, with that many local `workers` who share a `budget`, for diagrams of some `seconds` each."""
+    method = _start_method()
+    each = _BYTES_OF_A_PROCESS[method] + needs.held * (method == "fresh")
     processes = min(workers, int(0.75 * budget.cache_bytes) // each)  # they are paid for from the cache
     small = seconds[seconds < _SMALL_DIAGRAM].sum()
     are_worth_it = small > max(_SECONDS_TO_REPAY[method], seconds.sum() / 2)

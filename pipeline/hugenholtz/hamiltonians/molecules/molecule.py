@@ -26,7 +26,7 @@ from hugenholtz.hamiltonians.molecules.semicanonical import semicanonical_rotati
 from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, holes_first, rising_holes
 from hugenholtz.hamiltonians.options import Options, Ranges
 from hugenholtz.hamiltonians.provenance import Setting
-from hugenholtz.hamiltonians.rotation import rotated, rotated_bytes
+from hugenholtz.hamiltonians.rotation import Channels, rotated
 from hugenholtz.support.array_type import Array
 
 _NEGLIGIBLE_FOCK = 1e-6  # of the integrals' scale: what an ordinary SCF leaves off the diagonal
@@ -87,9 +87,9 @@ def normal_ordered(
     if rotation is not None:
         if is_singlet:  # both spins must keep the same orbitals
             rotation = np.kron(np.eye(2), rotation[: len(spins) // 2, : len(spins) // 2])
-        size = rotated_bytes(spins, fock.itemsize)
+        size = fock.itemsize * Channels.of(labels).elements
         check_fits(name, "its semicanonical integrals", size, max_memory)
-        fock, two_body = rotation.conj().T @ fock @ rotation, rotated(integrals.antisymmetrised, rotation, spins)
+        fock, two_body = rotation.conj().T @ fock @ rotation, rotated(integrals.antisymmetrised, rotation, labels)
     interaction: Interaction = two_body or integrals.antisymmetrised
     off_diagonal = fock - np.diag(fock.diagonal())
     largest = np.abs(off_diagonal).max()

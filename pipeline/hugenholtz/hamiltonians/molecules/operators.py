@@ -8,7 +8,7 @@ import numpy as np
 from hugenholtz.hamiltonians.molecules.fcidump.reader import read_operator_fcidump
 from hugenholtz.hamiltonians.molecules.integrals import Integrals
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.hamiltonians.operators import BareOperator, Parts, check_spatial, other_orbitals
+from hugenholtz.hamiltonians.operators import BareOperator, CheckRoom, Parts, check_spatial, other_orbitals
 
 
 def read_molecular_operator(path: Path, max_memory: int) -> BareOperator:
@@ -16,7 +16,7 @@ def read_molecular_operator(path: Path, max_memory: int) -> BareOperator:
     return BareOperator(path.name, partial(_molecular_parts, path.name, read_operator_fcidump(path, max_memory)))
 
 
-def _molecular_parts(name: str, integrals: Integrals, hamiltonian: NormalOrdered) -> Parts:
+def _molecular_parts(name: str, integrals: Integrals, hamiltonian: NormalOrdered, _: CheckRoom) -> Parts:
     count, pair = integrals.numbering.shape[1], integrals.pair
     if not hamiltonian.basis.of_each_spin and not hamiltonian.basis.nucleus and integrals.restricted:
         pair = pair[:count, :count]  # the Hamiltonian has general spin orbitals, and so has this
@@ -31,4 +31,5 @@ def _molecular_parts(name: str, integrals: Integrals, hamiltonian: NormalOrdered
     two_body = integrals._replace(pair=pair).antisymmetrised if integrals.two_body.any() else None
     is_complex = np.iscomplexobj(integrals.one_body)
     data = pair, integrals.one_body, integrals.two_body
-    return Parts(integrals.constant, integrals.one_body[pair], two_body, data, is_complex, integrals.restricted)
+    one_body, size = integrals.one_body[pair], integrals.two_body.nbytes if two_body else 0
+    return Parts(integrals.constant, one_body, two_body, data, is_complex, integrals.restricted, size=size)

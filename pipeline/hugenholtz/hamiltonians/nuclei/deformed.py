@@ -12,7 +12,7 @@ from hugenholtz.hamiltonians.nuclei.force import Force
 from hugenholtz.hamiltonians.nuclei.m_scheme import Uncoupled, states_of
 from hugenholtz.hamiltonians.nuclei.shape import shape_of
 from hugenholtz.hamiltonians.options import DEFORMED
-from hugenholtz.hamiltonians.rotation import rotated, rotated_bytes
+from hugenholtz.hamiltonians.rotation import Channels, rotated
 
 log = logging.getLogger(__name__)
 
@@ -21,27 +21,29 @@ def deformed_nucleus(force: Force, max_memory: int) -> NormalOrdered:
     """A `force` in its deformed orbitals. Raises HugenholtzError if it is too large, or they do not converge."""
     hamiltonian, orbits = force.hamiltonian, force.hamiltonian.orbits
     states = states_of(orbits)
-    species, size = states.labels.species, rotated_bytes(states.labels.species)
-    check_fits(force.name, "its elements between deformed orbitals", size, max_memory, "a lower --emax")
+    species, most = states.labels.species, 8 * Channels.of(states.labels).elements  # with no axis of symmetry
+    check_fits(force.name, "its elements between deformed orbitals", most, max_memory, "a lower --emax")
     found = DeformedHartreeFock(force.name, hamiltonian, force.nucleons).lowest()
     of_nucleons = found.density * np.array(force.signs)[species]  # but for a multiple of 1, which has no shape
     shape, sequence = shape_of(orbits, of_nucleons), holes_first(found.is_occupied)
     log.info("reference: deformed Hartree-Fock, %s%s", shape["kind"], ", with m as a label" * found.is_axial)
+    labels = states.labels._replace(projection=states.m * found.is_axial)
+    interaction = rotated(Uncoupled(hamiltonian.two_body, states), found.orbitals, labels)
     return NormalOrdered(
         name=force.name,
         reference=found.energy - (hamiltonian.constant if force.core else 0),
         energies=found.levels[sequence],
         holes=sum(force.nucleons),
         orbitals=sequence,
-        interactions={(2, 2): rotated(Uncoupled(hamiltonian.two_body, states), found.orbitals, species)},
+        interactions={(2, 2): interaction},
         vertices=(2,),
         data=numbers_of(hamiltonian),
         occupied={},
-        labels=states.labels._replace(projection=states.m * found.is_axial),
+        labels=labels,
         basis=Basis(nucleus=force.basis(np.eye(len(orbits))), rotation=found.orbitals),
         unit="MeV",
         inert_core=force.core,
-        derived_bytes=size,
+        derived_bytes=interaction.elements.nbytes,
         shape=shape,
         derivation=(DEFORMED, *map(str, force.nucleons)),
     )

@@ -23,7 +23,7 @@ from hugenholtz.hamiltonians.nuclei.normal_ordered import out_of_normal_order
 from hugenholtz.hamiltonians.nuclei.nuclides import Nuclide
 from hugenholtz.hamiltonians.nuclei.orbits import Orbit
 from hugenholtz.hamiltonians.nuclei.quasiparticles import two_body_vertices, vertex_bytes
-from hugenholtz.hamiltonians.operators import BareOperator, Parts
+from hugenholtz.hamiltonians.operators import BareOperator, CheckRoom, Parts
 
 _ROUND_OFF = 1e-4
 _BYTES_PER_LINE = 100  # while the adjoints are looked up
@@ -56,7 +56,7 @@ def _check_is_hermitian(name: str, block: Block, rank: int) -> None:
         raise HugenholtzError(f"{name} is not Hermitian: the element {orbits} differs from its adjoint")
 
 
-def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Parts:
+def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered, check_room: CheckRoom) -> Parts:
     operator, nucleus = _in_the_files_orbits(file, max_memory, hamiltonian), hamiltonian.basis.nucleus
     assert nucleus is not None
     numbers = numbers_of(operator)
@@ -66,6 +66,7 @@ def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Parts:
     parts = Parts(operator.constant, states.spread(operator.one_body), Uncoupled(operator.two_body, states), numbers)
     if hamiltonian.vacuum:
         size = vertex_bytes(file.name, operator.two_body.bras, max_memory)
+        check_room(size + operator.two_body.elements.nbytes)
         return parts._replace(is_scalar=True, size=size, around_vacuum=two_body_vertices(operator, hamiltonian.vacuum))
     filling = np.bincount(states.orbit[hamiltonian.occupied_orbitals], minlength=len(operator.orbits)) > 0
     field = HartreeFock(file.name, operator).potential(np.diag(filling.astype(float)))
