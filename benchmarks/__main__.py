@@ -27,6 +27,7 @@ GROUPS = {
     "molecules": energies.molecules,
     "nuclei": energies.nuclei,
     "open-shells": energies.open_shells,
+    "schemes": energies.schemes,
     "density": energies.density,
     "bogoliubov-diagrams": energies.bogoliubov_diagrams,
     "sharing": energies.sharing,

@@ -3,6 +3,7 @@
 import re
 import statistics
 import time
+from functools import partial
 from pathlib import Path
 
 from cluster import on_dask
@@ -63,7 +64,7 @@ def _in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:
     for what, arguments in cases.items():
         cost = bench.median(f"evaluate {arguments} --diagrams --log-file evaluate.log")
         measured = f"{cost.seconds:.1f} s: {cost.seconds / yardstick:.1f} T, {cost.megabytes:.0f} MB"
-        report(what, f"{measured}; {_estimate(bench.folder / 'evaluate.log')}")
+        report(what, f"{measured}; announced {_estimate(bench.folder / 'evaluate.log')}")
 
 
 def _force(bench: Bench, emax: int, ending: str) -> str:
@@ -71,6 +72,24 @@ def _force(bench: Bench, emax: int, ending: str) -> str:
     if not path.exists():
         (write_snt if ending == "snt" else write_me2j)(path, emax)
     return path.name
+
+
+def schemes(bench: Bench) -> None:
+    """Cases on both sides of where the two schemes cost the same."""
+    pairs = DATA / "nuclei" / "pairs_at_closure.snt"
+    cases = {
+        "22O in two orbits, orders 2 to 5": f"{pairs} --nucleus 22O --orders 2-5",
+        "4He, emax 2, order 5": f"{_force(bench, 2, 'snt')} --hw 16 --nucleus 4He --orders 5",
+        "16O, emax 2, order 5": f"{_force(bench, 2, 'snt')} --hw 16 --nucleus 16O --orders 5",
+        "BH, cc-pVDZ, order 5": f"{_fcidump(bench, BH, 'cc-pVDZ')} --orders 5",
+    }
+    for what, arguments in cases.items():
+        commands = [f"evaluate {arguments} {flag}" for flag in ("", "--scheme j", "--scheme m")]
+        usual, j, m = (cost.seconds for cost in bench.medians(*(partial(bench.hugenholtz, each) for each in commands)))
+        report(
+            f"{what}: default, j and m",
+            f"{usual:.1f} s, {j:.1f} s and {m:.1f} s: {usual / min(j, m):.2f} of the faster",
+        )
 
 
 def density(bench: Bench) -> None:
@@ -139,8 +158,5 @@ def _yardstick(bench: Bench) -> float:
 
 
 def _estimate(log: Path) -> str:
-    """The last run's own estimate, against the time that its sums took."""
-    text = log.read_text()
-    (estimate,) = re.findall(r"roughly (.*?) with", text)[-1:]
-    (took,) = re.findall(r"evaluated in (.*)", text)[-1:]
-    return f"estimated {estimate} for sums that took {took}"
+    """The time that the last run announced."""
+    return re.findall(r"roughly (.*?) with", log.read_text())[-1]

@@ -1,5 +1,6 @@
 """Coupled tensors give every diagram the value that the m-scheme gives it."""
 
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -75,3 +76,14 @@ def test_recoupling_is_orthogonal_at_the_momenta_of_emax_16():
     matrix[np.repeat(np.arange(34), np.diff(starts)), sources] = weights
     matrix *= np.outer(dimensions, 1 / dimensions)
     np.testing.assert_allclose(matrix @ matrix.T, np.eye(34), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "scheme"),
+    [("nuclei/pairs_at_closure.snt", {"nucleus": "22O"}, "m"), ("bh_ccpvdz.fcidump.gz", {}, "j")],
+)
+def test_the_default_scheme_counts_the_making_of_recoupling_matrices(file, options, scheme, caplog):
+    """In a few orbits of high j, that takes far longer than the sums."""
+    with caplog.at_level(logging.DEBUG, "hugenholtz"):
+        evaluate(DATA / file, 5, part=(1, 30), **options)
+    assert f"in the {scheme}-scheme" in caplog.text

@@ -1,6 +1,7 @@
 """Evaluating a series."""
 
 import logging
+import time
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -110,6 +111,7 @@ def evaluate(
     >>> round(evaluate(Hamiltonian.pairing(g=1), 2).orders[2], 6)
     -0.219048
     """
+    started = time.monotonic()
     chosen, memory = parse_setting("orders", orders), parse_memory(max_memory)
     family = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
     pool = Settings(**parse_settings({"workers": workers, "part": part, "scheduler": scheduler}))

@@ -1,5 +1,8 @@
 """The value of one diagram."""
 
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
 import numpy as np
 
 from hugenholtz.diagrams.term import Term
@@ -18,6 +21,11 @@ from hugenholtz.support.array_type import Array
 
 _SECONDS_PER_DIAGRAM = 1.5e-4
 _COMPLEX_SLOWDOWN = 2.5
+
+
+class Work(NamedTuple):
+    arithmetic: float  # in seconds on one core
+    preparations: Mapping[Hashable, float]  # likewise, for what is made once for all diagrams
 
 
 class Evaluator:
@@ -42,13 +50,14 @@ class Evaluator:
         """Make every evaluation that is under way raise CancelledError soon."""
         self._contractor.cancelled = True
 
-    def seconds(self, term: Term, shared: float) -> float:
-        """About how long a `term` takes, if it does the part `shared` of the work that it has in common with others."""
+    def work(self, term: Term, shared: float) -> Work:
+        """That for a `term`, if it does the part `shared` of what it has in common with others."""
         network = network_of(term, self._levels.down, self._levels.up)
         if self._vanishes(network):
-            return _SECONDS_PER_DIAGRAM / 4
-        arithmetic = self._planner.seconds(self._planner.plan(network), shared)
-        return _SECONDS_PER_DIAGRAM + arithmetic * self._slowdown
+            return Work(_SECONDS_PER_DIAGRAM / 4, {})
+        plan = self._planner.plan(network)
+        arithmetic = self._planner.seconds(plan, shared) * self._slowdown
+        return Work(_SECONDS_PER_DIAGRAM + arithmetic, self._planner.preparations(plan))
 
     def value(self, term: Term, piece: int = 0, pieces: int = 1) -> tuple[Array, float]:
         """A `term`'s value, or one `piece` of the `pieces` that add up to it; and the tolerance that it used.

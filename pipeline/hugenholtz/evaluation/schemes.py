@@ -10,8 +10,6 @@ from hugenholtz.evaluation.tensors.interface import Algebra
 from hugenholtz.evaluation.tensors.levels import Levels
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 
-_MOST_STATES_TO_COMPARE = 32  # with more, coupled tensors were faster in every trial
-
 
 def number_type(hamiltonian: NormalOrdered, quantity: Quantity) -> type:
     """What holds the elements of a `hamiltonian` and of a `quantity`'s operator."""
@@ -19,16 +17,14 @@ def number_type(hamiltonian: NormalOrdered, quantity: Quantity) -> type:
 
 
 def schemes_to_try(hamiltonian: NormalOrdered, quantity: Quantity, wanted: str | None) -> list[str]:
-    """Those of "m" and "j" that may be the cheapest, or just the `wanted` one. Raises UsageError if it cannot serve."""
+    """Those of "j" and "m" that can serve, or just the `wanted` one. Raises UsageError if it cannot serve."""
     coupling, operator = hamiltonian.coupling, quantity.operator
     if coupling is None or (operator and operator.coupled is None):
         if wanted == "j":
             cause = "the operator's arrays may break" if coupling else f"the reference of {hamiltonian.name} breaks"
             raise UsageError(f"--scheme j needs rotational symmetry, or for a molecule that of spin, which {cause}")
         return ["m"]
-    if wanted:
-        return [wanted]
-    return ["j"] if len(hamiltonian.orbitals) > _MOST_STATES_TO_COMPARE else ["m", "j"]
+    return [wanted] if wanted else ["j", "m"]
 
 
 def algebra_for(hamiltonian: NormalOrdered, quantity: Quantity, scheme: str, cache: Cache) -> tuple[Levels, Algebra]:

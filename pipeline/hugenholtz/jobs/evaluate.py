@@ -57,6 +57,7 @@ class Resources(NamedTuple):
     tolerance: float | None  # None for one that keeps each order within ACCURACY
     scheme: str | None  # None for the cheaper
     scheduler: str | None
+    started: float  # on the monotonic clock, before the input was read
 
 
 def evaluate(request: Request, resources: Resources) -> Series:
@@ -81,7 +82,6 @@ def evaluate(request: Request, resources: Resources) -> Series:
         for key, quantity in quantities.items()
     ]
 
-    started = time.monotonic()
     with ExitStack() as stack:
         if is_new:  # so that a refusal leaves no file
             _check_time(hamiltonian, summations, resources)
@@ -157,7 +157,7 @@ def _tables(request: Request, source: Source, quantity: Quantity) -> list[Summan
 
 
 def _seconds_left(summations: Sequence[Summation]) -> Array:
-    return np.concatenate([order.seconds_left for summation in summations for order in summation.orders])
+    return np.concatenate([order.left.arithmetic for summation in summations for order in summation.orders])
 
 
 def _check_time(hamiltonian: NormalOrdered, summations: Sequence[Summation], resources: Resources) -> tuple[str, float]:
@@ -167,7 +167,7 @@ def _check_time(hamiltonian: NormalOrdered, summations: Sequence[Summation], res
     if hamiltonian.vacuum:
         work = f"{count} with {hamiltonian.particles} quasiparticles"
     cores = 1 if resources.scheduler else min(resources.workers, usable_cores())
-    seconds = float(_seconds_left(summations).sum()) / cores
+    seconds = sum(order.left.seconds for summation in summations for order in summation.orders) / cores
     if seconds > 3600 * resources.max_hours and not resources.scheduler:
         raise HugenholtzError(
             f"{work} would take roughly {duration_text(seconds)}; {WAYS_TO_NARROW},"
@@ -180,8 +180,10 @@ def _announce(hamiltonian: NormalOrdered, summations: Sequence[Summation], resou
     work, seconds = _check_time(hamiltonian, summations, resources)
     if seconds:
         workers = "one core of the cluster" if resources.scheduler else counted(resources.workers, "worker")
-        duration, memory = duration_text(max(seconds, 0.1)), size_text(resources.max_memory)
-        log.info("%s: roughly %s with %s, within %s", work, duration, workers, memory)
+        spent = time.monotonic() - resources.started
+        duration, memory = duration_text(max(spent + seconds, 0.1)), size_text(resources.max_memory)
+        so_far = f"; {duration_text(spent)} of that went into reading and the reference" * (spent > 1)
+        log.info("%s: roughly %s with %s, within %s%s", work, duration, workers, memory, so_far)
     else:
         log.info("%s: nothing is left to compute", work)
 

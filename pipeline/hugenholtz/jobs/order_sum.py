@@ -8,6 +8,7 @@ from itertools import tee
 import numpy as np
 
 from hugenholtz.catalogue.sqlite.kept_values import Ledger, Matrix, Share
+from hugenholtz.evaluation.estimate import Estimate
 from hugenholtz.evaluation.planning.exponentials import TIGHTEST_TOLERANCE
 from hugenholtz.evaluation.quantity import DENSITY
 from hugenholtz.evaluation.summands import Summands
@@ -29,16 +30,18 @@ def default_tolerance(size: float, accuracy: float) -> float:
 
 
 class OrderSum:
-    """Some `summands`, which are a `share` of their order and take some `seconds` each with a `method`.
+    """Some `summands`, which are a `share` of their order and have an `estimate` for a `method`.
 
     Unless `accuracy` is None, the tolerance is made finer until their errors add up to no more than that.
     """
 
     def __init__(
-        self, summands: Summands, share: Share, seconds: Array, method: Method, accuracy: float | None
+        self, summands: Summands, share: Share, estimate: Estimate, method: Method, accuracy: float | None
     ) -> None:
         self.summands, self.share = summands, share
-        self._seconds, self._method, self._accuracy = seconds, method, accuracy
+        seconds = self._seconds = estimate.arithmetic
+        self._preparation = estimate.preparation
+        self._method, self._accuracy = method, accuracy
         self._is_matrix = method.quantity == DENSITY.key
         self._ledger: Ledger | None = None
         self._sources = summands.number.searchsorted(summands.source)
@@ -50,10 +53,10 @@ class OrderSum:
         self._tolerances = np.full(len(seconds), np.inf)  # which marks a value that is not known
 
     @property
-    def seconds_left(self) -> Array:
-        """About how long each diagram that is yet to be computed takes."""
-        seconds: Array = self._seconds[self._rows_left()]
-        return seconds
+    def left(self) -> Estimate:
+        """That for the diagrams that are yet to be computed."""
+        seconds = self._seconds[self._rows_left()]
+        return Estimate(seconds, self._preparation if len(seconds) else 0)
 
     def go_on_from(self, ledger: Ledger) -> None:
         """Take what a `ledger` has kept, and keep new values there."""

@@ -1,5 +1,6 @@
 """One quantity's series: choosing its scheme, its tolerance and a part's share, and adding up its values."""
 
+import logging
 from collections.abc import Sequence
 from math import fsum, sqrt
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.evaluation.budget import MOST_ELEMENTS, Budget
 from hugenholtz.evaluation.doubts import ACCURACY
-from hugenholtz.evaluation.estimate import estimate
+from hugenholtz.evaluation.estimate import Estimate, estimate
 from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.evaluation.quantity import ENERGY, Quantity
 from hugenholtz.evaluation.schemes import schemes_to_try
@@ -24,8 +25,11 @@ from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
 
 _SECOND_ORDER = Graph("4", "2").term, Graph("2", "1").term, time_ordered_term("4", None)  # some vanish
+_FEW_STATES = 32
 # Parts are dealt as if every machine had these, whatever it has.
 _DEALING_BUDGET, _DEALING_TOLERANCE, _DEALING_PLANS = Budget(2**26, MOST_ELEMENTS), 1e-9, 240
+
+log = logging.getLogger(__name__)
 
 
 class Sums(NamedTuple):
@@ -36,7 +40,8 @@ class Sums(NamedTuple):
 
 def size_of_an_order(hamiltonian: NormalOrdered, scheme: str | None, budget: Budget) -> float:
     """About what the absolute values of an order's diagrams add up to: second order's, if the series converges."""
-    trial = Evaluator(hamiltonian, ENERGY, schemes_to_try(hamiltonian, ENERGY, scheme)[-1], budget, 0)
+    schemes = schemes_to_try(hamiltonian, ENERGY, scheme)
+    trial = Evaluator(hamiltonian, ENERGY, schemes[0 if len(hamiltonian.orbitals) > _FEW_STATES else -1], budget, 0)
     with np.errstate(over="ignore", invalid="ignore"):
         return sum(abs(complex(trial.value(term)[0])) for term in _SECOND_ORDER)
 
@@ -114,12 +119,16 @@ class Summation:
         whole = Share(table.n, table.choice(), "", len(table.number), len(table.number))
         if part is None:
             return table, whole
-        scheme = schemes_to_try(self._hamiltonian, self.quantity, None)[-1]
+        scheme = schemes_to_try(self._hamiltonian, self.quantity, None)[0]
         evaluator = Evaluator(self._hamiltonian, self.quantity, scheme, _DEALING_BUDGET, _DEALING_TOLERANCE)
-        seconds = estimate(evaluator, table, _DEALING_PLANS)[table.is_computed]
+        seconds = estimate(evaluator, table, _DEALING_PLANS).arithmetic[table.is_computed]
         owners = deal(seconds, part[1])[table.number[table.is_computed].searchsorted(table.source)]
         own = table.take(owners == part[0])
         return own, whole._replace(deal=digest(part[1], [owners.astype("<i8")]), share=len(own.number))
+
+
+def _seconds(estimates: Sequence[Estimate]) -> float:
+    return sum(each.seconds for each in estimates)
 
 
 def _sum(values: Array) -> complex:

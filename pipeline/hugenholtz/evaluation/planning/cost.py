@@ -1,6 +1,6 @@
 """What a tree will cost."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import lru_cache
 
 from hugenholtz.evaluation.planning import trees
@@ -24,6 +24,14 @@ class TreeCosts:
         )
         for child in root.children:
             yield from self.seconds(child, points)
+
+    def preparations(self, root: Node) -> Iterator[tuple[Hashable, float]]:
+        """What a tree's permutations have to make once, whichever diagram needs it first, and the seconds for each."""
+        if isinstance(root, trees.Arranged | trees.Overlap):
+            source, rows = root.children[-1], root.rows if isinstance(root, trees.Arranged) else root.children[0].rows
+            yield self._costs.preparation(source.axes, source.rows, root.order, rows)
+        for child in root.children:
+            yield from self.preparations(child)
 
     def _seconds_for(self, kind: type[Node], axes: Axes, rows: int, first_axes: Axes, first_rows: int) -> float:
         if kind is trees.Elements:

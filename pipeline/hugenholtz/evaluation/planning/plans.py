@@ -1,7 +1,7 @@
 """Choosing how to evaluate a network: which denominators to split, and which legs to cut so that each tensor fits."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from functools import cache, cached_property
 from itertools import combinations_with_replacement, islice, pairwise, product
 from math import prod
@@ -78,6 +78,10 @@ class Planner:
         for node, seconds in self._costs.seconds(root, points):
             total += seconds if node is root or node.gaps or plan.cuts else shared * seconds
         return total
+
+    def preparations(self, plan: Plan) -> dict[Hashable, float]:
+        """What a `plan` needs made once, and the seconds for each."""
+        return dict(self._costs.preparations(plan.tree.root.node))
 
     def slices(self, plan: Plan, share: int = 0, shares: int = 1) -> Iterator[Tree]:
         """The trees whose sum is a `plan`'s, or one of some `shares` of them."""

@@ -1,12 +1,13 @@
 """What operations on block matrices take, from exact counts of their rows and elements."""
 
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hugenholtz.evaluation.tensors.blocks import SMALL_PRODUCT, counting_up
-from hugenholtz.evaluation.tensors.interface import Axes, flipped
+from hugenholtz.evaluation.tensors.interface import Axes, Order, flipped
 from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels, fused
 
 _PER_SCALED_ELEMENT = 1e-9
@@ -48,6 +49,9 @@ class BlockCosts:
 
     def scale(self, axes: Axes, rows: int) -> float:
         return self._pass(axes, rows, _PER_SCALED_ELEMENT)
+
+    def preparation(self, axes: Axes, rows: int, order: Order, new_rows: int) -> tuple[Hashable, float]:
+        return None, 0
 
     def multiply(self, rows: Axes, inner: Axes, columns: Axes) -> float:
         heights, inners, widths = (

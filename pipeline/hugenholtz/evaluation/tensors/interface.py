@@ -1,6 +1,6 @@
 """All that planning and contraction know of tensors."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
@@ -66,6 +66,9 @@ class Costs(Protocol):
 
     def scale(self, axes: Axes, rows: int) -> float:
         """For dividing or damping."""
+
+    def preparation(self, axes: Axes, rows: int, order: Order, new_rows: int) -> tuple[Hashable, float]:
+        """What a permutation has to make before its first use, and the seconds for that."""
 
 
 class Algebra(Protocol):

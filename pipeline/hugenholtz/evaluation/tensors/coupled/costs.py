@@ -1,5 +1,6 @@
 """What operations on coupled tensors take."""
 
+from collections.abc import Hashable
 from functools import lru_cache
 from math import prod
 
@@ -7,12 +8,13 @@ import numpy as np
 
 from hugenholtz.evaluation.tensors.costs import BlockCosts, Rates
 from hugenholtz.evaluation.tensors.coupled.sides import Momenta
-from hugenholtz.evaluation.tensors.interface import Axes
+from hugenholtz.evaluation.tensors.interface import Axes, Order
 from hugenholtz.evaluation.tensors.levels import Levels
 
 _RATES = Rates(operation=12e-6, vertex=2e-9, permutation=2.5e-9, row=6e-9)
 _PER_TERM = 0.1e-9  # for each element, and each pair of trees that adds to it
 _PER_PAIR = 30e-9  # of trees
+_PER_RECOUPLING, _PER_SWAPPED_PAIR, _PER_SWAPPED_TERM = 4e-4, 1.2e-7, 1.5e-9
 _SKEW = 1.5  # large sectors have more of the elements, and more trees
 
 
@@ -37,6 +39,12 @@ class CoupledCosts(BlockCosts):
     def permute(self, axes: Axes, rows: int) -> float:
         pairs, in_a_sector = self._trees(axes)
         return super().permute(axes, rows) + _PER_TERM * self.size(axes) * in_a_sector + _PER_PAIR * pairs
+
+    def preparation(self, axes: Axes, rows: int, order: Order, new_rows: int) -> tuple[Hashable, float]:
+        pairs, in_a_sector = self._trees(axes)
+        swaps = len(axes) * (len(axes) - 1) / 4 + 1  # on average
+        seconds = _PER_RECOUPLING + swaps * pairs * (_PER_SWAPPED_PAIR + _PER_SWAPPED_TERM * in_a_sector)
+        return (tuple(map(self._levels.momenta_of, axes)), rows, order, new_rows), seconds
 
     def _trees(self, axes: Axes) -> tuple[float, float]:
         """How many pairs of trees a tensor has, and about how many of them an element's own sector has."""
