@@ -7,7 +7,7 @@ import hugenholtz
 
 molecule = gto.M(atom="O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692", basis="6-31g", verbose=0)
 mean_field = scf.RHF(molecule).run(conv_tol=1e-12, conv_tol_grad=1e-10, max_cycle=200)
-density = hugenholtz.evaluate(mean_field, 3, density=True).density
+density = hugenholtz.evaluate(mean_field, "2-3", density=True).density
 print("occupations:", *(f"{occupation:.4f}" for occupation in density.occupations))
 print(f"electrons: {density.occupations.sum():.6f}")
 

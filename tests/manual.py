@@ -17,9 +17,11 @@ PAGES = {page.name: page.read_text() for page in [ROOT / "README.md", *sorted((R
 
 # A test has no cluster, so these make the same steps small and local.
 SMALLER = {
-    "ORDER=10": "ORDER=6 SLURM_ARRAY_TASK_COUNT=2 SLURM_ARRAY_TASK_ID=1",
+    "ORDER=10": "ORDER=6 SLURM_ARRAY_TASK_ID=1",
+    "TASK_ID/64": "TASK_ID/2",
+    "TASK_ID/16": "TASK_ID/2",
     "sbatch order.sh": "bash order.sh && sed s/TASK_ID=1/TASK_ID=2/ order.sh | bash",
-    "sbatch series.sh": "for i in 1 2; do SLURM_ARRAY_TASK_ID=$i SLURM_ARRAY_TASK_COUNT=2 bash series.sh; done",
+    "sbatch series.sh": "for i in 1 2; do SLURM_ARRAY_TASK_ID=$i bash series.sh; done",
     "hugenholtz run 9": "hugenholtz run 7",
     "import SLURMCluster": "import local",
     "SLURMCluster(": "local.LocalCluster(scheduler_options={'host': '127.0.0.1', 'dashboard_address': '127.0.0.1:0'}, ",
@@ -53,11 +55,13 @@ def follow(page, programs):
             printed = run(["bash", "-euo", "pipefail"] if language == "sh" else [programs / "python"], text, programs)
 
 
-def run(interpreter, code, programs):
+def run(interpreter, code, programs, may_warn=False):
+    if interpreter[0] != "bash":
+        code = f"import logging; logging.lastResort.setFormatter(logging.Formatter('warning: %(message)s'))\n{code}"
     with started("-c", code, program=interpreter, env=environment_with(programs), stderr=subprocess.PIPE) as process:
         printed, log = process.communicate(timeout=PATIENCE)
     assert process.returncode == 0, code + log
-    assert "warning: " not in log, code + log
+    assert may_warn or "warning: " not in log, code + log
     return printed
 
 

@@ -23,6 +23,7 @@ NEEDS = {
     "energies.md": ["pyscf", "gfortran"],
     "exports.md": ["amc"],
     "high-order.md": ["dask_jobqueue"],
+    "observables.md": ["pyscf"],
     "pictures.md": ["pdflatex"],
 }
 
@@ -33,8 +34,6 @@ def test_examples_run(db, page):
     """test_install.py follows the tutorial, in fresh installs."""
     need("sqlite3", *NEEDS.get(page, ()))
     shutil.copy(DATA / "h2o_sto3g.fcidump", "water.fcidump")
-    for name in ("lih.fcidump", "lih.dipole.fcidump"):
-        shutil.copy(DATA / name, name)
     Path("docs").mkdir()
     follow(page, PROGRAMS)
 

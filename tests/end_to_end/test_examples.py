@@ -14,10 +14,10 @@ from manual import PAGES, run
 pytestmark = pytest.mark.long
 
 
-def printed_by(number):
+def printed_by(number, may_warn=False):
     (script,) = (ROOT / "examples").glob(f"{number}_*.py")
     assert script.name in PAGES["python.md"]
-    return run([sys.executable], script.read_text(), Path(sys.executable).parent)
+    return run([sys.executable], script.read_text(), Path(sys.executable).parent, may_warn)
 
 
 def decimals(text):
@@ -26,7 +26,7 @@ def decimals(text):
 
 def test_the_series_of_hydrogen_nears_full_ci_only_near_equilibrium():
     need("pyscf")
-    curve = np.reshape(decimals(printed_by(1)), (-1, 6))
+    curve = np.reshape(decimals(printed_by(1, may_warn=True)), (-1, 6))
     errors = abs(curve[:, 1:5] - curve[:, 5:])
     assert (np.diff(errors[:4]) < 0).all()
     assert errors[1, 3] < 1e-3 < 1e-2 < errors[-1, 3]

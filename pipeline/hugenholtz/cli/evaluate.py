@@ -20,7 +20,13 @@ from hugenholtz.cli.options import (
 @command(
     "evaluate",
     click.argument("file"),
-    click.option("--orders", metavar="ORDERS", default="2-4", show_default=True, help="The orders to add up."),
+    click.option(
+        "--orders",
+        metavar="ORDERS",
+        default="2-4",
+        show_default=True,
+        help="The orders to add up. An operator and a density get all up to the highest.",
+    ),
     click.option("--nucleus", metavar="NAME", help="For a nuclear force: which nucleus, such as 16O."),
     click.option("--hw", metavar="MEV", help="For a force with no kinetic energy: the oscillator energy."),
     click.option("--emax", metavar="K", help="Use only the orbits with 2n + l up to K."),
