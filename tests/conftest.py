@@ -1,11 +1,11 @@
+import os
 import shutil
 import signal
 import socket
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-
-from helpers import succeed
 
 settings.register_profile(
     "quick", max_examples=40, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -16,13 +16,16 @@ settings.load_profile("quick")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(autouse=True)
+def real_starts_in_long_trials(request, monkeypatch):
+    if request.node.get_closest_marker("long"):
+        monkeypatch.setenv("HUGENHOLTZ_TEST_AFRESH", "1")
+
+
 @pytest.fixture(scope="session")
-def small_catalogue(tmp_path_factory):
+def small_catalogue():
     """Orders 2 to 6, classified. Tests only read it."""
-    folder = tmp_path_factory.mktemp("small")
-    succeed("run 2-6", cwd=folder)
-    succeed("classify 2-6", cwd=folder)
-    return folder / "catalogue.sqlite"
+    return Path(os.environ["HUGENHOLTZ_TEST_FOLDER"], "catalogue.sqlite")
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import ctypes
 import gzip
 import hashlib
 import importlib.util
+import io
 import json
 import os
 import resource
@@ -21,6 +22,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import warm
 from hugenholtz import Catalogue
 
 ROOT = Path(__file__).parent.parent
@@ -32,7 +34,15 @@ PATIENCE = int(os.environ.get("HUGENHOLTZ_TEST_PATIENCE", "900"))  # seconds aft
 
 
 def call(command, *more, text=True, **options):
+    """A command with its own environment, streams or limits starts afresh. So does every one in a long trial."""
     arguments = [*PROGRAM, *shlex.split(command), *map(str, more)]
+    if options.keys() <= {"cwd", "input"} and not os.environ.get("HUGENHOLTZ_TEST_AFRESH"):
+        typed = options.get("input", b"")
+        typed = typed.encode() if isinstance(typed, str) else typed
+        status, *printed = warm.run(arguments[len(PROGRAM) :], typed, options.get("cwd", "."), PATIENCE)
+        if text:
+            printed = [io.TextIOWrapper(io.BytesIO(each)).read() for each in printed]
+        return subprocess.CompletedProcess(arguments, status, *printed)
     if "input" not in options:
         options.setdefault("stdin", subprocess.DEVNULL)
     return subprocess.run(arguments, capture_output=True, text=text, timeout=PATIENCE, **options)
