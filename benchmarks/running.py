@@ -12,7 +12,7 @@ from hugenholtz.catalogue.sqlite.ledger import begin_order, commit_shard
 from hugenholtz.catalogue.sqlite.writer import open_for_writing
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.family import Family
-from hugenholtz.jobs.shards import ShardTask
+from hugenholtz.jobs.catalogue.shards import ShardTask
 from hugenholtz.search.plan import Plan
 from measure import ORDER_8, Bench, Cost, compare, report
 

@@ -16,7 +16,7 @@ import traceback
 from functools import cache
 from pathlib import Path
 
-_IMPORTED = ("api", "cli.main", "jobs.run", "jobs.merge", "jobs.evaluate", "export.formats", "drawing.draw")
+_IMPORTED = ("api", "cli.main", "jobs.catalogue.run", "jobs.evaluation.job", "export.formats", "drawing.draw")
 
 
 def run(arguments, typed, folder, patience):

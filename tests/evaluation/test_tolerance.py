@@ -12,8 +12,8 @@ from helpers import DATA, need, sql, succeed
 from hugenholtz import Hamiltonian, evaluate
 from hugenholtz.evaluation.planning import plans
 from hugenholtz.evaluation.planning.exponentials import fit_exponentials
-from hugenholtz.hamiltonians.molecules.fcidump.reader import read_fcidump
-from hugenholtz.hamiltonians.molecules.point_group import find_parities
+from hugenholtz.systems.molecules.fcidump.reader import read_fcidump
+from hugenholtz.systems.molecules.point_group import find_parities
 from oracles import rayleigh
 
 BH, WATER = DATA / "bh_ccpvdz.fcidump.gz", DATA / "h2o_sto3g.fcidump"

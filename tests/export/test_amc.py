@@ -9,7 +9,7 @@ from opt_einsum import contract
 
 from helpers import need
 from hugenholtz import Catalogue, Hamiltonian, evaluate
-from hugenholtz.hamiltonians.nuclei.angular import couples, six_j
+from hugenholtz.support.angular import couples, six_j
 from oracles.nuclei import NEUTRONS, PROTONS, random_nucleus, snt_file
 
 ORBITS = [(0, 0, 1, PROTONS), (0, 1, 3, NEUTRONS), (0, 1, 3, PROTONS), (0, 0, 1, NEUTRONS)]  # two holes, two particles

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from helpers import DATA
 from hugenholtz import Hamiltonian, HugenholtzError, evaluate
-from hugenholtz.hamiltonians.nuclei.formats.number_text import NumberText
+from hugenholtz.systems.nuclei.formats.number_text import NumberText
 from oracles.nuclei import binary_snt_file, random_isospin_force, random_nucleus, snt_file
 
 ME2J, FORCE = random_isospin_force(0, emax=2)

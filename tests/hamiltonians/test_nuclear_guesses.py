@@ -125,7 +125,7 @@ def test_a_title_that_was_never_set(title):
 
 
 def test_any_damage_to_a_gzip_stream_is_refused_though_only_its_start_is_used(monkeypatch):
-    monkeypatch.setattr("hugenholtz.hamiltonians.nuclei.formats.number_text._BLOCK_CHARACTERS", 500)
+    monkeypatch.setattr("hugenholtz.systems.nuclei.formats.number_text._BLOCK_CHARACTERS", 500)
     packed = gzip.compress(ME2J.encode())
     for place in np.random.default_rng(0).integers(100, len(packed) // 8, 25):
         damaged = bytearray(packed)

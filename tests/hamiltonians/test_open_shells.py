@@ -8,8 +8,8 @@ import pytest
 
 from helpers import DATA, DEFAULT_DB, fail, sql, succeed
 from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, Operator, evaluate, merge
-from hugenholtz.hamiltonians.nuclei.orbits import Orbit
-from hugenholtz.hamiltonians.nuclei.shape import quadrupole, shape_of
+from hugenholtz.systems.nuclei.fields.shape import quadrupole, shape_of
+from hugenholtz.systems.nuclei.orbits import Orbit
 from oracles import fock, rayleigh
 from oracles.nuclei import NEUTRONS, PROTONS, Nucleus, in_normal_order, random_nucleus, rotated, snt_file
 

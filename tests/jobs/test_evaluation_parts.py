@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from helpers import DATA, DEFAULT_DB, fail, files_here, sql, succeed, unpack, unpack_all
 from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, evaluate, merge
-from hugenholtz.jobs.chunks import cut, deal
+from hugenholtz.jobs.evaluation.chunks import cut, deal
 from oracles import rayleigh
 
 LIH, BH, REPULSION = (DATA / name for name in ("lih.fcidump", "bh_ccpvdz.fcidump.gz", "lih.repulsion.fcidump"))

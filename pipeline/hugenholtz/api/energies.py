@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hugenholtz.api.arguments import FileName
 from hugenholtz.errors import UsageError
-from hugenholtz.evaluation.series import Series
+from hugenholtz.series.series import Series
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named
 from hugenholtz.support.extras import require_extra

@@ -139,7 +139,7 @@ def evaluate(
     if operator is not None:
         quantity = Quantity("expectation value", in_normal_order(bare_operator_of(operator, memory), normal, memory))
 
-    from hugenholtz.jobs import evaluate as job  # every refusal has come before Numba's slow import
+    from hugenholtz.jobs.evaluation import job as job  # every refusal has come before Numba's slow import
 
     name = name or normal.name
     request = job.Request(normal, quantity, wants_density, chosen, family, where, sampling, path, name, pool.part)

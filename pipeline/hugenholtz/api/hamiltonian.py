@@ -8,17 +8,17 @@ from numpy.typing import ArrayLike
 
 from hugenholtz.api.arguments import FileName, Orbitals, optional, parse_orbitals, parse_orbits
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.arrays import from_arrays
-from hugenholtz.hamiltonians.inputs import input_for, read_hamiltonian
-from hugenholtz.hamiltonians.models import pairing
-from hugenholtz.hamiltonians.molecules.pyscf_input import molecule_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
-from hugenholtz.hamiltonians.nuclei.nuclides import parse_core, parse_nuclide
 from hugenholtz.hamiltonians.options import REFERENCES, Options
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
 from hugenholtz.support.array_type import Array
+from hugenholtz.systems.arrays import from_arrays
+from hugenholtz.systems.inputs import input_for, read_hamiltonian
+from hugenholtz.systems.models import pairing
+from hugenholtz.systems.molecules.pyscf_input import molecule_of
+from hugenholtz.systems.nuclei.nuclides import parse_core, parse_nuclide
 
 
 class Hamiltonian:

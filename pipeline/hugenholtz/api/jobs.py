@@ -98,7 +98,7 @@ def run(
     >>> run("2-4", "small.sqlite", quiet=True).orders[4].labellings
     39
     """
-    from hugenholtz.jobs.run import run as job
+    from hugenholtz.jobs.catalogue.run import run as job
 
     settings = _settings(
         orders,
@@ -145,7 +145,7 @@ def merge(
     >>> merge(["only.sqlite"], "merged.sqlite", quiet=True)
     <Catalogue merged.sqlite: vertices 2>
     """
-    from hugenholtz.jobs.merge import merge as job
+    from hugenholtz.jobs.catalogue.merge import merge as job
 
     paths = [parse_named("parts", values.file_name, part) for part in values.items(parts)]
     settings = _settings(Settings.orders, quiet, db=db, network_file_system=network_file_system)
@@ -174,7 +174,7 @@ def classify(
     >>> list(classify(4, "small.sqlite", quiet=True).query("SELECT count(*) FROM classes"))
     [(5,)]
     """
-    from hugenholtz.jobs.classify import classify as job
+    from hugenholtz.jobs.catalogue.classify import classify as job
 
     settings = _settings(orders, quiet, db=db, network_file_system=network_file_system)
     run_isolated(partial(job, settings.orders, settings.db, settings.network_file_system), settings.log_level, None)

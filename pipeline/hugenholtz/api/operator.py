@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from hugenholtz.api.arguments import FileName
 from hugenholtz.api.hamiltonian import Hamiltonian, normal_order_of
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.array_operators import operator_from_arrays
-from hugenholtz.hamiltonians.inputs import read_operator
 from hugenholtz.hamiltonians.normal_order import whole_array
 from hugenholtz.hamiltonians.operators import BareOperator, in_normal_order
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
 from hugenholtz.support.array_type import Array
+from hugenholtz.systems.array_operators import operator_from_arrays
+from hugenholtz.systems.inputs import read_operator
 
 
 class Operator:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from hugenholtz.diagrams.notation import class_name
 from hugenholtz.drawing.canvas import STYLE
-from hugenholtz.evaluation.series import Series, quantity
+from hugenholtz.series.series import Series, quantity
 from hugenholtz.support.output import output_stream
 
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")  # told apart with any colour vision

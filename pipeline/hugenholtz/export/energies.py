@@ -6,8 +6,8 @@ from textwrap import wrap
 from typing import Any
 
 from hugenholtz.diagrams.notation import class_name
-from hugenholtz.evaluation.series import Series, missing_orders, quantity
 from hugenholtz.export.rows import format_rows
+from hugenholtz.series.series import Series, missing_orders, quantity
 
 _WIDTH = 110
 

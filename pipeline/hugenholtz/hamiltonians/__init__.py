@@ -1,1 +1,1 @@
-"""From files, arrays and models to a Hamiltonian in normal order."""
+"""What a Hamiltonian and an operator are to the evaluator. `systems` makes them."""

@@ -1,69 +1,102 @@
-"""The diagrams that an evaluation adds up."""
+"""The diagrams of one order that an evaluation adds up, as a table."""
 
-import random
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from hugenholtz.counting.totals import totals
+import numpy as np
+
+from hugenholtz.diagrams import arrays
 from hugenholtz.diagrams.batch import Batch
-from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ
-from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.names import Span
-from hugenholtz.errors import HugenholtzError
-from hugenholtz.selection.bogoliubov.choice import choose_by_name
-from hugenholtz.selection.bogoliubov.stores import Table, store_for
-from hugenholtz.selection.choice import Choice, ChoiceByName, check_spans
-from hugenholtz.selection.samples import sample_by_name
-from hugenholtz.selection.source import Source
-
-MOST_TO_EVALUATE = 2_000_000
-WAYS_TO_NARROW = "narrow it with fewer --orders, --max-excitation or --where"
+from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.pairs import mirrored_pairs, order_with
+from hugenholtz.diagrams.term import Term
+from hugenholtz.selection.bogoliubov.stores import Table
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.digests import digest
 
 
-def diagrams_by_order(
-    sources: Sequence[Source],
-    theory: str,
-    orders: Sequence[int],
-    where: str | None,
-    sampling: tuple[int, random.Random] | None,
-) -> list[dict[int, list[Batch | Table]]]:
-    """For each of the `sources`, a `theory`'s diagrams of some `orders` that meet the SQL `where`, or a `sampling`.
+class Summands(NamedTuple):
+    """Each array has a row for each diagram."""
 
-    Raises HugenholtzError if they are too many.
-    """
-    spans = [Span(n) for n in reversed(orders)]  # the likeliest refusal first
-    for source in sources:
-        check_spans(source, spans)
-    total = sum(count_of(theory, source.contents.family, n) for source in sources for n in orders)
-    if not where and not sampling and total > MOST_TO_EVALUATE:
-        raise _too_many(f"{total:,}")
+    n: int
+    operator_rank: int | None
+    number: Array
+    operator: Array  # the vertex that is the operator's, if there is one
+    lines: Array  # in byte strings, as is `ups`
+    ups: Array  # empty for a Bogoliubov diagram
+    kind: Array  # the same for diagrams with the same sequence of levels
+    excitation_class: Array
+    source: Array  # the number of the diagram that is computed for it: its own, or its earlier conjugate's
+    is_own_conjugate: Array
 
-    chosen: list[dict[int, list[Batch | Table]]] = [{n: [] for n in orders} for _ in sources]
-    count = 0
-    for source, own in zip(sources, chosen):
-        for n, size, batch in _batches(source, theory, spans, where, sampling):
-            if (count := count + size) > MOST_TO_EVALUATE:
-                raise _too_many(f"{count:,} or more")
-            own[n].append(batch)
-    return chosen
+    @property
+    def is_computed(self) -> Array:
+        """Flags for those whose values do not come from another's."""
+        flags: Array = self.source == self.number
+        return flags
 
+    def take(self, rows: Array | slice) -> "Summands":
+        """Some of the `rows`."""
+        return Summands(self.n, self.operator_rank, *(column[rows] for column in self[2:]))
 
-def count_of(theory: str, family: Family, n: int) -> int:
-    """How many diagrams of order `n` a `theory` has in a `family`."""
-    return totals(family, n).labellings if theory == HUGENHOLTZ else store_for(theory, family).total(n)
+    def terms(self) -> Iterator[Term]:
+        """Each diagram's term."""
+        for lines, ups, operator in zip(self.lines.tolist(), self.ups.tolist(), self.operator.tolist()):
+            vertex = operator if self.operator_rank else None
+            if ups:
+                yield Graph(lines.decode(), ups.decode(), operator=vertex).term
+            else:
+                yield time_ordered_term(lines.decode(), vertex)
 
-
-def _batches(
-    source: Source, theory: str, spans: Sequence[Span], where: str | None, sampling: tuple[int, random.Random] | None
-) -> Iterator[tuple[int, int, Batch | Table]]:
-    """Each with its order and its length."""
-    if theory != HUGENHOLTZ:
-        tables = choose_by_name(source, theory, spans, where, sampling).tables()
-        return ((int(table["n"][0]), len(table["n"]), table) for table in tables)
-    choice: Choice = sample_by_name(source, spans, where, *sampling) if sampling else ChoiceByName(source, spans, where)
-    return ((batch.order, len(batch.number), batch) for batch in choice.batches())
+    def choice(self) -> str:
+        """Tells this choice of diagrams from any other of their order and family."""
+        return digest("numbers", [self.number.astype("<i8")])
 
 
-def _too_many(count: str) -> HugenholtzError:
-    return HugenholtzError(
-        f"{count} diagrams are too many to evaluate (the limit is {MOST_TO_EVALUATE:,}); {WAYS_TO_NARROW}"
+def summands_of(n: int, operator_rank: int | None, batches: Sequence[Batch | Table]) -> Summands:
+    """The diagrams in some `batches` of order `n`, or in tables of Bogoliubov ones, with their numbers rising."""
+    if not batches:
+        nothing = np.zeros(0, np.int64)
+        return Summands(n, operator_rank, *[nothing] * (len(Summands._fields) - 2))
+    columns = [
+        np.concatenate(column)
+        for column in zip(*(_of_batch(each) if isinstance(each, Batch) else _of_table(each) for each in batches))
+    ]
+    rising = columns[0].argsort()
+    number, operator, lines, ups, kind, excitation_class, own, mirrored = (column[rising] for column in columns)
+    by_key = own.argsort()
+    found = by_key[np.searchsorted(own, mirrored, sorter=by_key).clip(max=len(own) - 1)]
+    source = np.where(own[found] == mirrored, np.minimum(number, number[found]), number)
+    return Summands(n, operator_rank, number, operator, lines, ups, kind, excitation_class, source, own == mirrored)
+
+
+def _of_batch(batch: Batch) -> list[Array]:
+    lines = np.repeat(batch.labellings.lines, batch.labellings.counts, axis=0)
+    return _columns(
+        batch.number, None if batch.operator is None else np.full(len(lines), batch.operator), lines, batch.ups_digits()
     )
+
+
+def _of_table(table: Table) -> list[Array]:
+    texts = table["lines"].tolist()
+    lines = arrays.as_digits("".join(texts), order_with(len(texts[0])) or 0)
+    return _columns(table["number"], table.get("operator"), lines, None)
+
+
+def _columns(number: Array, operator: Array | None, lines: Array, ups: Array | None) -> list[Array]:
+    """Those of the table that a diagram has by itself, and then a key for it and one for its conjugate."""
+    count = order_with(lines.shape[1]) or 0
+    levels, digits = arrays.excitations(lines, count), lines if ups is None else 4 * lines + ups
+    vertex = np.zeros((len(lines), 1), np.uint8) if operator is None else operator.astype(np.uint8)[:, None]
+    mirrored_vertex = vertex if operator is None else count - 1 - vertex
+    return [
+        number,
+        vertex.ravel(),
+        arrays.as_text(lines),
+        np.zeros(len(lines), "S1") if ups is None else arrays.as_text(ups),
+        arrays.level_keys(levels),
+        arrays.excitation_classes(levels),
+        arrays.as_text(np.hstack([vertex, digits])),
+        arrays.as_text(np.hstack([mirrored_vertex, digits[:, list(mirrored_pairs(count))]])),
+    ]

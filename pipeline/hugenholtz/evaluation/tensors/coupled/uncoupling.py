@@ -9,7 +9,7 @@ from hugenholtz.evaluation.tensors.coupled.kernels import Index, Members
 from hugenholtz.evaluation.tensors.coupled.sides import Forest
 from hugenholtz.evaluation.tensors.interface import Axes, Tensor
 from hugenholtz.evaluation.tensors.levels import Levels
-from hugenholtz.hamiltonians.nuclei.angular import clebsch_gordan
+from hugenholtz.support.angular import clebsch_gordan
 from hugenholtz.support.array_type import Array
 
 

@@ -1,0 +1,132 @@
+"""Cutting the diagrams of an order into parts and into tasks, and what a worker does with a task."""
+
+import heapq
+import threading
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.evaluation.budget import Budget
+from hugenholtz.evaluation.density import in_fixed_orbitals
+from hugenholtz.evaluation.evaluator import Evaluator
+from hugenholtz.evaluation.quantity import Quantity
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.selection.summands import Summands
+from hugenholtz.support.array_type import Array
+
+_LONGEST_CHUNK = 1.0  # in seconds: what a kill may lose, against the work that neighbours share
+_CHUNKS_PER_WORKER = 12
+_SHORTEST_PIECE = 0.2  # of one diagram, in seconds
+_BLOCKS_PER_PART = 12
+
+
+class Method(NamedTuple):
+    quantity: str  # its key
+    scheme: str
+    tolerance: float
+
+
+class Workshop:
+    """What every worker gets once: a `hamiltonian`, its `quantities` by key, and the `budget` of one process."""
+
+    def __init__(self, hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], budget: Budget) -> None:
+        self.hamiltonian, self._quantities, self._budget = hamiltonian, quantities, budget
+        self._latest: tuple[Method, Evaluator] | None = None  # only one, since each may fill the cache
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _on_arrival, (self.hamiltonian, self._quantities, self._budget)
+
+    def evaluator(self, method: Method) -> Evaluator:
+        """The evaluator for a `method`, with what it has cached for earlier tasks."""
+        with self._lock:
+            if self._latest is None or self._latest[0] != method:
+                quantity = self._quantities[method.quantity]
+                self._latest = (
+                    method,
+                    Evaluator(self.hamiltonian, quantity, method.scheme, self._budget, method.tolerance),
+                )
+            return self._latest[1]
+
+    def close(self) -> None:
+        """End what is under way soon, and let go of the cache."""
+        if self._latest:
+            self._latest[1].cancel()
+        self._latest = None
+
+
+def _on_arrival(hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], budget: Budget) -> Workshop:
+    threadpool_limits(1)  # a worker is one core
+    return Workshop(hamiltonian, quantities, budget)
+
+
+class Values(NamedTuple):
+    """What a chunk gives."""
+
+    values: Array  # of each diagram; for the density, its largest element
+    tolerances: Array
+    matrix: Array  # for the density, the sum with the conjugates
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Neighbouring `diagrams`, which share much of their work; or one `piece` of the `pieces` of a large diagram."""
+
+    method: Method
+    diagrams: Summands
+    is_paired: Array  # whether each has a conjugate that takes its value from it
+    piece: int = 0
+    pieces: int = 1
+
+    def __str__(self) -> str:
+        return f"the evaluation of {self.diagrams.n}:{self.diagrams.number[0]}-{self.diagrams.number[-1]}"
+
+    def __call__(self, workshop: Workshop) -> Values:
+        evaluator, count = workshop.evaluator(self.method), len(self.is_paired)
+        values, tolerances, matrix = np.zeros(count, complex), np.zeros(count), np.zeros((), complex)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for row, term in enumerate(self.diagrams.terms()):
+                value, tolerances[row] = evaluator.value(term, self.piece, self.pieces)
+                values[row] = abs(value).max() if value.ndim else value
+                if value.ndim:
+                    matrix = matrix + value + self.is_paired[row] * value.conj().T
+        if len(overflowing := self.diagrams.number[~np.isfinite(values)]):
+            name = f"{self.diagrams.n}:{overflowing[0]}"
+            raise HugenholtzError(f"the value of diagram {name} overflows; scale the Hamiltonian down")
+        if matrix.ndim:
+            matrix = in_fixed_orbitals(workshop.hamiltonian, matrix)
+        return Values(np.where(self.diagrams.is_own_conjugate, values.real, values), tolerances, matrix)
+
+
+def cut(seconds: Array, workers: int) -> Iterator[tuple[slice, int]]:
+    """Runs of diagrams that take some `seconds` each, to keep that many `workers` busy; and the pieces of each."""
+    fair = seconds.sum() / (_CHUNKS_PER_WORKER * workers)
+    for run in _runs(seconds, min(fair, _LONGEST_CHUNK)):
+        is_large = run.stop - run.start == 1 and workers > 1
+        yield run, ceil(seconds[run.start] / max(fair, _SHORTEST_PIECE)) if is_large else 1
+
+
+def deal(seconds: Array, parts: int) -> Array:
+    """The part, from 1, of each diagram that takes some `seconds`. Runs go, the longest first, to the lightest part."""
+    costs = np.ceil(np.round(1e6 * seconds, 3)).astype(np.int64)  # whole numbers add up alike on every machine
+    runs = _runs(costs, int(costs.sum()) // (_BLOCKS_PER_PART * parts))
+    owners, loads = np.zeros(len(costs), np.int64), [(0, part) for part in range(1, min(parts, len(runs)) + 1)]
+    for run in sorted(runs, key=lambda run: -costs[run].sum()):
+        load, part = loads[0]
+        owners[run] = part
+        heapq.heapreplace(loads, (load + int(costs[run].sum()), part))
+    return owners
+
+
+def _runs(costs: Array, most: float) -> list[slice]:
+    """Consecutive rows whose `costs` add up to `most` or less, or single ones."""
+    before, starts = np.concatenate([[0], costs.cumsum()]), [0]
+    while starts[-1] < len(costs):
+        starts.append(max(starts[-1] + 1, int(before.searchsorted(before[starts[-1]] + most, "right")) - 1))
+    return [slice(start, stop) for start, stop in pairwise(starts)]

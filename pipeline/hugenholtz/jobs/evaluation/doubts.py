@@ -1,0 +1,58 @@
+"""Warnings that a series is not what a user may take it for."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.operators import NormalOperator
+from hugenholtz.series.series import Series
+
+ACCURACY = 1e-9  # of each order, by default
+
+_MARGIN = 3  # in trials, the true change was up to 0.7 of the plain estimate
+
+log = logging.getLogger(__name__)
+
+
+def warn_before(hamiltonian: NormalOrdered, omissions: Sequence[str], where: str | None) -> None:
+    """Warn of a `hamiltonian`'s levels, and of the `omissions` from its series, which may be due to a `where`."""
+    if omissions:
+        log.warning("these are partial sums: the total lacks %s", " and ".join(omissions))
+    if omissions and "conjugate_weight" in (where or "").lower():
+        log.warning(
+            "the weights in conjugate_weight are not applied, so a diagram does not stand for its conjugate here."
+            " Drop that condition: only one of each pair is computed anyway"
+        )
+    if hamiltonian.has_inverted_levels:
+        log.warning("a hole lies above a particle, so the series is unlikely to converge; check the reference")
+
+
+def neglected_effect(hamiltonian: NormalOrdered, series: Series, operator: NormalOperator | None) -> float:
+    """By about how much the Fock elements that a `series` leaves out could move an order. Warns if that matters.
+
+    They would mix particles into the holes with an amplitude of up to their size over the gap. An energy changes by
+    that share of a correction, an `operator` by that share of its one-body elements, and a density by that much.
+    """
+    holes, particles = np.split(hamiltonian.energies, [hamiltonian.holes])
+    if 1 in series.vertices or not (hamiltonian.neglected_fock and len(holes) and len(particles)):
+        return 0
+    gap = max(float(abs(np.subtract.outer(particles, holes)).min()), hamiltonian.neglected_fock)
+    sizes = [abs(value) for value in series.orders.values()]
+    if operator:
+        sizes.append(float(abs(operator.interactions[1, 1](np.ix_(hamiltonian.orbitals, hamiltonian.orbitals))).max()))
+    elif series.orders.keys() == {2}:  # which has these elements only squared
+        sizes = [hamiltonian.neglected_fock * len(holes)]
+    else:
+        sizes += [abs(value) for value in series.diagrams.values()]
+    if series.density:
+        sizes.append(1)
+    effect = _MARGIN * hamiltonian.neglected_fock / gap * max(sizes)
+    if effect > ACCURACY:
+        log.warning(
+            "Fock elements of up to %.1e are neglected, as the SCF's noise. They may move each order by about %.0e;"
+            " converge the SCF further, or give --vertices 1,2 to add their diagrams",
+            hamiltonian.neglected_fock, effect,
+        )  # fmt: skip
+    return effect

@@ -1,0 +1,145 @@
+"""The values of one order's diagrams: one of each conjugate pair is computed, and none that is kept already."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import tee
+
+import numpy as np
+
+from hugenholtz.catalogue.sqlite.kept_values import Ledger, Matrix, Share
+from hugenholtz.evaluation.planning.exponentials import TIGHTEST_TOLERANCE
+from hugenholtz.evaluation.quantity import DENSITY
+from hugenholtz.jobs.evaluation.chunks import Chunk, Method, Values, cut
+from hugenholtz.jobs.evaluation.estimate import Estimate
+from hugenholtz.pools.pool import Pool, results
+from hugenholtz.selection.summands import Summands
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.progress import progress
+
+_AHEAD_PER_WORKER = 4
+_SAFETY = 3
+_COARSEST_KEPT = 4  # times the default tolerance; the sum of the errors decides in the end
+
+log = logging.getLogger(__name__)
+
+
+def default_tolerance(size: float, accuracy: float) -> float:
+    """The tolerance that keeps a sum within an `accuracy`, if its diagrams' absolute values add up to about `size`."""
+    return max(TIGHTEST_TOLERANCE, min(1e-7, accuracy / (_SAFETY * size))) if size else 1e-7
+
+
+class OrderSum:
+    """Some `summands`, which are a `share` of their order and have an `estimate` for a `method`.
+
+    Unless `accuracy` is None, the tolerance is made finer until their errors add up to no more than that.
+    """
+
+    def __init__(
+        self, summands: Summands, share: Share, estimate: Estimate, method: Method, accuracy: float | None
+    ) -> None:
+        self.summands, self.share = summands, share
+        seconds = self._seconds = estimate.arithmetic
+        self._preparation = estimate.preparation
+        self._method, self._accuracy = method, accuracy
+        self._is_matrix = method.quantity == DENSITY.key
+        self._ledger: Ledger | None = None
+        self._sources = summands.number.searchsorted(summands.source)
+        self._partners = np.arange(len(seconds))  # the row of the conjugate that takes its value from each, if any
+        self._partners[self._sources[~summands.is_computed]] = np.flatnonzero(~summands.is_computed)
+
+        self.values = np.zeros(len(seconds), complex)
+        self.matrix = Matrix(np.zeros((), complex), 0, 0)
+        self._tolerances = np.full(len(seconds), np.inf)  # which marks a value that is not known
+
+    @property
+    def left(self) -> Estimate:
+        """That for the diagrams that are yet to be computed."""
+        seconds = self._seconds[self._rows_left()]
+        return Estimate(seconds, self._preparation if len(seconds) else 0)
+
+    def go_on_from(self, ledger: Ledger) -> None:
+        """Take what a `ledger` has kept, and keep new values there."""
+        self._ledger = ledger
+        if not self._is_matrix:
+            numbers, values, tolerances = ledger.values()
+            _, own, kept = np.intersect1d(self.summands.number, numbers, assume_unique=True, return_indices=True)
+            self.values[own], self._tolerances[own] = values[kept], tolerances[kept]
+        elif matrix := ledger.matrix():
+            self.matrix, self._tolerances[:] = matrix, matrix.tolerance
+        self._forget_coarser_than(self._method.tolerance * (_COARSEST_KEPT if self._accuracy else 1))
+
+    def begin(self) -> None:
+        """Record in any ledger that this sum is wanted, and how far it is."""
+        if self._ledger:
+            self._ledger.begin(int(np.isfinite(self._tolerances).sum()))
+
+    def compute(self, pool: Pool) -> None:
+        """Find the values that are not known, with the workers of a `pool`."""
+        label = f"density of order {self.share.n}" if self._is_matrix else f"order {self.share.n}"
+        self._compute_rest(label, pool)
+        while self._accuracy and self._error() > self._accuracy and self._tolerances.max() > TIGHTEST_TOLERANCE:
+            finer = default_tolerance(self._error() / self._tolerances.max(), self._accuracy)
+            log.info("%s is larger than expected; doing it again with the tolerance %.1e", label, finer)
+            self._method = self._method._replace(tolerance=finer)
+            self._forget_coarser_than(finer)
+            self.begin()
+            self._compute_rest(label, pool)
+
+    def _error(self) -> float:
+        return self.matrix.error if self._is_matrix else float(self._tolerances @ abs(self.values))
+
+    def _forget_coarser_than(self, tolerance: float) -> None:
+        is_unknown = self._tolerances > tolerance
+        if self._is_matrix and is_unknown.any():  # only their sum is kept
+            self.matrix, is_unknown[:] = Matrix(np.zeros((), complex), 0, 0), True
+        is_unknown[self._sources[is_unknown]] = True
+        is_unknown = is_unknown[self._sources]
+        self.values[is_unknown], self._tolerances[is_unknown] = 0, np.inf
+
+    def _rows_left(self) -> Array:
+        return np.flatnonzero(np.isinf(self._tolerances) & self.summands.is_computed)
+
+    def _compute_rest(self, label: str, pool: Pool) -> None:
+        rows = self._rows_left()
+        if not len(rows):
+            return
+        chunks, to_submit = tee(self._chunks(rows, pool.size()))
+        try:
+            with progress(label, self._seconds[rows].sum(), unit=None) as advance:
+                for chunk, found in zip(chunks, results(pool, to_submit, _AHEAD_PER_WORKER)):
+                    own = self.summands.number.searchsorted(chunk.diagrams.number)
+                    self._take(chunk, own, found)
+                    advance(self._seconds[own].sum() / chunk.pieces)
+        except BaseException:
+            with suppress(Exception):  # the first failure is the one to report
+                self._commit(is_finished=False)
+            raise
+        self._commit(is_finished=True)
+
+    def _commit(self, is_finished: bool) -> None:
+        if self._ledger and not self._is_matrix:
+            self._ledger.commit()
+        elif self._ledger and is_finished:
+            self._ledger.keep_matrix(self.matrix)
+
+    def _chunks(self, rows: Array, workers: int) -> Iterator[Chunk]:
+        for run, pieces in cut(self._seconds[rows], workers):
+            own = rows[run]
+            diagrams, is_paired = self.summands.take(own), self._partners[own] != own
+            yield from (Chunk(self._method, diagrams, is_paired, piece, pieces) for piece in range(pieces))
+
+    def _take(self, chunk: Chunk, rows: Array, found: Values) -> None:
+        self.values[rows] += found.values
+        if self._is_matrix:
+            error = float(found.tolerances @ (abs(found.values) * (1 + chunk.is_paired)))
+            tolerance = max(self.matrix.tolerance, float(found.tolerances.max()))
+            self.matrix = Matrix(self.matrix.elements + found.matrix, tolerance, self.matrix.error + error)
+        if chunk.piece + 1 < chunk.pieces:
+            return
+        paired = rows[chunk.is_paired]
+        self.values[self._partners[paired]] = self.values[paired].conj()
+        self._tolerances[rows] = self._tolerances[self._partners[rows]] = found.tolerances
+        if self._ledger and not self._is_matrix:
+            both = np.concatenate([rows, self._partners[paired]])
+            self._ledger.add(self.summands.number[both], self.values[both], self._tolerances[both])

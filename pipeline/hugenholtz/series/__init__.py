@@ -1,0 +1,1 @@
+"""A perturbation series as a result."""

@@ -1,0 +1,1 @@
+"""Everything that makes a Hamiltonian: files, arrays and models."""

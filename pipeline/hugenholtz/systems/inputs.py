@@ -1,0 +1,90 @@
+"""Every kind of input: how it is recognised, which options it takes, and what reads it. A new format is one row."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.operators import BareOperator
+from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.provenance import Setting
+from hugenholtz.support.text_files import original_name
+from hugenholtz.systems.array_operators import read_npz_operator
+from hugenholtz.systems.arrays import read_npz
+from hugenholtz.systems.foreign import naming_foreign_formats
+from hugenholtz.systems.models.pairing import read_pairing
+from hugenholtz.systems.molecules.molecule import read_molecule
+from hugenholtz.systems.molecules.operators import read_molecular_operator
+
+
+class Input(NamedTuple):
+    description: str
+    recognises: Callable[[Path, bool], bool]  # from the path, and whether a nucleus is named
+    options: tuple[str, ...]
+    read: Callable[[Path, Options, int], NormalOrdered]  # within some bytes of memory
+    read_operator: Callable[[Path, int], BareOperator] | None = None
+
+
+def _ending(pattern: str) -> Callable[[Path, bool], bool]:
+    return lambda path, _: bool(re.search(rf"({pattern})(\.gz)?$", original_name(path), re.IGNORECASE))
+
+
+def _is_pairing(path: Path, _: bool) -> bool:
+    return bool(re.fullmatch("pairing(:.*)?", str(path))) and not path.is_file()
+
+
+def _nuclear(module: str, function: str) -> Callable[..., Any]:
+    """A reader in `nuclei/formats`. Those are compiled, and no other input should wait for Numba to load."""
+    return lambda *arguments: getattr(import_module(f"{__package__}.nuclei.formats.{module}"), function)(*arguments)
+
+
+_NUCLEAR = ("orbits", "nucleus", "hw", "emax", "reference")
+_SNT, _ME2J = (*_NUCLEAR, "normal_ordered", "not_normal_ordered", "kinetic_mass", "core"), (*_NUCLEAR, "e2max", "lmax")
+
+# The first row that recognises a path is taken.
+INPUTS = (
+    Input("the pairing model", _is_pairing, ("reference",), read_pairing),
+    Input("an .npz file", _ending(r"\.npz"), (), read_npz, read_npz_operator),
+    Input(
+        "an .snt file",
+        _ending(r"\.snt"),
+        _SNT,
+        _nuclear("readers", "snt"),
+        _nuclear("snt_operators", "read_nuclear_operator"),
+    ),
+    Input("an .snt.bin file", _ending(r"\.snt\.bin"), _SNT, _nuclear("readers", "snt_binary")),
+    Input("an me2j file", _ending(r"(?<!\.op\.)me2j"), _ME2J, _nuclear("readers", "me2j")),
+    Input("an .snt file", lambda _, has_nucleus: has_nucleus, _SNT, _nuclear("readers", "snt")),
+    Input("an FCIDUMP file", lambda *_: True, ("orbitals", "semicanonical"), read_molecule, read_molecular_operator),
+)
+
+
+def input_for(path: Path, has_nucleus: bool) -> Input:
+    """The kind of input at `path`. A file that has no known ending is a nucleus's if the user `has_nucleus` named."""
+    return next(kind for kind in INPUTS if kind.recognises(path, has_nucleus))
+
+
+def read_hamiltonian(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """The Hamiltonian at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
+    kind = input_for(path, options.nucleus is not None)
+    with naming_foreign_formats(path):
+        for option, value in options._asdict().items():
+            if value is not None and option not in kind.options:
+                flag = "occupied" if option in ("orbitals", "orbits") else option.replace("_", "-")
+                raise UsageError(f"--{flag} does not go with {path}, which is read as {kind.description}")
+        hamiltonian = kind.read(path, options, max_memory)
+    settings = {"file": Setting(path.name)} if path.is_file() else {}
+    return replace(hamiltonian, settings=settings | dict(hamiltonian.settings))
+
+
+def read_operator(path: Path, max_memory: int) -> BareOperator:
+    """The operator in the file at `path`. Raises HugenholtzError if it is unsound or too large, or not Hermitian."""
+    kind = input_for(path, has_nucleus=False)
+    if kind.read_operator is None:
+        raise UsageError(f"{path} is read as {kind.description}, which cannot give an operator")
+    with naming_foreign_formats(path):
+        return kind.read_operator(path, max_memory)

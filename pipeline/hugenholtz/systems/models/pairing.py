@@ -1,0 +1,88 @@
+"""The pairing model: doubly degenerate levels at 0, 1, 2, ..., between which whole pairs move with element -g/2."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.coupling import SpinFree, spin_coupling
+from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
+from hugenholtz.hamiltonians.options import BOGOLIUBOV, DEFORMED, Options
+from hugenholtz.hamiltonians.provenance import Setting
+from hugenholtz.support.array_type import Array
+
+MOST_LEVELS = 500
+
+
+@dataclass(frozen=True)
+class _PairMoves:
+    g: float
+    levels: int
+
+    def __call__(self, orbitals: Sequence[Array]) -> Array:
+        p, q, r, s = orbitals
+        block: Array = -self.g / 2 * self._pairs(p, q) * self._pairs(r, s)
+        return block
+
+    def _pairs(self, first: Array, second: Array) -> Array:
+        """1 for the alpha and beta orbitals of one level, and -1 for them the other way round."""
+        distance = second - first
+        return np.where(abs(distance) == self.levels, np.sign(distance), 0)
+
+
+def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdered:
+    """With the Hartree-Fock partition, which lowers each hole by g/2."""
+    if not (math.isfinite(g) and 1 <= levels <= MOST_LEVELS and particles in range(0, 2 * levels + 1, 2)):
+        raise UsageError(
+            f"the pairing model needs a finite g, 1 to {MOST_LEVELS} levels,"
+            " and an even number of particles that fits them"
+        )
+    occupied = np.tile(np.arange(levels) < particles // 2, (2, 1))
+    orbitals = holes_first(occupied)
+    level = orbitals % levels
+    return NormalOrdered(
+        name=f"pairing:g={g:g},levels={levels},particles={particles}",
+        reference=float(level[:particles].sum() - g * particles / 4),
+        energies=level - g / 2 * occupied.ravel()[orbitals],
+        holes=particles,
+        orbitals=orbitals,
+        interactions={(2, 2): _PairMoves(g, levels)},
+        vertices=(2,),
+        data=(np.array([g, levels], float),),
+        occupied={spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")},
+        labels=Labels.of_species(np.repeat([0, 1], levels)),
+        basis=Basis(of_each_spin=levels, restricted=True),
+        coupling=spin_coupling(levels)._replace(interactions={(2, 2): SpinFree(_PairMoves(g, levels), levels)}),
+        unit="level spacings",
+        settings={"g": Setting(g), "levels": Setting(levels), "particles": Setting(particles)},
+        freezable=tuple((level, level + levels) for level in range(particles // 2)),
+    )
+
+
+def read_pairing(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """From a `path` such as `pairing:g=1,levels=6,particles=4`. Raises UsageError if that cannot be read."""
+    kinds = {"g": float, "levels": int, "particles": int}
+    values: dict[str, Any] = {}
+    for item in filter(str.strip, str(path).partition(":")[2].split(",")):
+        key, _, value = (word.strip() for word in item.partition("="))
+        try:
+            values[key] = kinds[key](value)
+        except (KeyError, ValueError):
+            raise UsageError(f"cannot read {item!r}: write the model as pairing:g=0.5,levels=4,particles=4") from None
+    return with_reference(pairing(**values), options.reference, max_memory)
+
+
+def with_reference(model: NormalOrdered, reference: str | None, max_memory: int) -> NormalOrdered:
+    """The `model` around one of the REFERENCES. Raises HugenholtzError if that fails."""
+    if reference == DEFORMED:
+        raise UsageError("the pairing model has no shape, so it takes --reference spherical or bogoliubov")
+    if reference != BOGOLIUBOV:
+        return model
+    from hugenholtz.systems.models.paired import paired  # which loads Numba
+
+    return paired(model, max_memory)

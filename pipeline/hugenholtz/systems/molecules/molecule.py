@@ -1,0 +1,182 @@
+"""Putting a molecule's Hamiltonian in normal order with respect to its reference."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.coupling import Coupling, Interaction, SpinFree, spin_coupling
+from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, holes_first, rising_holes
+from hugenholtz.hamiltonians.options import Options, Ranges
+from hugenholtz.hamiltonians.provenance import Setting
+from hugenholtz.hamiltonians.rotation import Channels, rotated
+from hugenholtz.support.array_type import Array
+from hugenholtz.systems.molecules.fcidump.namelist import Header
+from hugenholtz.systems.molecules.fcidump.reader import read_fcidump
+from hugenholtz.systems.molecules.integrals import Integrals
+from hugenholtz.systems.molecules.point_group import find_parities
+from hugenholtz.systems.molecules.reference import (
+    check_listed_energies,
+    check_stated_reference,
+    find_reference,
+    is_stationary,
+    occupied_text,
+    warn_of_higher_spin,
+)
+from hugenholtz.systems.molecules.semicanonical import semicanonical_rotation
+
+_NEGLIGIBLE_FOCK = 1e-6  # of the integrals' scale: what an ordinary SCF leaves off the diagonal
+
+log = logging.getLogger(__name__)
+
+
+def read_molecule(path: Path, options: Options, max_memory: int) -> NormalOrdered:
+    """The FCIDUMP file at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
+    integrals, header = read_fcidump(path, max_memory)
+    occupied = _choose_reference(path.name, integrals, header, options.orbitals)
+    molecule = normal_ordered(path.name, integrals, occupied, bool(options.semicanonical), max_memory)
+    if header.is_multiplicity and not options.orbitals:
+        multiplicity = Setting(header.alphas - header.betas + 1, "from MS2")
+        molecule = replace(molecule, settings={**molecule.settings, "multiplicity": multiplicity})
+    return molecule
+
+
+def _choose_reference(name: str, integrals: Integrals, header: Header, named: Sequence[Ranges] | None) -> Array:
+    """Flags by spin and orbital: those that are `named`, or the `header`'s, or those that the orbitals were made for.
+
+    The names are the file's numbers, for both spins or for each. Raises UsageError if they do not suit the file.
+    """
+    if named:
+        occupied, reason = _named(named, integrals), ""
+    elif header.occupied and integrals.numbering.shape == (2, header.orbitals):
+        occupied = np.array([np.isin(np.arange(header.orbitals), own) for own in header.occupied])
+        reason = "as OCC and CLOSED say"
+        check_stated_reference(name, integrals, occupied)
+    else:
+        occupied, reason = _found(name, integrals, header)
+    numbers = [",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, occupied)]
+    if len(numbers) == 1:
+        chosen = f"spin orbitals {numbers[0]} occupied"
+    elif numbers[0] == numbers[1]:
+        chosen = f"orbitals {numbers[0]} doubly occupied"
+    else:
+        chosen = f"alpha orbitals {numbers[0]} and beta {numbers[1] or 'none'}"
+    log.info("reference: %s%s", chosen, reason and f", {reason}")
+    check_listed_energies(name, integrals, occupied)
+    if not named:
+        warn_of_higher_spin(name, integrals, occupied)
+    return occupied
+
+
+def normal_ordered(
+    name: str, integrals: Integrals, occupied: Array, semicanonical: bool, max_memory: int
+) -> NormalOrdered:
+    """H0 is the diagonal of the Fock matrix of the `occupied` orbitals, and the rest is the one-body vertex.
+
+    They may first be made `semicanonical`, which raises HugenholtzError if it takes over half of `max_memory`.
+    """
+    fock, spins = integrals.fock(occupied), np.repeat(np.arange(len(occupied)), occupied.shape[1])
+    labels, two_body, size = Labels(spins, np.zeros_like(spins), find_parities(integrals)), None, 0
+    is_singlet = integrals.restricted and (occupied[0] == occupied[1]).all()
+    noise = _NEGLIGIBLE_FOCK * integrals.scale
+    rotation = semicanonical_rotation(fock, occupied, labels, noise) if semicanonical else None
+    if rotation is not None:
+        if is_singlet:  # both spins must keep the same orbitals
+            rotation = np.kron(np.eye(2), rotation[: len(spins) // 2, : len(spins) // 2])
+        size = fock.itemsize * Channels.of(labels).elements
+        check_fits(name, "its semicanonical integrals", size, max_memory)
+        fock, two_body = rotation.conj().T @ fock @ rotation, rotated(integrals.antisymmetrised, rotation, labels)
+    interaction: Interaction = two_body or integrals.antisymmetrised
+    off_diagonal = fock - np.diag(fock.diagonal())
+    largest = np.abs(off_diagonal).max()
+    is_diagonal = largest <= noise
+    if not is_diagonal:
+        log.info("the Fock matrix is not diagonal (up to %.1e), so the series has one-body diagrams too", largest)
+    orbitals = holes_first(occupied)
+    levels = fock.diagonal().real.reshape(occupied.shape)
+    kinds = ("alpha", "beta") if len(occupied) == 2 else ("orbitals",)
+    settings = {"occupied": Setting(occupied_text(integrals, occupied))}
+    if rotation is not None:
+        settings["semicanonical"] = Setting("yes")
+    return NormalOrdered(
+        name=name,
+        reference=integrals.energy(occupied),
+        energies=fock.diagonal().real[orbitals],
+        holes=int(occupied.sum()),
+        orbitals=orbitals,
+        interactions={(1, 1): Dense(off_diagonal), (2, 2): interaction},
+        vertices=(2,) if is_diagonal else (1, 2),
+        data=(np.array([integrals.constant]), integrals.one_body, integrals.two_body),
+        occupied={kind: own[flags].tolist() for kind, own, flags in zip(kinds, integrals.numbering, occupied)},
+        labels=labels,
+        basis=_basis(integrals)._replace(rotation=rotation),
+        coupling=_coupling(off_diagonal, interaction) if is_singlet else None,
+        unit="hartree",
+        freezable=_freezable(occupied, levels, integrals.has_same_orbitals and rotation is None),
+        neglected_fock=float(largest) if is_diagonal else 0,
+        derived_bytes=size,
+        settings=settings,
+        derivation=() if rotation is None else ("semicanonical",),
+    )
+
+
+def _found(name: str, integrals: Integrals, header: Header) -> tuple[Array, str]:
+    has_spins = len(integrals.electrons) == 2
+    occupied, reason = find_reference(name, integrals, is_spin_sure=header.has_spin or not has_spins)
+    if header.is_multiplicity and not is_stationary(integrals, occupied):
+        raise HugenholtzError(
+            f"{name}: NELEC={sum(integrals.electrons)} and MS2={header.alphas - header.betas + 1} do not go together,"
+            " and the orbitals do not suit that multiplicity; mend the header, or name the --occupied orbitals"
+        )
+    if has_spins and not header.spin_fits:
+        conflict = f"{name}: NELEC={sum(integrals.electrons)} and MS2=0 do not go together"
+        if not is_stationary(integrals, occupied):
+            raise HugenholtzError(f"{conflict}; mend the header, or name the --occupied orbitals")
+        if occupied[0].sum() - occupied[1].sum() == 1:
+            log.warning("%s; it is read as a doublet, which its orbitals were made for", conflict)
+    return occupied, reason
+
+
+def _coupling(one_body: Array, interaction: Interaction) -> Coupling:
+    """A closed shell is a singlet, so its spins can be coupled."""
+    coupling, two_body = spin_coupling(len(one_body) // 2), SpinFree(interaction, len(one_body) // 2)
+    return coupling._replace(interactions={(1, 1): coupling.between_orbits(one_body), (2, 2): two_body})
+
+
+def _freezable(occupied: Array, levels: Array, has_same_orbitals: bool) -> tuple[tuple[int, ...], ...]:
+    """Each step takes two electrons: from one spatial orbital, wherever both spins have the same."""
+    count = occupied.shape[1]
+    if len(occupied) == 1:
+        rising = rising_holes(levels[0], occupied[0])
+        return tuple(zip(rising[::2], rising[1::2]))
+    if has_same_orbitals:
+        alphas = betas = rising_holes(levels.mean(axis=0), occupied[0] & occupied[1])
+    else:
+        alphas, betas = map(rising_holes, levels, occupied)
+    return tuple((alpha, beta + count) for alpha, beta in zip(alphas, betas))
+
+
+def _basis(integrals: Integrals) -> Basis:
+    spins, count = integrals.numbering.shape
+    numbers_spin_orbitals = integrals.numbering.max() > count
+    coefficients = np.eye(spins * count)[:, integrals.numbering.ravel() - 1] if numbers_spin_orbitals else None
+    return Basis(coefficients, count if spins == 2 else None, integrals.restricted)
+
+
+def _named(named: Sequence[Ranges], integrals: Integrals) -> Array:
+    occupied = np.zeros(integrals.numbering.shape, bool)
+    for flags, own, ranges in zip(occupied, integrals.numbering, (named[0], named[-1])):
+        for first, last in ranges:
+            if first < 1 or last > integrals.numbering.max():
+                wrong = last if first else 0
+                raise UsageError(f"occupied: the file has orbitals 1 to {integrals.numbering.max()}, not {wrong}")
+            flags |= (first <= own) & (own <= last)
+    if occupied.sum() != sum(integrals.electrons):
+        raise UsageError(
+            f"occupied: that holds {occupied.sum()} electrons, but the file has NELEC={sum(integrals.electrons)}"
+        )
+    return occupied

@@ -1,0 +1,1 @@
+"""Scalar operators between orbits, coupled and uncoupled."""

@@ -1,0 +1,120 @@
+"""A scalar operator between pairs of orbits that are coupled to a total angular momentum J."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import usable_cores
+from hugenholtz.support.sequence import in_threads
+from hugenholtz.systems.nuclei.elements import pair_kernels
+from hugenholtz.systems.nuclei.elements.pair_kernels import KINDS, PairIndex
+from hugenholtz.systems.nuclei.orbits import Orbit
+
+_MOST_THREADS = 4  # each holds a copy of a channel's matrix
+
+
+class Pairs:
+    """The pairs of some `orbits`, by *channel*: their J, parity and charge, which a scalar operator conserves.
+
+    If the pairs are `antisymmetric`, only one of ab and ba has a place, and the other differs from it by a phase.
+    """
+
+    def __init__(self, orbits: Sequence[Orbit], antisymmetric: bool = True) -> None:
+        self.orbits = tuple(orbits)
+        _, orbital, j, tz = np.array(orbits).T
+        total = np.arange(j.max() + 1)[:, None, None]
+        kinds = np.add.outer(orbital, orbital) % 2 * 3 + np.add.outer(tz, tz) // 2 + 1
+        self.couples = (abs(np.subtract.outer(j, j)) <= 2 * total) & (2 * total <= np.add.outer(j, j))
+        factors = self.couples.astype(np.int8)
+        has_place = self.couples
+        if antisymmetric:
+            rank = np.lexsort((orbital, j, tz)).argsort()  # so that the orbits of a wave are neighbours
+            turned = np.where((np.add.outer(j, j) // 2 - total) % 2, 1, -1).astype(np.int8)
+            factors *= np.where(np.less.outer(rank, rank), 1, turned) * ~(np.eye(len(j), dtype=bool) & (turned < 0))
+            has_place = (factors != 0) & np.less_equal.outer(rank, rank)
+
+        totals, a, b = np.nonzero(has_place)
+        channels = totals * KINDS + kinds[a, b]
+        sequence = np.lexsort((b, a, orbital[b], j[b], orbital[a], j[a], channels))
+        self.sizes = np.bincount(channels, minlength=len(total) * KINDS)
+        self.members = np.split(np.array([a, b])[:, sequence], self.sizes.cumsum()[:-1], axis=1)
+        places = np.zeros(factors.shape, np.int32)
+        own_places = np.arange(len(a)) - np.repeat(self.sizes.cumsum() - self.sizes, self.sizes)
+        if antisymmetric:
+            places[totals[sequence], b[sequence], a[sequence]] = own_places
+        places[totals[sequence], a[sequence], b[sequence]] = own_places
+        self.index = PairIndex(kinds.astype(np.int8), places, factors, self.sizes)
+
+    @property
+    def matrix_bytes(self) -> int:
+        """What an operator's elements between these pairs take."""
+        return 8 * int(self.sizes @ self.sizes)
+
+
+@dataclass(frozen=True, eq=False)
+class PairMatrices:
+    """A matrix for each channel. The elements are not normalised: sqrt((1 + d_ab)(1 + d_cd)) times KSHELL's."""
+
+    bras: Pairs
+    kets: Pairs
+    starts: Array
+    elements: Array
+
+    @classmethod
+    def of_zeros(cls, bras: Pairs, kets: Pairs | None = None) -> "PairMatrices":
+        """Between some `bras` and `kets`, which by default are the same."""
+        sizes = bras.sizes * (kets or bras).sizes
+        return cls(bras, kets or bras, sizes.cumsum() - sizes, np.zeros(sizes.sum()))
+
+    @property
+    def arrays(self) -> pair_kernels.Matrices:
+        """Itself, as kernels take it."""
+        return pair_kernels.Matrices(self.bras.index, self.kets.index, self.starts, self.elements)
+
+    def matrix(self, channel: int) -> Array:
+        """A view of one `channel`'s elements."""
+        shape, start = (self.bras.sizes[channel], self.kets.sizes[channel]), self.starts[channel]
+        return self.elements[start : start + shape[0] * shape[1]].reshape(shape)
+
+    def __call__(self, doubled_total: int, bras: Array, kets: Array, out: Array) -> None:
+        """As a `CoupledInteraction`."""
+        pair_kernels.look_up(self.arrays, doubled_total // 2, bras, kets, out)
+
+    def transform(self, coefficients: Sequence[Array], out: "PairMatrices") -> None:
+        """Write the elements between new orbits to `out`, which may be these very matrices.
+
+        Each of the four indices has a matrix of `coefficients`, with a column for each new orbit.
+        """
+        first, second, third, fourth = map(np.ascontiguousarray, coefficients)
+
+        def transform_channel(channel: int) -> None:
+            total, bras, kets = channel // KINDS, out.bras.members[channel], out.kets.members[channel]
+            half = pair_kernels.mixed_and_transposed(self.matrix(channel), self.bras.index, total, bras, first, second)
+            out.matrix(channel)[:] = pair_kernels.mixed_and_transposed(
+                half, self.kets.index, total, kets, third, fourth
+            )
+
+        channels = np.flatnonzero(out.bras.sizes * out.kets.sizes).tolist()
+        for _ in in_threads(transform_channel, channels, min(usable_cores(), _MOST_THREADS)):
+            pass
+
+
+class Coupled(NamedTuple):
+    constant: float
+    one_body: Array
+    two_body: PairMatrices
+
+    @property
+    def orbits(self) -> tuple[Orbit, ...]:
+        return self.two_body.bras.orbits
+
+    def turned(self, coefficients: Array) -> "Coupled":
+        """The same operator between new orbits, which are the columns of `coefficients`.
+
+        The two-body elements are changed in place, since a copy may not fit in memory. So this one is spoilt.
+        """
+        self.two_body.transform([coefficients] * 4, out=self.two_body)
+        return self._replace(one_body=coefficients.T @ self.one_body @ coefficients)

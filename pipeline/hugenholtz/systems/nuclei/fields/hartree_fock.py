@@ -1,0 +1,188 @@
+"""Spherical Hartree-Fock, and the search for its lowest solution."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.array_type import Array
+from hugenholtz.systems.nuclei.elements.pair_kernels import averages
+from hugenholtz.systems.nuclei.elements.pairs import Coupled
+from hugenholtz.systems.nuclei.fields.fillings import is_closed, likely_fillings, lowest_levels_filled
+from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON, same_wave
+
+_CONVERGED = 1e-12  # in any element of the density
+_ROUGHLY_CONVERGED = 1e-4  # which is enough to compare energies, whose error is its square
+_MIXINGS = (0.5, 0.1)
+_MOST_ITERATIONS = 3000
+_MOST_ROUGH_ITERATIONS = 200
+_MOST_REFILLINGS = 6
+_RIVALS = 4  # of each kind, closed and open, that one step of the search solves
+_TIE = 1e-7  # of the energy
+
+
+class Field(NamedTuple):
+    """Within a wave, the k-th lowest of the new orbits takes the place of the orbit with the k-th lowest n."""
+
+    filling: Array
+    coefficients: Array  # a column for each new orbit
+    levels: Array
+    energy: float
+    is_converged: bool
+
+    @property
+    def is_closed(self) -> bool:
+        return is_closed(self.filling)
+
+    @property
+    def density(self) -> Array:
+        density: Array = (self.coefficients * self.filling) @ self.coefficients.T
+        return density
+
+
+class _HasEnergy(Protocol):
+    @property
+    def energy(self) -> float: ...
+
+
+class Lowest(NamedTuple):
+    """The lowest fields that a search finds. An open orbit's nucleons are spread evenly over its states."""
+
+    closed: Field | None
+    open: Field | None
+    is_closed_by_levels: bool  # whether filling the lowest levels, again and again, leads to a closed field
+
+
+class HartreeFock:
+    """The self-consistent fields of a `hamiltonian`, which has a `name` for messages."""
+
+    def __init__(self, name: str, hamiltonian: Coupled) -> None:
+        self._name, self._hamiltonian, self._orbits = name, hamiltonian, hamiltonian.orbits
+        by_n = sorted(range(len(self._orbits)), key=lambda orbit: self._orbits[orbit].n)
+        waves = {orbit.wave for orbit in self._orbits}
+        members = [[orbit for orbit in by_n if self._orbits[orbit].wave == wave] for wave in waves]
+        # Waves of one length stand in one array, so that NumPy diagonalises them in one call.
+        self._waves = [np.array([each for each in members if len(each) == size]) for size in set(map(len, members))]
+        self._states = np.array([orbit.j + 1 for orbit in self._orbits])
+        self._mixed = same_wave(self._orbits)
+        rows, columns = map(np.ascontiguousarray, np.nonzero(self._mixed))
+        # What each element of the density adds to each of the Fock matrix.
+        self._monopole = averages(hamiltonian.two_body.arrays, rows, columns) / self._states[rows, None]
+
+    def potential(self, density: Array) -> Array:
+        """What the two-body force adds to the one-body part, for a `density` between orbits."""
+        potential = np.zeros_like(density)
+        potential[self._mixed] = self._monopole @ density[self._mixed]
+        return potential
+
+    def trace(self, matrix: Array, density: Array) -> float:
+        """The expectation value of a one-body `matrix` in a `density`."""
+        return float(self._states @ (matrix * density).sum(axis=1))
+
+    def solve(self, filling: Array, density: Array | None = None) -> Field:
+        """The field of one `filling`, from a first `density`. Raises HugenholtzError if it does not converge."""
+        field = self._iterated(filling, np.diag(filling) if density is None else density, _CONVERGED, _MOST_ITERATIONS)
+        if not field.is_converged:
+            raise HugenholtzError(
+                f"the Hartree-Fock field of {self._name} does not converge; check the file,"
+                " or name other --occupied orbits"
+            )
+        return field
+
+    def search(self, nucleons: Sequence[int]) -> Lowest:
+        """The lowest fields for so many protons and neutrons. They are only roughly converged.
+
+        Each step weighs all likely fillings in the orbits of the best field so far, and solves the lowest few.
+        """
+        fields = list(self._by_levels(nucleons))
+        is_closed_by_levels = any(field.is_closed for field in fields)
+        tried = {field.filling.tobytes() for field in fields}
+        start, best = None, _lowest_of(fields)
+        while best is not None and best is not start:
+            start = best
+            for filling in self._rivals(nucleons, start):
+                if filling.tobytes() not in tried:
+                    tried.add(filling.tobytes())
+                    fields.append(self._rough(self._from_below(filling), start._replace(filling=filling).density))
+            best = _lowest_of(fields)
+        closed = _lowest_of([field for field in fields if field.is_closed])
+        return Lowest(closed, _lowest_of([field for field in fields if not field.is_closed]), is_closed_by_levels)
+
+    def _by_levels(self, nucleons: Sequence[int]) -> Iterator[Field]:
+        """Fill the file's lowest levels, then the lowest of the field that this gives, and so on."""
+        # Where levels tie, as kinetic energies do, the spin-orbit force puts high j lowest.
+        levels, seen = self._hamiltonian.one_body.diagonal() - 1e-6 * self._states, set()
+        for _ in range(_MOST_REFILLINGS):
+            filling = lowest_levels_filled(self._orbits, nucleons, levels)
+            if filling.tobytes() in seen:
+                return
+            seen.add(filling.tobytes())
+            field = self._rough(self._from_below(filling), np.diag(filling))
+            levels = field.levels
+            yield field
+
+    def _rivals(self, nucleons: Sequence[int], field: Field) -> Iterator[Array]:
+        """The lowest closed and open fillings of a `field`'s orbits. Their energy is quadratic in the shares."""
+        rows, columns = np.nonzero(self._mixed)
+        densities = field.coefficients[rows] * field.coefficients[columns]  # a column for each orbit, filled alone
+        weighted = densities.T * self._states[rows]
+        linear = weighted @ self._hamiltonian.one_body[self._mixed]
+        quadratic = weighted @ self._monopole @ densities
+
+        protons, neutrons = (
+            likely_fillings(self._orbits, tz, count, field.levels) for tz, count in zip((PROTON, NEUTRON), nucleons)
+        )
+        alone = [each @ linear + (each @ quadratic * each).sum(axis=1) / 2 for each in (protons, neutrons)]
+        energies = np.add.outer(*alone) + protons @ quadratic @ neutrons.T
+        are_closed = np.logical_and.outer(*((each % 1 == 0).all(axis=1) for each in (protons, neutrons)))
+        for kind in (are_closed, ~are_closed):
+            for first, second in np.argwhere(kind)[energies[kind].argsort(kind="stable")[:_RIVALS]]:
+                yield protons[first] + neutrons[second]
+
+    def _from_below(self, filling: Array) -> Array:
+        """The same shares, with each wave's largest in its lowest level."""
+        ordered = np.empty_like(filling)
+        for waves in self._waves:
+            ordered[waves] = np.sort(filling[waves])[:, ::-1]
+        return ordered
+
+    def _rough(self, filling: Array, density: Array) -> Field:
+        return self._iterated(filling, density, _ROUGHLY_CONVERGED, _MOST_ROUGH_ITERATIONS)
+
+    def _iterated(self, filling: Array, first_density: Array, precision: float, iterations: int) -> Field:
+        one_body = self._hamiltonian.one_body
+        for mixing in _MIXINGS:
+            density = first_density
+            for _ in range(iterations):
+                levels, coefficients = self._diagonalised(one_body + self.potential(density))
+                own = (coefficients * filling) @ coefficients.T
+                if is_converged := bool(abs(own - density).max() < precision):
+                    break
+                density = density + mixing * (own - density)
+            if is_converged:
+                break
+        energy = self._hamiltonian.constant + self.trace(one_body + self.potential(own) / 2, own)
+        return Field(filling, coefficients, levels, energy, is_converged)
+
+    def _diagonalised(self, fock: Array) -> tuple[Array, Array]:
+        levels, coefficients = np.empty(len(fock)), np.zeros_like(fock)
+        for waves in self._waves:
+            blocks = waves[:, :, None], waves[:, None, :]
+            levels[waves], vectors = np.linalg.eigh(fock[blocks])
+            coefficients[blocks] = vectors * np.where(vectors.diagonal(axis1=1, axis2=2) < 0, -1, 1)[:, None, :]
+        return levels, coefficients
+
+
+def is_below(field: _HasEnergy, other: _HasEnergy) -> bool:
+    """Whether a `field` is lower than an `other` by more than a rough solution's error."""
+    return field.energy < other.energy - _TIE * abs(other.energy)
+
+
+def _lowest_of(fields: Sequence[Field]) -> Field | None:
+    """Of fields that tie, the first."""
+    lowest = None
+    for field in fields:
+        if lowest is None or is_below(field, lowest):
+            lowest = field
+    return lowest

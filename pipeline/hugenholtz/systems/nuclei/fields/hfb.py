@@ -1,0 +1,193 @@
+"""Spherical Hartree-Fock-Bogoliubov, with pairs of like nucleons.
+
+Between orbits, (U, V) are the eigenvectors of [[h - mu, -D], [-D, mu - h]] with positive energy. The density is V V^T,
+and the pair density is V U^T. Between states, D and the pair density join m with -m, and have the phase (-1)^(j - m).
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.fixed_point import fixed_point
+from hugenholtz.systems.nuclei.elements.pairs import Coupled
+from hugenholtz.systems.nuclei.fields.hartree_fock import Field, HartreeFock
+from hugenholtz.systems.nuclei.orbits import SPECIES
+
+_CONVERGED = 1e-12  # in any element of the densities
+_MIXINGS, _MOST_ITERATIONS = (0.7, 0.2), 600
+_FIRST_PAIR_DENSITY = 0.3
+_NO_PAIRS = 1e-7  # in any element of the pair density
+_NO_ENERGY = 1e-6  # MeV
+_SAME_NUMBER = 2e-13
+_MOST_STEPS_TO_A_ROOT = 100
+
+
+class PairedField(NamedTuple):
+    u: Array  # a column for each quasiparticle's orbit
+    v: Array
+    energies: Array
+    chemical_potentials: list[float | None]  # of protons and neutrons; None for an unpaired species
+    energy: float
+    pairing_energy: float
+
+    @property
+    def is_paired(self) -> bool:
+        return any(potential is not None for potential in self.chemical_potentials)
+
+
+class Contractions(HartreeFock):
+    """What a Bogoliubov vacuum makes of an `operator`'s two-body part. Its `name` is for messages."""
+
+    def __init__(self, name: str, operator: Coupled) -> None:
+        super().__init__(name, operator)
+        pairs, weights = np.argwhere(self._mixed).copy(), np.sqrt(self._states[np.nonzero(self._mixed)[0]])
+        self._pairing = np.empty((len(pairs),) * 2)
+        operator.two_body(0, pairs, pairs, self._pairing)
+        self._pairing *= weights / weights[:, None] / 2
+
+    def pairing_field(self, pair_density: Array) -> Array:
+        """D, for a `pair_density` between orbits."""
+        field = np.zeros_like(pair_density)
+        field[self._mixed] = self._pairing @ pair_density[self._mixed]
+        return field
+
+
+class HartreeFockBogoliubov(Contractions):
+    """The paired fields of a Hamiltonian."""
+
+    def paired(self, nucleons: Sequence[int], start: Field, are_paired: Sequence[bool]) -> PairedField:
+        """The field of so many protons and neutrons. Those that are not paired fill whole orbits, as in the `start`.
+
+        Raises HugenholtzError if it does not converge, or a quasiparticle has no energy.
+        """
+        tz, mixed = np.array([orbit.tz for orbit in self._orbits]), self._mixed
+        members = [tz == each for each in SPECIES]
+
+        latest: list[float | None] = [None] * len(members)  # each root is sought from the one before
+
+        def field_of(densities: Array) -> PairedField:
+            density, pair_density = np.zeros((2, *mixed.shape))
+            density[mixed], pair_density[mixed] = np.split(densities, 2)
+            field = self._field(density, pair_density, members, nucleons, start.filling, are_paired, latest)
+            latest[:] = field.chemical_potentials
+            return field
+
+        def improved(densities: Array) -> Array:
+            u, v, *_ = field_of(densities)
+            return np.concatenate(((v @ v.T)[mixed], (v @ u.T + u @ v.T)[mixed] / 2))
+
+        pairs = _FIRST_PAIR_DENSITY * np.isin(tz, [each for each, flag in zip(SPECIES, are_paired) if flag])
+        first = np.concatenate((start.density[mixed], np.diag(pairs)[mixed]))
+        for mixing in _MIXINGS:
+            densities, is_converged = fixed_point(improved, first, mixing, _CONVERGED, _MOST_ITERATIONS)
+            if is_converged:
+                break
+        field = field_of(densities)
+        self._check(field, is_converged)
+
+        pair_density = abs(field.v @ field.u.T)
+        has_pairs = [flag and pair_density[own].max() > _NO_PAIRS for flag, own in zip(are_paired, members)]
+        if has_pairs == list(are_paired):
+            return field
+        filling = self._from_below(np.round((field.v**2).sum(axis=0)))  # the pairs have broken up
+        return self.paired(nucleons, start._replace(filling=filling), has_pairs)
+
+    def _check(self, field: PairedField, is_converged: bool) -> None:
+        orbit = self._orbits[abs(field.energies).argmin()]
+        if abs(field.energies).min() < _NO_ENERGY:
+            raise HugenholtzError(
+                f"a quasiparticle of {self._name} has zero energy: nothing pairs its {SPECIES[orbit.tz]} in"
+                f" {orbit.name}, so the denominators vanish. Try --reference deformed"
+            )
+        if not is_converged:
+            raise HugenholtzError(
+                f"the Hartree-Fock-Bogoliubov field of {self._name} does not converge, as happens if the force repels"
+                " pairs; check the file, or try --reference deformed"
+            )
+
+    def _field(
+        self,
+        density: Array,
+        pair_density: Array,
+        members: Sequence[Array],
+        nucleons: Sequence[int],
+        filling: Array,
+        are_paired: Sequence[bool],
+        guesses: Sequence[float | None],
+    ) -> PairedField:
+        one_body, potential, gap = self._hamiltonian.one_body, self.potential(density), self.pairing_field(pair_density)
+        levels, coefficients = self._diagonalised(one_body + potential)
+        u, v, energies = coefficients * (1 - filling), coefficients * filling, np.empty(len(levels))
+        potentials: list[float | None] = []
+        for own, count, is_paired, guess in zip(members, nucleons, are_paired, guesses):
+            if is_paired:
+                waves = [each[own[each[:, 0]]] for each in self._waves]
+                fock, out = one_body + potential, (u, v, energies)
+                potentials.append(self._pair(fock, gap, waves, count, levels[own], guess, out))
+            else:
+                potentials.append(None)
+                fermi_level = _between(levels[own & (filling > 0)], levels[own & (filling == 0)])
+                energies[own] = (levels[own] - fermi_level) * (1 - 2 * filling[own])
+        pairing_energy = self.trace(gap, pair_density) / 2
+        energy = self._hamiltonian.constant + self.trace(one_body + potential / 2, density) + pairing_energy
+        return PairedField(u, v, energies, potentials, energy, pairing_energy)
+
+    def _pair(
+        self,
+        fock: Array,
+        gap: Array,
+        waves: Sequence[Array],
+        count: int,
+        levels: Array,
+        guess: float | None,
+        out: tuple[Array, Array, Array],
+    ) -> float:
+        """The chemical potential that gives some `waves` a `count` of nucleons. U, V and the energies go `out`."""
+        u, v, energies = out
+
+        def surplus(chemical_potential: float) -> tuple[float, float]:
+            number = slope = 0.0
+            for own in waves:
+                blocks, size = (own[:, :, None], own[:, None, :]), own.shape[1]
+                shifted = fock[blocks] - chemical_potential * np.eye(size)
+                values, vectors = np.linalg.eigh(np.block([[shifted, -gap[blocks]], [-gap[blocks], -shifted]]))
+                energies[own], u[blocks], v[blocks] = (
+                    values[:, size:],
+                    vectors[:, :size, size:],
+                    vectors[:, size:, size:],
+                )
+                number += self._states[own[:, 0]] @ (v[blocks] ** 2).sum(axis=(1, 2))
+                overlaps = u[blocks].mT @ v[blocks] + v[blocks].mT @ u[blocks]
+                gaps = np.maximum(energies[own][:, :, None] + energies[own][:, None, :], _NO_ENERGY)
+                slope += self._states[own[:, 0]] @ (overlaps**2 / gaps).sum(axis=(1, 2))
+            return number - count, slope
+
+        margin = 1 + 10 * abs(gap).sum(axis=1).max() * np.sqrt(self._states.sum())
+        return _root(surplus, levels.min() - margin, levels.max() + margin, guess)
+
+
+def _between(holes: Array, particles: Array) -> float:
+    """Any level in the gap serves an unpaired species, since its number is conserved."""
+    if len(holes) and len(particles):
+        return float(holes.max() + particles.min()) / 2
+    return float(holes.max() + 1 if len(holes) else particles.min(initial=1) - 1)
+
+
+def _root(rising: Callable[[float], tuple[float, float]], low: float, high: float, guess: float | None) -> float:
+    """Where a function, which also gives its slope, is zero between `low` and `high`. It was called there last.
+
+    Newton's steps start from any `guess`. One that would leave the bracket, or does not shrink, is a bisection.
+    """
+    point, last_step = guess if guess is not None and low < guess < high else (low + high) / 2, high - low
+    for _ in range(_MOST_STEPS_TO_A_ROOT):
+        value, slope = rising(point)
+        low, high = (point, high) if value < 0 else (low, point)
+        if abs(value) < _SAME_NUMBER or not low < (low + high) / 2 < high:
+            break
+        is_safe = abs(value) < slope * abs(last_step) / 2 and low < point - value / slope < high
+        last_step = -value / slope if is_safe else (low + high) / 2 - point
+        point += last_step
+    return float(point)

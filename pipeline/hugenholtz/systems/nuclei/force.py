@@ -1,0 +1,58 @@
+"""A file's Hamiltonian for one nucleus, before a reference is chosen."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.basis import Spherical
+from hugenholtz.hamiltonians.normal_order import InertCore, check_fits
+from hugenholtz.hamiltonians.provenance import Provenance
+from hugenholtz.support.array_type import Array
+from hugenholtz.systems.nuclei.elements.pairs import Coupled, Pairs
+from hugenholtz.systems.nuclei.nuclides import Nuclide
+from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
+
+
+class Force(NamedTuple):
+    name: str
+    nuclide: Nuclide
+    nucleons: Sequence[int]  # the protons and the neutrons in its orbits
+    hamiltonian: Coupled
+    numbers: Sequence[int]  # the file's own, for each orbit
+    emax: int | None  # what the file's orbits were cut to
+    settings: Provenance
+    core: InertCore | None = None
+    is_in_normal_order: bool = False
+    files_filling: Array | None = None  # of the orbits, once a file's normal order has been undone
+    has_own_orbits: bool = False  # another program's Hartree-Fock or natural ones, and not the oscillator's
+    signs: tuple[int, ...] = (1, 1)  # for protons and for neutrons, -1 if the orbits hold their holes
+
+    def basis(self, coefficients: Array) -> Spherical:
+        """The file's orbits, and new ones that have these `coefficients`."""
+        hw = float(self.settings["hw"].value) if "hw" in self.settings else None
+        orbits = self.hamiltonian.orbits
+        return Spherical(orbits, coefficients, self.nuclide, self.emax, self.files_filling, hw, self.has_own_orbits)
+
+
+def valence_nucleons(name: str, orbits: Sequence[Orbit], core: tuple[int, int], nuclide: Nuclide) -> list[int]:
+    """The protons and neutrons of a `nuclide` in the `orbits` of the file `name`, which lie above a `core`.
+
+    Raises HugenholtzError if they do not fit.
+    """
+    counts = []
+    for (tz, species), own, in_core in zip(SPECIES.items(), nuclide, core):
+        room = sum(orbit.j + 1 for orbit in orbits if orbit.tz == tz)
+        counts.append(own - in_core if in_core >= 0 else -in_core - own)  # below a negative core, they are holes
+        if not 0 <= counts[-1] <= room:
+            least = in_core if in_core >= 0 else -in_core - room
+            raise HugenholtzError(
+                f"{nuclide} does not fit the space of {name}, which is for {least} to {least + room} {species}"
+            )
+    return counts
+
+
+def kept_pairs(name: str, orbits: Sequence[Orbit], max_memory: int) -> Pairs:
+    """The pairs of the `orbits` of the file `name`. Raises HugenholtzError if their elements would be too large."""
+    pairs, emax = Pairs(orbits), max(orbit.quanta for orbit in orbits)
+    check_fits(name, f"its elements up to emax {emax}", pairs.matrix_bytes, max_memory, "a lower --emax")
+    return pairs

@@ -1,0 +1,139 @@
+"""A text file of numbers, which may have a gigabyte: line by line, as a table, or as one stream."""
+
+import re
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import count, takewhile
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.sequence import in_threads
+from hugenholtz.support.text_files import fortran_number, is_gzipped, source_name, text_blocks, without_comment
+from hugenholtz.systems.nuclei.formats import number_kernels
+
+_BLOCK_CHARACTERS = 2**21
+_MOST_COMMENTS = 1000
+
+
+class Line(NamedTuple):
+    place: int
+    numbers: list[float]
+    is_decimal: bool  # whether its first number is written with a point
+
+
+class NumberText:
+    """The `blocks` of the file `name`. What is no number raises HugenholtzError, with its line."""
+
+    def __init__(self, name: str, blocks: Iterator[str], has_checksum: bool = False) -> None:
+        self.name, self._has_checksum = name, has_checksum
+        self.comments: list[str] = []  # the lines so far that had nothing else
+        self._blocks, self._text, self._at = blocks, b"", 0
+        self._place = 1  # of the line at `_counted`
+        self._counted = 0
+        self._lacks_last_new_line = False
+
+    @property
+    def place(self) -> int:
+        """The number of the line that comes next."""
+        self._place += self._text.count(b"\n", self._counted, self._at)
+        self._counted = self._at
+        return self._place
+
+    @property
+    def may_be_cut(self) -> bool:
+        """Whether it is at its end, and that was in the middle of a line."""
+        return self._lacks_last_new_line and not self._text[self._at :].strip()
+
+    def refuse(self, place: int, cause: str) -> NoReturn:
+        """Raise HugenholtzError for a `cause` in the line with that `place`."""
+        self.check_rest()
+        raise HugenholtzError(f"{self.name}, line {place}: {cause}{'; the file is cut short' * self.may_be_cut}")
+
+    def check_rest(self) -> None:
+        """Pass over what is left. Raises HugenholtzError if gzip's checksum, which comes last, shows any damage."""
+        if self._has_checksum:
+            deque(self._blocks, maxlen=0)
+
+    def raw_line(self) -> str | None:
+        """The next line as it is, or None at the end."""
+        if not self._has_more():
+            return None
+        start, self._at = self._at, self._text.index(b"\n", self._at) + 1
+        return self._text[start : self._at].decode()
+
+    def line(self) -> Line | None:
+        """The next line that has numbers, or None at the end."""
+        while (text := self.raw_line()) is not None:
+            if words := without_comment(text).replace(",", " ").split():
+                return Line(self.place - 1, self._numbers(words), not words[0].lstrip("+-").isdecimal())
+            if len(self.comments) < _MOST_COMMENTS:
+                self.comments.append(text)
+        return None
+
+    def table(self, rows: int, columns: int) -> tuple[Array, Array]:
+        """The next `rows` lines, or fewer at the end, which must each have that many `columns`; and their places."""
+        table, places, row = np.empty((rows, columns)), np.empty(rows, np.int64), 0
+        while row < rows and self._has_more():
+            first, place = row, self.place
+            self._at, row = number_kernels.read_rows(np.frombuffer(self._text, np.uint8), self._at, table, row)
+            places[first:row] = np.arange(place, place + row - first)
+            self._place, self._counted = place + row - first, self._at
+            if row < rows and self._at < len(self._text) and (line := self.line()):
+                if len(line.numbers) != columns:
+                    self.refuse(line.place, f"this line has {len(line.numbers)} numbers, and the first has {columns}")
+                table[row], places[row], row = line.numbers, line.place, row + 1
+        return table[:row], places[:row]
+
+    def stream(self, most: int) -> Array:
+        """The next `most` numbers, or fewer at the end."""
+        numbers, taken = np.empty(most), 0
+        while taken < most and self._has_more():
+            self._at, taken = number_kernels.read_stream(np.frombuffer(self._text, np.uint8), self._at, numbers, taken)
+            if taken < most and self._at < len(self._text):
+                taken += self._other_words(numbers[taken:])
+        return numbers[:taken]
+
+    def _other_words(self, numbers: Array) -> int:
+        """Read what is left of a line into some `numbers`, as far as they go, and say how many that was."""
+        end, taken = self._text.index(b"\n", self._at), 0
+        for taken, word in zip(range(1, len(numbers) + 1), re.compile(rb"[^\s,]+").finditer(self._text, self._at, end)):
+            self._at = word.end()
+            try:
+                numbers[taken - 1] = fortran_number(word[0].decode())
+            except ValueError:
+                self.refuse(self.place, f"expected a finite number, not {word[0].decode()[:30]!r}")
+        if not taken:
+            self._at = end
+        return taken
+
+    def _numbers(self, words: list[str]) -> list[float]:
+        numbers = []
+        for word in words:  # a comment may follow the fields with no mark
+            try:
+                numbers.append(fortran_number(word))
+            except ValueError:
+                if not numbers or re.match(r"[-+.\d*]|nan$|inf", word, re.IGNORECASE):
+                    self.refuse(self.place - 1, f"expected a finite number, not {word[:30]!r}")
+                break
+        return numbers
+
+    def _has_more(self) -> bool:
+        if self._at == len(self._text) and (block := next(self._blocks, "")):
+            self._place, self._lacks_last_new_line = self.place, not block.endswith("\n")
+            self._text, self._at, self._counted = (block + "\n" * self._lacks_last_new_line).encode(), 0, 0
+        return self._at < len(self._text)
+
+
+@contextmanager
+def open_numbers(path: Path) -> Iterator[NumberText]:
+    """The file at `path`. Another thread unpacks it, a little ahead of what is read."""
+    with (
+        closing(text_blocks(path, _BLOCK_CHARACTERS)) as blocks,
+        closing(in_threads(lambda _: next(blocks, ""), count(), 1)) as ahead,
+    ):
+        yield NumberText(source_name(path), takewhile(bool, ahead), is_gzipped(path))

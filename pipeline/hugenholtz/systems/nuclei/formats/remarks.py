@@ -1,0 +1,62 @@
+"""What the programs that write `.snt` files say only in their comments, and in the files' names."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.support.text_files import fortran_number
+from hugenholtz.systems.nuclei.nuclides import Nuclide, parse_nuclide
+
+_CONSTANT = re.compile(r"zero[-_ ]?body(?:[-_ ]term)?\s*[:=]\s*([^\s,;]+)", re.IGNORECASE)
+_MASS = re.compile(r"A_for_kinetic_energy\s*[:=]\s*(\d{1,3})\b", re.IGNORECASE)
+_TARGET = re.compile(r"Target nuclide is\s+(\S+)", re.IGNORECASE)
+_HW = re.compile(r"\bhw\s*[:=]\s*(\d+\.?\d*)", re.IGNORECASE)
+_HW_IN_NAME = re.compile(r"(?:hw(?:HO)?|hbarOmega)[-_= ]?(\d+)(?:[.,pd](\d+)|([-_]\d{1,2})(?![a-z\d]))?", re.IGNORECASE)
+_HIGHEST_HW = 100
+_TENSOR = re.compile(r"(rank_J\s*[:=]\s*[1-9])", re.IGNORECASE)
+
+
+class Remarks(NamedTuple):
+    constant: float | None = None
+    mass: int | None = None  # the one that its kinetic energy was made for
+    hw: float | None = None
+    target: Nuclide | None = None  # HartreeFock names one, whether or not the file is in normal order
+    is_tensor: bool = False
+
+
+def hw_in_name(path: Path) -> float | None:
+    """The oscillator energy that a file's name gives, if it gives one beyond doubt.
+
+    >>> names = "hw16_emax14", "eMax12_hwHO020.me2j", "hw16.50_emax_04", "hw16p5", "hw16,5", "hw16_5_emax4", "hw165"
+    >>> [hw_in_name(Path(name)) for name in names]
+    [16.0, 20.0, 16.5, 16.5, 16.5, None, None]
+    """
+    found = _HW_IN_NAME.findall(path.name)
+    energies = {float(f"{whole}.{fraction}") for whole, fraction, _ in found}
+    if len(energies) != 1 or any(doubtful for *_, doubtful in found) or not 0 < max(energies) < _HIGHEST_HW:
+        return None
+    return energies.pop()
+
+
+def read_remarks(name: str, comments: Iterable[str]) -> Remarks:
+    """What the `comments` of the file `name` say. Raises HugenholtzError if they cannot be read, or disagree."""
+    text = "\n".join(comments)
+    try:
+        constants = set(map(fortran_number, _CONSTANT.findall(text)))
+        targets = set(map(parse_nuclide, _TARGET.findall(text)))
+    except UsageError as error:
+        raise HugenholtzError(f"{name}: its comment names a target nuclide, but {error}") from None
+    except ValueError:
+        raise HugenholtzError(f"{name}: the zero-body term in its comment is not a finite number") from None
+    if len(constants) > 1 or len(targets) > 1:
+        raise HugenholtzError(f"{name}: its comments give two different zero-body terms or target nuclides")
+    mass, hw = _MASS.search(text), _HW.search(text)
+    return Remarks(
+        constant=constants.pop() if constants else None,
+        mass=int(mass[1]) if mass else None,
+        hw=float(hw[1]) if hw else None,
+        target=targets.pop() if targets else None,
+        is_tensor=bool(_TENSOR.search(text)),
+    )

@@ -1,0 +1,146 @@
+"""From the lines of an `.snt` file to its operator in one nucleus, on whose mass number the elements depend."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.normal_order import InertCore
+from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.provenance import FROM_HEADING, FROM_NUMBERS, GIVEN, Setting
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.progress import progress
+from hugenholtz.systems.nuclei.elements.coulomb import warn_of_another_hw
+from hugenholtz.systems.nuclei.elements.pair_kernels import put_lines
+from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices, Pairs
+from hugenholtz.systems.nuclei.force import Force, kept_pairs, valence_nucleons
+from hugenholtz.systems.nuclei.formats.snt_file import Block, SntFile
+from hugenholtz.systems.nuclei.formats.snt_kinetic import Kinetic, kinetic_multiple, kinetic_of, with_kinetic
+from hugenholtz.systems.nuclei.formats.snt_normal_order import (
+    check_target,
+    may_be_in_normal_order,
+    normal_order_of,
+)
+from hugenholtz.systems.nuclei.nuclides import Nuclide
+from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
+
+log = logging.getLogger(__name__)
+
+
+def force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int) -> Force:
+    """A `file`'s Hamiltonian for a `nuclide`, with the kinetic energy added if it lacks that.
+
+    Raises HugenholtzError, before any two-body line is read, if it is too large or does not suit the `options`.
+    """
+    core = _core_of(file, options)
+    file = file._replace(core=core or file.core)
+    kept = {
+        number: orbit
+        for number, orbit in enumerate(file.orbits, file.first_number)
+        if options.emax is None or orbit.quanta <= options.emax
+    }
+    if not kept:
+        raise UsageError(f"{file.name} has no orbit up to --emax {options.emax}")
+    if options.emax is not None and options.emax > (highest := max(orbit.quanta for orbit in file.orbits)):
+        raise UsageError(f"{file.name} has orbits only up to emax {highest}, and not up to --emax {options.emax}")
+    nucleons = valence_nucleons(file.name, list(kept.values()), file.core, nuclide)
+    check_target(file, nuclide)
+    kinetic = Kinetic(file.hw) if may_be_in_normal_order(file, options) else kinetic_of(file, options)
+
+    file = file._replace(two_body=file.two_body._replace(tables=_watched(file, options.emax)))
+    listed = operator_for(file, kept_pairs(file.name, list(kept.values()), max_memory), nuclide.mass)
+    normal_order = normal_order_of(file, listed, nucleons, options)
+    is_normal = normal_order is not None and normal_order.value == "yes"
+    has_own_orbits = is_normal or (file.remarks.target is not None and not kinetic_multiple(file))
+    if kinetic.hw and not (any(file.core) or has_own_orbits):
+        warn_of_another_hw(file.name, listed.two_body, float(kinetic.hw.value))
+
+    signs = tuple(-1 if count < 0 else 1 for count in file.core)
+    holes = " and ".join(species for species, sign in zip(SPECIES.values(), signs) if sign < 0)
+    settings = {
+        "hw": kinetic.hw,
+        "emax": None if any(file.core) else Setting(max(orbit.quanta for orbit in kept.values())),
+        "kinetic_mass": kinetic.mass,
+        "normal_ordered": normal_order,
+        "core": core and Setting(_core_name(core) or "none", GIVEN if options.core else FROM_NUMBERS),
+        "holes_of": Setting(holes, FROM_HEADING) if holes else None,
+    }
+    return Force(
+        name=f"{nuclide} in {Path(file.name).name}",
+        nuclide=nuclide,
+        nucleons=nucleons,
+        hamiltonian=with_kinetic(file, listed, kinetic, nuclide.mass),
+        numbers=list(kept),
+        emax=options.emax,
+        settings={name: setting for name, setting in settings.items() if setting},
+        core=InertCore(_core_name(file.core), file.constant) if any(file.core) else None,
+        is_in_normal_order=is_normal,
+        has_own_orbits=has_own_orbits,
+        signs=signs,
+    )
+
+
+def _core_name(core: tuple[int, int]) -> str:
+    return str(Nuclide(*map(abs, core))) if any(core) else ""
+
+
+def _core_of(file: SntFile, options: Options) -> tuple[int, int] | None:
+    """The core, if it is not the heading's. For a whole space, imsrg++ writes its reference nucleus there."""
+    if options.core:
+        return options.core
+    has_lowest_orbits = {Orbit(0, 0, 1, tz) for tz in SPECIES} <= set(file.orbits)
+    if min(file.core) > 0 and has_lowest_orbits and (file.remarks.mass or kinetic_multiple(file)):
+        return 0, 0
+    return None
+
+
+def _watched(file: SntFile, emax: int | None) -> Iterator[Array]:
+    """A `file`'s two-body tables, and then warnings of what they show up to an `emax`."""
+    quanta = np.array([0, *(orbit.quanta for orbit in file.orbits)])
+    wanted, highest, has_third_column = 2 * (quanta.max() if emax is None else emax), 0, False
+    for table in file.two_body.tables:
+        if highest < wanted and not any(file.core):
+            of_orbits = quanta[table[table[:, 5] != 0, :4].astype(int)]
+            pairs = of_orbits[:, ::2] + of_orbits[:, 1::2]
+            highest = max(highest, pairs.max(initial=0))
+        has_third_column |= file.two_body.values_per_line == 3 and bool(table[:, 6].any())
+        yield table
+    if 0 < highest < wanted:
+        log.warning("%s has no force for pairs above e2max %d, so it is taken as 0 there", file.name, highest)
+    if has_third_column:
+        log.warning(
+            "%s has a density-dependent force between its columns V and T. It is added to V as a plain two-body force;"
+            " NuclearToolkit's own mean field weighs it differently, so the energies will differ", file.name,
+        )  # fmt: skip
+
+
+def operator_for(file: SntFile, pairs: Pairs, mass: int) -> Coupled:
+    """Just what a `file` lists for the orbits of some `pairs`, for a `mass` number."""
+    places = {orbit: place for place, orbit in enumerate(pairs.orbits)}
+    new_orbit = np.array([-1, *(places.get(orbit, -1) for orbit in file.orbits)])  # by the file's number
+
+    one_body = np.zeros((len(places),) * 2)
+    scale = file.one_body.parameters[0] * (mass - 1) / mass if file.one_body.method == 10 else 1
+    for *numbers, value in file.one_body_lines.tolist():
+        a, b = (new_orbit[int(number)] for number in numbers)
+        if min(a, b) >= 0:
+            one_body[a, b] = one_body[b, a] = scale * value
+
+    two_body = PairMatrices.of_zeros(pairs)
+    with progress(f"reading {file.name}", file.two_body.lines, unit="lines") as advance:
+        for table in file.two_body.tables:
+            put_lines(two_body.arrays, table, _scaled(file.two_body, table[:, 5:], mass), new_orbit)
+            advance(len(table))
+    return Coupled(file.constant or 0, one_body, two_body)
+
+
+def _scaled(block: Block, values: Array, mass: int) -> Array:
+    scaled = values[:, 0]
+    if block.method == 1:
+        scaled = scaled * (mass / block.parameters[0]) ** block.parameters[1]
+    elif block.values_per_line > 1:  # V T, or NuclearToolkit's V V_2n3n T
+        force = scaled if block.values_per_line == 2 else scaled + values[:, 1]
+        scaled = force + values[:, -1] * block.parameters[0] / mass
+    return np.ascontiguousarray(scaled)

@@ -1,0 +1,1 @@
+"""From a force to a Hamiltonian in normal order, for each kind of reference."""

@@ -1,0 +1,106 @@
+"""A scalar two-body operator between the quasiparticles of a spherical Bogoliubov vacuum."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction, Shape
+from hugenholtz.hamiltonians.normal_order import check_fits
+from hugenholtz.hamiltonians.operators import QuasiparticleVertices
+from hugenholtz.hamiltonians.vacuum import Crossed, Vacuum, coupled_vertex, shapes
+from hugenholtz.support.array_type import Array
+from hugenholtz.systems.nuclei.elements.m_scheme import States, Uncoupled, states_of
+from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices, Pairs
+from hugenholtz.systems.nuclei.fields.hfb import Contractions
+
+_SIDES = (False, False), (False, True), (True, True)  # which of a pair's lines are crossed
+
+
+@dataclass(frozen=True, eq=False)
+class _Adjoint:
+    """The `CoupledInteraction` of some `matrices` with bra and ket exchanged."""
+
+    matrices: PairMatrices
+
+    def __call__(self, doubled_total: int, bras: Array, kets: Array, out: Array) -> None:
+        turned = np.empty(out.shape[::-1])
+        self.matrices(doubled_total, kets, bras, turned)
+        out[:] = turned.T
+
+
+@dataclass(frozen=True, eq=False)
+class _UncoupledVertex:
+    """The `Interaction` between `states` of a coupled `vertex` with so many lines out."""
+
+    vertex: Arrangements
+    outs: int
+    states: States
+
+    def __call__(self, orbitals: Sequence[Array]) -> Array:
+        total = np.zeros(np.broadcast_shapes(*map(np.shape, orbitals)))
+        for sign, lines, element in self.vertex.terms:
+            indices, phase = [orbitals[line] for line in lines], np.array(sign)
+            for place, line in enumerate(lines):
+                if (line < self.outs) != (place < 2):
+                    phase = phase * _phases(self.states)[indices[place]]
+                    indices[place] = _reversed(self.states)[indices[place]]
+            if isinstance(element, _Adjoint):
+                element, indices = element.matrices, indices[2:] + indices[:2]
+            assert isinstance(element, PairMatrices)
+            total += phase * Uncoupled(element, self.states)(indices)
+        return total
+
+
+def with_reversed_columns(matrix: Array, states: States) -> Array:
+    """A `matrix` between orbits that joins m to -m, such as V, as one between `states`."""
+    spread: Array = states.spread(matrix)[:, _reversed(states)] * _phases(states)
+    return spread
+
+
+def vertex_bytes(name: str, pairs: Pairs, max_memory: int) -> int:
+    """What `two_body_vertices` holds for the operator `name` between these `pairs`.
+
+    Raises HugenholtzError if that is over half of `max_memory`.
+    """
+    sizes = [each.sizes for each in _pairs_of_sides(pairs)]
+    size = 8 * sum(int(first @ second) for first, second in combinations_with_replacement(sizes, 2))
+    check_fits(name, "its elements between quasiparticles", size, max_memory, "a lower --emax")
+    return size
+
+
+def two_body_vertices(operator: Coupled, vacuum: Vacuum) -> QuasiparticleVertices:
+    """An `operator`'s two-body part around a `vacuum`."""
+    (u, v), states = vacuum.between_orbits, states_of(operator.orbits)
+    elements: dict[Crossed, CoupledInteraction] = {}
+    sides = zip(_SIDES, _pairs_of_sides(operator.two_body.bras))
+    for (bra, bras), (ket, kets) in combinations_with_replacement(sides, 2):
+        matrices = PairMatrices.of_zeros(bras, kets)
+        operator.two_body.transform([v if is_crossed else u for is_crossed in bra + ket], matrices)
+        elements[ket + bra] = _Adjoint(matrices)
+        elements[bra + ket] = matrices
+    coupled: dict[Shape, Arrangements] = {shape: coupled_vertex(shape, elements.__getitem__) for shape in shapes(2)}
+    contractions = Contractions("", operator)
+    return QuasiparticleVertices(
+        states.spread(contractions.potential(v @ v.T)),
+        with_reversed_columns(contractions.pairing_field(v @ u.T), states),
+        {shape: _UncoupledVertex(vertex, shape[0], states) for shape, vertex in coupled.items()},
+        coupled,
+    )
+
+
+def _pairs_of_sides(pairs: Pairs) -> list[Pairs]:
+    """A pair with just one crossed line is no longer antisymmetric."""
+    return [pairs, Pairs(pairs.orbits, antisymmetric=False), pairs]
+
+
+def _reversed(states: States) -> Array:
+    """The state of -m for each."""
+    opposites: Array = np.arange(len(states.m)) - states.m
+    return opposites
+
+
+def _phases(states: States) -> Array:
+    """(-1)^(j + m)"""
+    return np.where((states.j + states.m) % 4, -1, 1)
