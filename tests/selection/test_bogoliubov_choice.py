@@ -39,8 +39,12 @@ def test_a_subquery_needs_the_catalogue(small_catalogue):
     where = "number IN (SELECT topology FROM diagrams WHERE n = 4 AND symmetry = 1)"
     expected = sql(small_catalogue, "SELECT DISTINCT topology FROM diagrams WHERE n = 4 AND symmetry = 1 ORDER BY 1")
     assert [(each.number,) for each in Catalogue(small_catalogue).select(4, where, theory=TIME_ORDERED)] == expected
-    with pytest.raises(HugenholtzError, match="needs time-ordered diagrams, and a catalogue"):
-        select(4, where)
+    in_memory = Catalogue.in_memory().select(4, where, theory="bogoliubov")
+    assert [diagram.name for diagram in in_memory] == [
+        each.name for each in Catalogue().select(4, where, theory="bogoliubov")
+    ]
+    with pytest.raises(HugenholtzError, match="only their own columns"):
+        Catalogue().select(4, where, theory="bogoliubov-feynman")
 
 
 @pytest.mark.long
@@ -141,3 +145,21 @@ def test_generated_python_and_fortran_give_theory_in_fock_space(theory, rank):
     Path("main.f90").write_text("\n".join(lines))
     subprocess.run(["gfortran", "-std=f2008", "-fcheck=all", "series.f90", "main.f90", "-o", "main"], check=True)
     assert float(subprocess.check_output("./main")) == pytest.approx(expected.real)
+
+
+@pytest.mark.parametrize("theory", ["hugenholtz", "bogoliubov", "bogoliubov-feynman"])
+def test_the_theories_agree_on_repeats_and_on_parquet_types(theory):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    catalogue = Catalogue.in_memory(theory=theory)
+    Path("twice").write_text("+ 222\n* 111\n+ 4\n* 2\n+ 222\n* 111\n")
+    assert [diagram.n for diagram in catalogue.read("twice")] == [3, 2, 3]
+    catalogue.select(4).export("x.parquet")
+    table = parquet.read_table("x.parquet")
+    assert (str(table.schema.field("n").type), str(table.schema.field("number").type)) == ("int32", "int64")
+    assert table.to_pydict() == {name: each.tolist() for name, each in catalogue.select(4).arrays().items()}
+
+
+@pytest.mark.parametrize("theory", ["hugenholtz", "bogoliubov"])
+def test_a_huge_sample_is_refused_in_any_theory(theory):
+    with pytest.raises(HugenholtzError, match="can have at most 100,000"):
+        Catalogue.in_memory().select(12, sample=200_000, theory=theory)

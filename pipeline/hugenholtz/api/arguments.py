@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import TypeVar
 
-from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ, THEORIES
 from hugenholtz.diagrams.names import Span, parse_ranges, parse_spans
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.samples import LARGEST_SAMPLE, generator_for
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named
+from hugenholtz.theories.table import HUGENHOLTZ, THEORIES
+from hugenholtz.theories.theory import AnyTheory
 
 FileName = str | PathLike[str]
 Numbers = int | str | Iterable[int | str]  # orders or ranks: 4, "2-4" or [2, 3, 4]
@@ -82,6 +83,6 @@ def parse_orbits(occupied: object) -> list[str]:
     return [word for item in values.items(occupied) for word in str(item).replace(",", " ").split()]
 
 
-def parse_theory(theory: object, default: str = HUGENHOLTZ) -> str:
+def parse_theory(theory: object, default: AnyTheory = HUGENHOLTZ) -> AnyTheory:
     """One of the THEORIES, or the `default` for None. Raises UsageError for anything else."""
-    return optional("theory", values.one_of, theory, THEORIES) or default
+    return THEORIES[optional("theory", values.one_of, theory, list(THEORIES)) or default.name]

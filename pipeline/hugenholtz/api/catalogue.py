@@ -14,7 +14,6 @@ from hugenholtz.api.arguments import (
     parse_sample,
     parse_theory,
 )
-from hugenholtz.api.bogoliubov import BogoliubovSelection
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
 from hugenholtz.catalogue.contents import Order
@@ -22,12 +21,10 @@ from hugenholtz.catalogue.hints import warn_of_parquet_orders
 from hugenholtz.catalogue.sqlite.lock import is_being_written
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.query import Parameters
-from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ
 from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import UsageError
-from hugenholtz.selection.bogoliubov import choice as bogoliubov
-from hugenholtz.selection.choice import ChoiceByName, choose_from_text
-from hugenholtz.selection.samples import sample_by_name, sample_of
+from hugenholtz.selection.choice import choose_from_text
+from hugenholtz.selection.samples import choose_by_name, sample_of
 from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named, parse_settings
@@ -66,8 +63,6 @@ class Catalogue:
     [('111',)]
     """
 
-    _theory = HUGENHOLTZ
-
     def __init__(self, path: FileName = Settings.db, *, max_memory: int | str = Settings.max_memory) -> None:
         self._source = Source(parse_named("path", values.file_name, path), Family(), parse_memory(max_memory))
 
@@ -99,9 +94,7 @@ class Catalogue:
         """
         given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
         family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
-        catalogue = cls._of(Source(None, family, Settings.max_memory))
-        catalogue._theory = parse_theory(theory)
-        return catalogue
+        return cls._of(Source(None, family, Settings.max_memory).of(parse_theory(theory)))
 
     @classmethod
     def _of(cls, source: Source) -> Self:
@@ -180,14 +173,9 @@ class Catalogue:
         >>> len(Catalogue.in_memory().select(4, where="excitation_class = 3"))
         16
         """
-        source, spans = self._source.with_operator(parse_operator_rank(operator_rank)), parse_diagrams(diagrams)
-        where, sampling = optional("where", values.text, where), parse_sample(sample, seed)
-        if (theory := parse_theory(theory, self._theory)) != HUGENHOLTZ:
-            chosen = bogoliubov.choose_by_name(source, theory, spans, where, sampling)
-            return BogoliubovSelection(chosen, self._source.path)
-        if sampling:
-            return Selection(source, sample_by_name(source, spans, where, *sampling), self._source.path)
-        return Selection(source, ChoiceByName(source, spans, where), self._source.path)
+        source, spans = self._source_of(theory, operator_rank), parse_diagrams(diagrams)
+        choice = choose_by_name(source, spans, optional("where", values.text, where), parse_sample(sample, seed))
+        return Selection(source, choice, self._source.path)
 
     def read(
         self,
@@ -220,13 +208,13 @@ class Catalogue:
         >>> [diagram.name for diagram in Catalogue.in_memory().read("mine.txt")]
         ['3:2']
         """
-        source, sampling = self._source.with_operator(parse_operator_rank(operator_rank)), parse_sample(sample, seed)
+        source, sampling = self._source_of(theory, operator_rank), parse_sample(sample, seed)
         path, where = parse_named("file", values.file_name, file), optional("where", values.text, where)
-        if (theory := parse_theory(theory, self._theory)) != HUGENHOLTZ:
-            chosen = bogoliubov.choose_from_text(source, theory, path, where, sampling)
-            return BogoliubovSelection(chosen, self._source.path)
         choice = choose_from_text(source, path, where)
         return Selection(source, sample_of(choice, *sampling) if sampling else choice, self._source.path)
+
+    def _source_of(self, theory: object, operator_rank: object) -> Source:
+        return self._source.of(parse_theory(theory, self._source.theory), parse_operator_rank(operator_rank))
 
     def diagram(self, name: str, *, theory: str | None = None) -> Diagram:
         """Find one diagram.

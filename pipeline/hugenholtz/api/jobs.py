@@ -6,11 +6,9 @@ from functools import partial
 from hugenholtz.api.arguments import FileName, Numbers, parse_operator_rank, parse_theory
 from hugenholtz.api.catalogue import Catalogue
 from hugenholtz.counting.totals import totals
-from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.pools.isolated import run_isolated
-from hugenholtz.selection.bogoliubov.stores import store_for
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named, parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings, with_part_file
@@ -44,10 +42,8 @@ def count(
     """
     given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
     family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
-    n, theory = parse_named("n", values.whole_number, n), parse_theory(theory)
-    if theory == HUGENHOLTZ:
-        return totals(family, n)
-    diagrams = store_for(theory, family).total(n)
+    n = parse_named("n", values.whole_number, n)
+    diagrams = parse_theory(theory).total(family, n)
     return Totals(totals(family, n).topologies, diagrams)
 
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hugenholtz.api.arguments import FileName, optional
+from hugenholtz.api.bogoliubov import BogoliubovDiagram
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.catalogue.parquet.files import folder_of
 from hugenholtz.diagrams.arrays import as_unicode
-from hugenholtz.diagrams.batch import TEXT_COLUMNS, column_names
+from hugenholtz.diagrams.batch import TEXT_COLUMNS, AnyGraph
 from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
@@ -18,6 +20,8 @@ from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named
 from hugenholtz.support.array_type import Array
+
+_AS_USERS_HOLD: dict[type, Any] = {Graph: Diagram, BogoliubovGraph: BogoliubovDiagram}
 
 
 class Selection:
@@ -33,13 +37,13 @@ class Selection:
 
     def __init__(self, source: Source, choice: Choice, catalogue: Path | None) -> None:
         self._source, self._choice, self._catalogue = source, choice, catalogue
-        self._columns = column_names(has_operator=bool(source.contents.family.operator_rank))
+        self._columns = source.theory.columns(source.contents.family)
 
     def __len__(self) -> int:
         return self._choice.count()
 
     def __iter__(self) -> Iterator[Diagram]:
-        return (Diagram._of(graph, self._source) for batch in self._choice.batches() for graph in batch.diagrams())
+        return (_AS_USERS_HOLD[type(graph)]._of(graph, self._source) for graph in self._graphs())
 
     def batches(self) -> Iterator[dict[str, Array]]:
         """Go through the diagrams as NumPy arrays, up to some hundred thousand at a time.
@@ -73,7 +77,7 @@ class Selection:
         >>> Catalogue.in_memory().select(3).arrays()["holes"]
         array([4, 3, 2])
         """
-        empty = {name: np.empty(0, str if name in (*TEXT_COLUMNS, "category") else np.int64) for name in self._columns}
+        empty = {name: np.empty(0, str if name in TEXT_COLUMNS else np.int64) for name in self._columns}
         batches = [empty, *self.batches()]
         return {name: np.concatenate([batch[name] for batch in batches]) for name in self._columns}
 
@@ -91,11 +95,12 @@ class Selection:
         >>> from hugenholtz import Catalogue
         >>> Catalogue.in_memory().select(4).export("order-4.csv")
         """
-        from hugenholtz.export.formats import export
+        from hugenholtz.export.formats import Chosen, export
 
         is_sifted = isinstance(self._choice, ChoiceByName) and self._choice.condition  # counting would sift twice
         output, format = self._output(path), optional("format", values.text, format)
-        export(self._choice.batches(), 0 if is_sifted else len(self), self._columns, output, format)
+        chosen = Chosen(self._source.theory, self._columns, self._choice.batches())
+        export(chosen, 0 if is_sifted else len(self), output, format)
 
     def draw(
         self,
@@ -150,9 +155,9 @@ class Selection:
 
         is_complex = parse_named("complex_elements", values.yes_or_no, complex_elements)
         language = optional("language", values.text, language)
-        write_module(self._graphs(), len(self), self._output(path), language, is_complex)
+        write_module(self._source.theory, self._graphs(), len(self), self._output(path), language, is_complex)
 
-    def _graphs(self) -> Iterator[Graph | BogoliubovGraph]:
+    def _graphs(self) -> Iterator[AnyGraph]:
         for batch in self._choice.batches():
             yield from batch.diagrams()
 

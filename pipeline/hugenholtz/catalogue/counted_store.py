@@ -27,7 +27,7 @@ _MOST_THREADS = 4
 
 
 class CountedStore:
-    """A `Store` of every order of a family."""
+    """A `LabellingStore` of every order of a family."""
 
     def __init__(self, family: Family) -> None:
         self._family = family
@@ -69,8 +69,11 @@ def _batch(prefix: Prefix, size: int) -> Batch:
 
 
 def _labellings(prefix: Prefix, size: int) -> Labellings:
-    if size == _ONE_TOPOLOGY:
-        return label_topology(prefix.digits, prefix.n)
+    return label_topology(prefix.digits, prefix.n) if size == _ONE_TOPOLOGY else labellings_under(prefix)
+
+
+def labellings_under(prefix: Prefix) -> Labellings:
+    """All that begin with a `prefix`, from the search."""
     from hugenholtz.search.shard import search_shard
 
     found = search_shard(prefix.family, prefix.n, prefix.digits, keep_labellings=True).labellings

@@ -1,10 +1,12 @@
 """The one interface to diagrams by number, whether SQLite, Parquet files or counting serves it."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
-from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.batch import Batch, Diagrams
 from hugenholtz.support.array_type import Array
+
+Many = TypeVar("Many", bound=Diagrams, covariant=True)
 
 
 class Numbers(NamedTuple):
@@ -14,14 +16,18 @@ class Numbers(NamedTuple):
     by_ups: dict[int, int]
 
 
-class Store(Protocol):
+class Store(Protocol[Many]):
     """Batches come in sequence, and none is empty. Damage raises HugenholtzError."""
 
-    def read_range(self, n: int, first: int, last: int) -> Iterator[Batch]:
+    def read_range(self, n: int, first: int, last: int) -> Iterator[Many]:
         """The diagrams `first` to `last` of order `n`."""
 
-    def read_numbers(self, n: int, numbers: Array) -> Iterator[Batch]:
+    def read_numbers(self, n: int, numbers: Array) -> Iterator[Many]:
         """The diagrams of order `n` with some rising `numbers`."""
+
+
+class LabellingStore(Store[Batch], Protocol):
+    """A store of Hugenholtz diagrams."""
 
     def find_numbers(self, n: int, topologies: Sequence[str], operator: int | None = None) -> Iterator[Numbers]:
         """The numbers in order `n` of each of some `topologies`, given by their rising `lines`.

@@ -23,18 +23,12 @@ def show(call: Call, latex: bool) -> None:
     sys.stdout.writelines(_lines(choose(call), latex))
 
 
-def _lines(diagrams: Iterable["hugenholtz.Diagram | hugenholtz.BogoliubovDiagram"], latex: bool) -> Iterator[str]:
-    from hugenholtz.diagrams import graph, notation
-    from hugenholtz.diagrams.bogoliubov import graph as bogoliubov
-    from hugenholtz.diagrams.bogoliubov import notation as bogoliubov_notation
+def _lines(diagrams: Iterable["hugenholtz.Diagram"], latex: bool) -> Iterator[str]:
+    from hugenholtz.theories.table import theory_of
 
     legend = None
     for diagram in diagrams:
-        if isinstance(diagram, hugenholtz.BogoliubovDiagram):
-            facts, legend = bogoliubov.properties(diagram), bogoliubov_notation.legend(diagram.operator is not None)
-        else:
-            facts = graph.properties(diagram) | {"conjugate": diagram.conjugate.name}
-            legend = notation.legend(diagram.operator is not None)
+        facts, legend = theory_of(diagram).properties(diagram), theory_of(diagram).legend(diagram.operator is not None)
         facts["term"] = diagram.latex if latex else diagram.expression
         yield f"{diagram.name}\n"
         yield from (f"  {name:<18}{value}\n" for name, value in facts.items())

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
 from typing import NamedTuple
 
-from hugenholtz.diagrams.bogoliubov import notation as bogoliubov
-from hugenholtz.diagrams.notation import legend
 from hugenholtz.diagrams.term import Term
+from hugenholtz.theories.theory import AnyTheory
 
 _WIDTH = 110
 _ELEMENTS = {
@@ -26,6 +25,7 @@ class Function(NamedTuple):
     diagram: str
     expression: str
     term: Term
+    arrays: Sequence[str]  # for each vertex
     parts: Sequence["Function"] = ()
 
 
@@ -34,16 +34,9 @@ def with_parts(functions: Iterable[Function]) -> list[Function]:
     return [each for function in functions for each in (*function.parts, function)]
 
 
-def vertex_arrays(term: Term) -> list[str]:
-    """The name of the array that holds each of a `term`'s elements."""
-    if not term.holes:
-        return [symbol.lower() + digits for symbol, digits in bogoliubov.vertex_names(term)]
-    return [f"{'o' if place == term.operator else 'v'}{len(bra)}" for place, (bra, _) in enumerate(term.elements)]
-
-
 def arrays_of(functions: Iterable[Function]) -> list[str]:
     """The arrays that some `functions` need, in the sequence of the arguments."""
-    needed = {name for function in functions for name in vertex_arrays(function.term)}
+    needed = {name for function in functions for name in function.arrays}
     return sorted(needed, key=lambda name: (_has_operator([name]), dimensions(name), name))
 
 
@@ -52,14 +45,9 @@ def dimensions(array: str) -> int:
     return 2 * int(array[1]) if array in _ELEMENTS else int(array[-2]) + int(array[-1])
 
 
-def has_holes(arrays: Sequence[str]) -> bool:
-    """Whether some `arrays` are those of Hugenholtz diagrams, and not of Bogoliubov ones."""
-    return arrays[0] in _ELEMENTS
-
-
-def arguments(arrays: Sequence[str]) -> str:
+def arguments(theory: AnyTheory, arrays: Sequence[str]) -> str:
     """The arguments of a function that needs these `arrays`."""
-    return ", ".join(["energies", *arrays, "holes"] if has_holes(arrays) else ["energies", *arrays])
+    return ", ".join(["energies", *arrays, "holes"] if theory.has_holes else ["energies", *arrays])
 
 
 def sum_name(arrays: Sequence[str]) -> str:
@@ -67,14 +55,14 @@ def sum_name(arrays: Sequence[str]) -> str:
     return "expectation_value" if _has_operator(arrays) else "energy"
 
 
-def module_comment(arrays: Sequence[str], brackets: str) -> Iterator[str]:
+def module_comment(theory: AnyTheory, arrays: Sequence[str], brackets: str) -> Iterator[str]:
     """The lines at the top of a module, in a language that indexes its `arrays` with these `brackets`."""
     yield "Diagrams of many-body perturbation theory, written by `hugenholtz codegen`."
     yield ""
-    call = f"{sum_name(arrays)}({arguments(arrays)})"
+    call = f"{sum_name(arrays)}({arguments(theory, arrays)})"
     yield from wrap(f"{call} is the sum of them all, and each has a function of its own. They take", _WIDTH + 6)
     yield ""
-    if has_holes(arrays):
+    if theory.has_holes:
         yield "    energies  the energy of each spin orbital, the occupied ones first"
         yield from (f"    {name}        {_ELEMENTS[name].format(*brackets)}" for name in arrays)
         yield "    holes     how many orbitals are occupied"
@@ -87,7 +75,7 @@ def module_comment(arrays: Sequence[str], brackets: str) -> Iterator[str]:
         yield ""
         yield "Omega22(k l;m n) / (2! 2!) multiplies b+(k) b+(l) b(n) b(m), and likewise the others."
     yield ""
-    for line in (legend if has_holes(arrays) else bogoliubov.legend)(_has_operator(arrays)).splitlines():
+    for line in theory.legend(_has_operator(arrays)).splitlines():
         yield from wrap(line, _WIDTH)
 
 

@@ -9,20 +9,20 @@ from hugenholtz.codegen.comments import (
     arrays_of,
     dimensions,
     function_comment,
-    has_holes,
     module_comment,
     sum_name,
-    vertex_arrays,
     with_parts,
 )
-from hugenholtz.diagrams.term import Term
 from hugenholtz.errors import UsageError
+from hugenholtz.theories.theory import AnyTheory
 
 HIGHEST_LEVEL = 7  # Fortran allows an array 15 dimensions
 _WIDTH = 118
 
 
-def fortran_module(functions: Sequence[Function], arrays: Sequence[str], complex_elements: bool) -> Iterator[str]:
+def fortran_module(
+    theory: AnyTheory, functions: Sequence[Function], arrays: Sequence[str], complex_elements: bool
+) -> Iterator[str]:
     """The lines of a module with these `functions`. Raises UsageError for a diagram that Fortran cannot hold."""
     every = with_parts(functions)
     for function in every:
@@ -32,7 +32,7 @@ def fortran_module(functions: Sequence[Function], arrays: Sequence[str], complex
                 f' add --where "max_excitation <= {HIGHEST_LEVEL}", or use Python'
             )
     kind = "complex(dp)" if complex_elements else "real(dp)"
-    yield from (f"! {line}".rstrip() for line in module_comment(arrays, "()"))
+    yield from (f"! {line}".rstrip() for line in module_comment(theory, arrays, "()"))
     yield f"! A diagram's function takes only the elements that it uses. They are {kind}, and dp is real64."
     yield "module hugenholtz_diagrams"
     yield "  use, intrinsic :: iso_fortran_env, only: dp => real64"
@@ -40,36 +40,36 @@ def fortran_module(functions: Sequence[Function], arrays: Sequence[str], complex
     yield "  private :: dp"
     yield "\ncontains"
     for function in every:
-        body = _sum_of(function.parts) if function.parts else _body(function.term, kind)
+        body = _sum_of(theory, function.parts) if function.parts else _body(function, theory.has_holes, kind)
         yield ""
         yield from (f"  ! {line}" for line in function_comment(function))
-        yield from _function(function.name, arrays_of([function]), kind, body)
+        yield from _function(theory, function.name, arrays_of([function]), kind, body)
     yield ""
-    yield from _function(sum_name(arrays), arrays, kind, _sum_of(functions))
+    yield from _function(theory, sum_name(arrays), arrays, kind, _sum_of(theory, functions))
     yield "\nend module hugenholtz_diagrams"
 
 
-def _sum_of(functions: Sequence[Function]) -> Iterator[str]:
+def _sum_of(theory: AnyTheory, functions: Sequence[Function]) -> Iterator[str]:
     yield "value = 0"
-    yield from (f"value = value + {each.name}({arguments(arrays_of([each]))})" for each in functions)
+    yield from (f"value = value + {each.name}({arguments(theory, arrays_of([each]))})" for each in functions)
 
 
-def _function(name: str, arrays: Sequence[str], kind: str, body: Iterator[str]) -> Iterator[str]:
+def _function(theory: AnyTheory, name: str, arrays: Sequence[str], kind: str, body: Iterator[str]) -> Iterator[str]:
     declarations = [
         "real(dp), intent(in) :: energies(:)",
         f"{kind}, intent(in) :: {', '.join(f'{array}({_shape(dimensions(array))})' for array in arrays)}",
-        *["integer, intent(in) :: holes"] * has_holes(arrays),
+        *["integer, intent(in) :: holes"] * theory.has_holes,
         f"{kind} :: value",
     ]
-    heading = f"pure function {name}({arguments(arrays)}) result(value)"
+    heading = f"pure function {name}({arguments(theory, arrays)}) result(value)"
     for statement in [heading, *(f"  {each}" for each in (*declarations, *body))]:
         indent = " " * (2 + len(statement) - len(statement.lstrip()))
         yield " &\n".join(wrap(statement.strip(), _WIDTH, initial_indent=indent, subsequent_indent=indent + "    "))
     yield f"  end function {name}"
 
 
-def _body(term: Term, kind: str) -> Iterator[str]:
-    first = "holes+1" if term.holes else "1"
+def _body(function: Function, has_holes: bool, kind: str) -> Iterator[str]:
+    term, first = function.term, "holes+1" if has_holes else "1"
     bounds = dict.fromkeys(term.holes, ("1", "holes")) | dict.fromkeys(term.particles, (first, "top"))
     gaps = [particles + holes for holes, particles in term.denominators]
     yield f"{kind}, allocatable :: {', '.join(f't{place}({_shape(len(gap))})' for place, gap in enumerate(gaps, 1))}"
@@ -77,7 +77,7 @@ def _body(term: Term, kind: str) -> Iterator[str]:
     yield ""
     yield "top = size(energies)"
     below: tuple[str, ...] = ()
-    for place, (array, (bra, ket), above) in enumerate(zip(vertex_arrays(term), term.elements, [*gaps, ()]), 1):
+    for place, (array, (bra, ket), above) in enumerate(zip(function.arrays, term.elements, [*gaps, ()]), 1):
         target = f"t{place}({','.join(above)})" if above else "value"
         product = f"{array}({','.join(bra + ket)})" + (f" * t{place - 1}({','.join(below)})" if below else "")
         summed = [name for name in below if name not in above]

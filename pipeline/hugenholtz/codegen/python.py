@@ -7,13 +7,11 @@ from hugenholtz.codegen.comments import (
     Function,
     arguments,
     function_comment,
-    has_holes,
     module_comment,
     sum_name,
-    vertex_arrays,
     with_parts,
 )
-from hugenholtz.diagrams.term import Term
+from hugenholtz.theories.theory import AnyTheory
 
 _HELPERS = """
 import numpy as np
@@ -42,40 +40,41 @@ def denominator(energies, lines):
     return total'''
 
 
-def python_module(functions: Sequence[Function], arrays: Sequence[str]) -> Iterator[str]:
+def python_module(theory: AnyTheory, functions: Sequence[Function], arrays: Sequence[str]) -> Iterator[str]:
     """The lines of a module with these `functions`, which need these `arrays`."""
-    yield '"""' + "\n".join(module_comment(arrays, "[]")) + '\n"""'
+    yield '"""' + "\n".join(module_comment(theory, arrays, "[]")) + '\n"""'
     yield _HELPERS
-    yield _DENOMINATOR if has_holes(arrays) else _BOGOLIUBOV_DENOMINATOR
+    yield _DENOMINATOR if theory.has_holes else _BOGOLIUBOV_DENOMINATOR
     for function in with_parts(functions):
-        yield f"\n\ndef {function.name}({arguments(arrays)}):"
+        yield f"\n\ndef {function.name}({arguments(theory, arrays)}):"
         yield from (f"    # {line}" for line in function_comment(function))
         if function.parts:
             yield f"    orderings = [{', '.join(part.name for part in function.parts)}]"
-            yield f"    return sum(ordering({arguments(arrays)}) for ordering in orderings)"
+            yield f"    return sum(ordering({arguments(theory, arrays)}) for ordering in orderings)"
         else:
-            yield from (f"    {line}" for line in _body(function.term))
+            yield from (f"    {line}" for line in _body(function, theory.has_holes))
     yield "\n\nDIAGRAMS = {"
     yield from (f'    "{function.diagram}": {function.name},' for function in functions)
     yield "}"
-    yield f"\n\ndef {sum_name(arrays)}({arguments(arrays)}):"
-    yield f"    return sum(diagram({arguments(arrays)}) for diagram in DIAGRAMS.values())"
+    yield f"\n\ndef {sum_name(arrays)}({arguments(theory, arrays)}):"
+    yield f"    return sum(diagram({arguments(theory, arrays)}) for diagram in DIAGRAMS.values())"
 
 
-def _body(term: Term) -> Iterator[str]:
+def _body(function: Function, has_holes: bool) -> Iterator[str]:
+    term = function.term
     capitals = iter(ascii_uppercase + ascii_lowercase)  # einsum wants one letter for each index, so i1 needs another
     letter = {name: name if len(name) == 1 else next(capitals) for name in term.holes + term.particles}
 
     def indices(names: Sequence[str]) -> str:
         return "".join(map(letter.__getitem__, names))
 
-    if term.holes:
+    if has_holes:
         yield "h, p = slice(holes), slice(holes, None)"
     before = ""
     gaps = (*term.denominators, ((), ()))
-    for array, (bra, ket), (holes, particles) in zip(vertex_arrays(term), term.elements, gaps):
+    for array, (bra, ket), (holes, particles) in zip(function.arrays, term.elements, gaps):
         ranges = ", ".join("h" if name in term.holes else "p" for name in bra + ket)
-        value = f"{array}[{ranges}]" if term.holes else array
+        value = f"{array}[{ranges}]" if has_holes else array
         if before:
             value = f'contract("{before},{indices(bra + ket)}->{indices(particles + holes)}", t, {value})'
         before = indices(particles + holes)

@@ -1,17 +1,39 @@
 """Many diagrams of one order, as arrays."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from hugenholtz.diagrams import arrays
+from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.labellings import Labellings
 from hugenholtz.support.array_type import Array
 
 BATCH_ROWS = 65_536
+
+AnyGraph = Graph | BogoliubovGraph
+
+
+class Diagrams(Protocol):
+    """A batch of any theory."""
+
+    @property
+    def order(self) -> int: ...
+
+    @property
+    def number(self) -> Array: ...
+
+    def take(self, keep: Array) -> Self:
+        """The diagrams whose flag in `keep` is set."""
+
+    def diagrams(self) -> Iterator[AnyGraph]:
+        """The diagrams one by one, each with its numbers."""
+
+    def columns(self) -> dict[str, Array]:
+        """All its columns in their sequence, with a row for each diagram. Text is in byte strings."""
 
 
 class Batch(NamedTuple):
@@ -32,7 +54,6 @@ class Batch(NamedTuple):
         return arrays.unpack_ups(self.labellings.ups, self.labellings.lines, self.labellings.counts)
 
     def take(self, keep: Array) -> "Batch":
-        """The diagrams whose flag in `keep` is set."""
         lines, counts, *per_diagram = self.labellings
         kept = np.add.reduceat(keep.astype(np.int64), counts.cumsum() - counts)
         found = Labellings(lines[kept > 0], kept[kept > 0], *(column[keep] for column in per_diagram))
@@ -50,23 +71,11 @@ class Batch(NamedTuple):
         return self.take((first <= self.number) & (self.number <= last))
 
     def diagrams(self) -> Iterator[Graph]:
-        """The diagrams one by one, each with its numbers."""
         counts = self.labellings.counts
         lines = arrays.as_unicode(np.repeat(arrays.as_text(self.labellings.lines), counts)).tolist()
         ups = arrays.as_unicode(arrays.as_text(self.ups_digits())).tolist()
         for row in zip(lines, ups, self.number.tolist(), np.repeat(self.topology, counts).tolist()):
             yield Graph(*row, operator=self.operator)
-
-    @property
-    def column_names(self) -> tuple[str, ...]:
-        """The columns that describe these diagrams."""
-        return column_names(self.operator is not None)
-
-    def rows(self, names: Sequence[str] = ()) -> Iterator[tuple[Any, ...]]:
-        """The rows of the view `diagrams`, or only some columns of them by their `names`."""
-        columns = self.columns()
-        chosen = [(name in TEXT_COLUMNS, columns[name]) for name in names or columns]
-        return zip(*((arrays.as_unicode(column) if is_text else column).tolist() for is_text, column in chosen))
 
     def topology_columns(self) -> dict[str, Array]:
         """The columns of the view `diagrams` that belong to the topology, with a row for each topology."""
@@ -87,22 +96,23 @@ class Batch(NamedTuple):
         }
 
     def columns(self) -> dict[str, Array]:
-        """All columns of the view, in its sequence, with a row for each diagram. Text is in byte strings."""
         columns = self.labelling_columns()
         columns |= {name: np.repeat(each, self.labellings.counts) for name, each in self.topology_columns().items()}
-        return {name: columns[name] for name in self.column_names}
+        return {name: columns[name] for name in (*COLUMNS, "operator") if name in columns}
 
 
 COLUMNS = (
     *("n", "number", "topology", "lines", "ups", "holes", "particles", "symmetry"),
     *("excitations", "max_excitation", "excitation_class", "conjugate_weight"),
 )
-TEXT_COLUMNS = ("lines", "ups", "excitations")
+TEXT_COLUMNS = ("lines", "ups", "excitations", "category")
 
 
-def column_names(has_operator: bool) -> tuple[str, ...]:
-    """The columns that describe diagrams with or without an operator."""
-    return (*COLUMNS, "operator") if has_operator else COLUMNS
+def rows_of(columns: Mapping[str, Array]) -> Iterator[tuple[Any, ...]]:
+    """The rows of some `columns` of a batch, in Python's own types."""
+    return zip(
+        *((arrays.as_unicode(each) if name in TEXT_COLUMNS else each).tolist() for name, each in columns.items())
+    )
 
 
 def numbered_batch(n: int, found: Labellings, before: Totals, operator: int | None = None) -> Batch:

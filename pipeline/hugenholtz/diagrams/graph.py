@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from math import factorial, prod
+from typing import ClassVar
 
 from hugenholtz.diagrams import notation
 from hugenholtz.diagrams.pairs import mirrored_pairs, order_with, pairs
@@ -17,6 +18,8 @@ class Graph:
     >>> Graph("222", "020").expression
     '+1/8 sum <ab||ij> <ij||kl> <kl||ab> / [D(ij,ab) D(kl,ab)]'
     """
+
+    theory: ClassVar[str] = "hugenholtz"
 
     lines: str
     ups: str
@@ -102,6 +105,11 @@ class Graph:
     def term(self) -> Term:
         """Its value as structured data."""
         return build_term(self.vertex_count, named_lines(self), self.symmetry, self.operator)
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """Its one `term`, as a diagram of any theory gives it."""
+        return (self.term,)
 
     @property
     def expression(self) -> str:

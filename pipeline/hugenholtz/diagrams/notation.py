@@ -29,11 +29,6 @@ class LatexRow(NamedTuple):
     back: str = ""
 
 
-def legend(has_operator: bool) -> str:
-    """What the letters and brackets of a term mean, for terms with or without an operator."""
-    return f"{LEGEND}\n{OPERATOR_LEGEND}" if has_operator else LEGEND
-
-
 def class_name(excitation_class: int) -> str:
     """Singles, doubles, triples and so on."""
     return _CLASS_NAMES[excitation_class - 1] if excitation_class <= len(_CLASS_NAMES) else f"level {excitation_class}"

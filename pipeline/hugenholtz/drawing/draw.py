@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from hugenholtz.drawing.drawable import Drawable
+from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.drawing.latex import PACKAGES, latex_lines
 from hugenholtz.drawing.sections import sections
 from hugenholtz.drawing.sheet import arrange
@@ -24,7 +24,7 @@ class Options(NamedTuple):
     fragment: bool
 
 
-def draw(diagrams: Iterable[Drawable], count: int, path: Path, options: Options) -> None:
+def draw(diagrams: Iterable[AnyGraph], count: int, path: Path, options: Options) -> None:
     """Draw `count` `diagrams` in the format of `path`. Raises HugenholtzError if they or the `options` do not suit."""
     format = path.suffix.lower()
     _check(count, format, options)
@@ -49,7 +49,7 @@ def draw(diagrams: Iterable[Drawable], count: int, path: Path, options: Options)
             write_png(next(pages), stream)
 
 
-def picture_svg(diagram: Drawable, letters: bool) -> str:
+def picture_svg(diagram: AnyGraph, letters: bool) -> str:
     """One captioned picture, to put into a notebook or a web page."""
     return "".join(svg_lines(next(arrange(sections([diagram], False), letters, expressions=False, paged=False))))
 

@@ -4,9 +4,9 @@ import re
 import zlib
 from collections.abc import Iterator, Sequence
 
+from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.diagrams.bogoliubov.notation import vertex_latex
 from hugenholtz.diagrams.notation import latex_indices, row_latex
-from hugenholtz.drawing.drawable import Drawable, caption, formula_rows
 from hugenholtz.drawing.layout import (
     ARROW_LENGTH,
     LINE_WIDTH,
@@ -17,7 +17,8 @@ from hugenholtz.drawing.layout import (
     Point,
     picture,
 )
-from hugenholtz.drawing.sections import Section
+from hugenholtz.drawing.sections import Section, caption
+from hugenholtz.theories.table import theory_of
 
 PACKAGES = {"feynmf": "feynmp-auto", "tikz": "tikz"}
 
@@ -58,7 +59,7 @@ def latex_lines(
         yield r"\end{document}"
 
 
-def _cell(diagram: Drawable, engine: str, letters: bool, expressions: bool) -> Iterator[str]:
+def _cell(diagram: AnyGraph, engine: str, letters: bool, expressions: bool) -> Iterator[str]:
     drawn = picture(diagram, letters)
     half_width = max(-drawn.left, drawn.right) + _MARGIN  # so that the caption is under the vertices
     yield f"% {diagram.name}"
@@ -66,7 +67,7 @@ def _cell(diagram: Drawable, engine: str, letters: bool, expressions: bool) -> I
     yield from (_feynmf if engine == "feynmf" else _tikz)(drawn, half_width)
     yield "".join(rf"\\\footnotesize {row}" for row in caption(diagram))
     if expressions:
-        rows = r"\\ &".join(map(row_latex, formula_rows(diagram)))
+        rows = r"\\ &".join(map(row_latex, theory_of(diagram).formula_rows(diagram)))
         yield rf"\end{{tabular}}\quad$\begin{{aligned}}&{rows}\end{{aligned}}$\par"
     else:
         yield r"\end{tabular}"

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.diagrams.pairs import order_with
 from hugenholtz.drawing.arcs import SAMPLES, arcs_of
-from hugenholtz.drawing.drawable import Drawable, lines_of, vertex_marks
 from hugenholtz.support.array_type import Array
+from hugenholtz.theories.table import theory_of
 
 Point = tuple[float, float]
 
@@ -58,16 +59,16 @@ class Picture(NamedTuple):
     marks: list[Mark]
 
 
-def picture(diagram: Drawable, letters: bool) -> Picture:
+def picture(diagram: AnyGraph, letters: bool) -> Picture:
     """The layout of a `diagram`, with or without `letters` beside its lines."""
     strokes, left, right = _topology_layout(diagram.lines, letters)
     points: list[Point] = [(0, vertex * _SPACING[letters]) for vertex in range(order_with(len(diagram.lines)) or 0)]
     marks = []
-    if names := vertex_marks(diagram):
+    if names := theory_of(diagram).marks(diagram):
         marks = [Mark(*name, middle) for name, middle in zip(names, _place_marks(diagram.lines, letters))]
     drawn = [
         (down if line.is_hole else up)._replace(letter=line.name if letters else "")
-        for (up, down), line in zip(strokes, lines_of(diagram))
+        for (up, down), line in zip(strokes, theory_of(diagram).lines(diagram))
     ]
     return Picture(
         [point for vertex, point in enumerate(points) if vertex != diagram.operator],

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from hugenholtz.drawing.drawable import Drawable, caption, formula_rows
+from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.drawing.layout import LETTER_SIZE, Picture, picture
-from hugenholtz.drawing.sections import Section
+from hugenholtz.drawing.sections import Section, caption
+from hugenholtz.theories.table import theory_of
 
 if TYPE_CHECKING:
     from matplotlib.path import Path
@@ -89,7 +90,7 @@ def arrange(sections: Sequence[Section], letters: bool, expressions: bool, paged
 
 
 def _add_row(
-    page: Page, diagrams: Sequence[Drawable], cell: _Cell, pitch: float, letters: bool, expressions: bool
+    page: Page, diagrams: Sequence[AnyGraph], cell: _Cell, pitch: float, letters: bool, expressions: bool
 ) -> None:
     width = cell.right - cell.left
     for column, diagram in enumerate(diagrams):
@@ -100,7 +101,7 @@ def _add_row(
     page.height += cell.height
 
 
-def _cell(diagrams: Sequence[Drawable], letters: bool, expressions: bool) -> _Cell:
+def _cell(diagrams: Sequence[AnyGraph], letters: bool, expressions: bool) -> _Cell:
     pictures = [picture(diagram, letters) for diagram in {diagram.lines: diagram for diagram in diagrams}.values()]
     captions = [caption(diagram) for diagram in diagrams]
     half_caption = max(len(row) for rows in captions for row in rows) * _CAPTION_SIZE / 4
@@ -108,7 +109,11 @@ def _cell(diagrams: Sequence[Drawable], letters: bool, expressions: bool) -> _Ce
     right = max(half_caption, *(each.right for each in pictures)) + _PADDING / 2
     height = pictures[0].height + 2.5 * _PADDING + max(map(len, captions)) * _CAPTION_LEADING
     # Only a Bogoliubov diagram's expression can be taller than its picture.
-    rows = max(len(formula_rows(diagram)) for diagram in diagrams) if expressions and pictures[0].marks else 0
+    rows = (
+        max(len(theory_of(diagram).formula_rows(diagram)) for diagram in diagrams)
+        if expressions and pictures[0].marks
+        else 0
+    )
     return _Cell(left, right, max(height, rows * _ROW_HEIGHT + 2 * _PADDING))
 
 
@@ -118,7 +123,7 @@ def _add_heading(page: Page, heading: str) -> None:
     page.height += _HEADING_HEIGHT
 
 
-def _add_picture(page: Page, x: float, diagram: Drawable, letters: bool) -> None:
+def _add_picture(page: Page, x: float, diagram: AnyGraph, letters: bool) -> None:
     drawn = picture(diagram, letters)
     y = -page.height - _PADDING - drawn.height
     page.pictures.append((x, y, diagram.name, drawn))
@@ -136,11 +141,11 @@ def _add_picture(page: Page, x: float, diagram: Drawable, letters: bool) -> None
         page.texts.append(Text(x + across + 3.2, y + up + 0.2, superscript, 0.7 * LETTER_SIZE))
 
 
-def _add_expression(page: Page, x: float, room: float, diagram: Drawable) -> None:
+def _add_expression(page: Page, x: float, room: float, diagram: AnyGraph) -> None:
     from hugenholtz.drawing.formula import typeset
 
     _, bottom, _, drawn = page.pictures[-1]
-    rows = formula_rows(diagram)
+    rows = theory_of(diagram).formula_rows(diagram)
     middle = bottom + drawn.height - max(drawn.height, len(rows) * _ROW_HEIGHT if drawn.marks else 0) / 2
     outline, width = typeset(rows, _ROW_HEIGHT, x + 2 * _PADDING, middle, room - 3 * _PADDING)
     page.outlines.append(outline)

@@ -5,24 +5,27 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from string import ascii_lowercase
-from typing import TypeVar
+from typing import Any
 
-from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
+from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.diagrams.family import MOST_LINES
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.term import index_name
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.support.output import output_stream
 
-Diagram = TypeVar("Diagram", Graph, BogoliubovGraph)
 
+def write_adg(diagrams: Iterable[Any], has_holes: bool, folder: Path) -> None:
+    """Write `diagrams` into a `folder`. Unless their theory `has_holes`, there is only the file of matrices.
 
-def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
-    """Write `diagrams` into a `folder`. Raises UsageError unless they are of one order, and have no operator."""
+    Raises UsageError unless they are of one order, and have no operator.
+    """
     with _folder(folder), ExitStack() as stack:
-        matrices, configs, pairs = (
-            stack.enter_context(output_stream(folder / name))
-            for name in ("adjacency_matrices.txt", "CD_output.txt", "CD_conjug_pairs.list")
+        matrices = stack.enter_context(output_stream(folder / "adjacency_matrices.txt"))
+        if not has_holes:
+            return matrices.writelines(map(_matrix, _checked(diagrams)))
+        configs, pairs = (
+            stack.enter_context(output_stream(folder / name)) for name in ("CD_output.txt", "CD_conjug_pairs.list")
         )
         unpaired: dict[tuple[str, str], int] = {}
         conjugates = []
@@ -41,13 +44,7 @@ def write_adg(diagrams: Iterable[Graph], folder: Path) -> None:
             stream.flush()
 
 
-def write_adg_matrices(diagrams: Iterable[BogoliubovGraph], folder: Path) -> None:
-    """As `write_adg`, for Bogoliubov `diagrams`. They have only the one file."""
-    with _folder(folder), output_stream(folder / "adjacency_matrices.txt") as stream:
-        stream.writelines(map(_matrix, _checked(diagrams)))
-
-
-def _checked(diagrams: Iterable[Diagram]) -> Iterator[Diagram]:
+def _checked(diagrams: Iterable[Any]) -> Iterator[Any]:
     order = None
     for diagram in diagrams:
         if diagram.operator is not None:
@@ -58,7 +55,7 @@ def _checked(diagrams: Iterable[Diagram]) -> Iterator[Diagram]:
         yield diagram
 
 
-def _matrix(diagram: Graph | BogoliubovGraph) -> bytes:
+def _matrix(diagram: AnyGraph) -> bytes:
     return f"Diagram n: {diagram.number or 0}\n{''.join(map(_matrix_row, diagram.adjacency))}\n".encode()
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
+from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.diagrams.bogoliubov.notation import vertex_names
-from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.term import Term
+from hugenholtz.theories.theory import AnyTheory
 
 _HEADING = "# Diagrams of many-body perturbation theory, written by `hugenholtz export`. Reduce them with `amc FILE`."
 _LEGEND = """\
 # i, j, k, ... are holes and a, b, c, ... particles. The elements are antisymmetrised and in normal order.
 # D2_ijab is 1 / (e_i + e_j - e_a - e_b), and likewise at each level."""
-BOGOLIUBOV_LEGEND = """\
+_BOGOLIUBOV_LEGEND = """\
 # k1, k2, ... are quasiparticles. Omega31 makes three and ends one, and is antisymmetrised.
 # D2_{k1 k2 k3 k4} is -1 / (E_k1 + E_k2 + E_k3 + E_k4), and likewise at each level."""
 _INTERACTIONS = {1: "F", 2: "H", 3: "W"}
@@ -28,15 +28,16 @@ class _Tensor(NamedTuple):
         return f"{self.name}_{_subscript(self.indices)}"
 
 
-def amc_lines(diagrams: Iterable[Graph | BogoliubovGraph], legend: str = _LEGEND) -> Iterator[str]:
-    """A `legend`, and an equation for each of the `diagrams`, with each tensor declared before its first use."""
+def amc_lines(theory: AnyTheory, diagrams: Iterable[AnyGraph]) -> Iterator[str]:
+    """A legend, and an equation for each of a `theory`'s `diagrams`. Each tensor is declared before its first use."""
+    legend, elements = (_LEGEND, _elements) if theory.has_holes else (_BOGOLIUBOV_LEGEND, _bogoliubov_elements)
     yield f"{_HEADING}\n{legend}"
     declared = set()
     for diagram in diagrams:
         result, sums = f"{'E' if diagram.operator is None else 'X'}{diagram.n}n{diagram.number}", []
         yield f"\n# {diagram.name}"
-        for term in [diagram.term] if isinstance(diagram, Graph) else diagram.terms:
-            tensors = [*(_elements(term) if term.holes else _bogoliubov_elements(term)), *_denominators(term)]
+        for term in diagram.terms:
+            tensors = [*elements(term), *_denominators(term)]
             for tensor in tensors:
                 if tensor.name not in declared:
                     declared.add(tensor.name)

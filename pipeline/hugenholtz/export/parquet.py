@@ -1,4 +1,4 @@
-"""Parquet, with the columns of the view `diagrams`."""
+"""Parquet, with the columns of a theory's diagrams."""
 
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
@@ -7,40 +7,43 @@ import numpy as np
 import pyarrow as pa
 from pyarrow.parquet import ParquetWriter
 
-from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
+from hugenholtz.diagrams.batch import TEXT_COLUMNS, Batch, Diagrams
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.arrow import integers, strings
 from hugenholtz.support.sequence import in_threads
 
-_NUMBERS = ("number", "topology")
+_NUMBERS = ("number", "topology", "first_labelling", "labellings")
 _SHARED = ("lines", "excitations")  # readers see plain strings, as Arrow's own schema is not stored
-_INTEGERS = [name for name in COLUMNS if name not in TEXT_COLUMNS]
 _TYPES = (
-    {"ups": pa.string()}
+    dict.fromkeys(TEXT_COLUMNS, pa.string())
     | dict.fromkeys(_NUMBERS, pa.int64())
     | dict.fromkeys(_SHARED, pa.dictionary(pa.int32(), pa.string()))
 )
 
 
-def write_parquet(batches: Iterable[Batch], columns: Sequence[str], stream: BinaryIO) -> None:
+def write_parquet(batches: Iterable[Diagrams], columns: Sequence[str], stream: BinaryIO) -> None:
     """Write some `columns` of the `batches` to a `stream`."""
     schema = pa.schema([pa.field(name, _TYPES.get(name, pa.int32()), nullable=name in _NUMBERS) for name in columns])
+    whole = [name for name in columns if name not in TEXT_COLUMNS]
     with ParquetWriter(
         stream,
         schema,
         store_schema=False,
         use_dictionary=list(_SHARED),
-        column_encoding=dict.fromkeys(_INTEGERS, "DELTA_BINARY_PACKED"),
-        write_statistics=_INTEGERS,
+        column_encoding=dict.fromkeys(whole, "DELTA_BINARY_PACKED"),
+        write_statistics=whole,
     ) as writer:
         for _ in in_threads(lambda batch: writer.write_batch(_record_batch(batch, schema)), batches, 1):
             pass  # the next batch is read while this one is written
 
 
-def _record_batch(batch: Batch, schema: pa.Schema) -> pa.RecordBatch:
-    counts = batch.labellings.counts
-    columns = {name: _column(name, values) for name, values in batch.labelling_columns().items()}
-    for name, values in batch.topology_columns().items():
+def _record_batch(batch: Diagrams, schema: pa.Schema) -> pa.RecordBatch:
+    if isinstance(batch, Batch):  # a topology's text is then looked at only once
+        own, shared, counts = batch.labelling_columns(), batch.topology_columns(), batch.labellings.counts
+    else:
+        own, shared, counts = {}, batch.columns(), np.ones(len(batch.number), int)
+    columns = {name: _column(name, values) for name, values in own.items()}
+    for name, values in shared.items():
         if name in _SHARED:
             distinct, places = np.unique(values, return_inverse=True)
             indices = integers(np.repeat(places.astype(np.int32), counts))
@@ -54,5 +57,5 @@ def _column(name: str, values: Array) -> pa.Array:
     if name in TEXT_COLUMNS:
         return strings(values)
     if name in _NUMBERS:
-        return integers(values)
+        return integers(values.astype(np.int64, copy=False))
     return integers(values.astype(np.int32))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.bogoliubov.graph import HUGENHOLTZ, TIME_ORDERED
+from hugenholtz.diagrams.bogoliubov.graph import TIME_ORDERED
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling, Interaction, Shape
@@ -91,7 +92,7 @@ class NormalOrdered:
     @property
     def theory(self) -> str:
         """Whose diagrams its series has."""
-        return TIME_ORDERED if self.vacuum else HUGENHOLTZ
+        return TIME_ORDERED if self.vacuum else Graph.theory
 
     @property
     def particles(self) -> int:

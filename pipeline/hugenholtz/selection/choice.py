@@ -4,10 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
-import numpy as np
-
-from hugenholtz.diagrams import arrays, paper
-from hugenholtz.diagrams.batch import Batch, joined
+from hugenholtz.diagrams.batch import Diagrams
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.selection.conditions import Condition
@@ -20,7 +17,7 @@ class Choice(Protocol):
     def count(self) -> int:
         """How many diagrams are chosen."""
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[Diagrams]:
         """The diagrams, with no batch empty."""
 
 
@@ -37,7 +34,7 @@ class ChoiceByName:
             return sum(map(self.condition.count, self._spans))
         return sum(self._last(span) - span.first + 1 for span in self._spans)
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[Diagrams]:
         for span in self._spans:
             if self.condition:
                 yield from self.condition.batches(span)
@@ -51,20 +48,21 @@ class ChoiceByName:
 class ListedChoice:
     """Diagrams that are at hand."""
 
-    def __init__(self, batches: Sequence[Batch]) -> None:
-        self._batches = list(joined(batches, 1))
+    def __init__(self, batches: Sequence[Diagrams]) -> None:
+        self._batches = [batch for batch in batches if len(batch.number)]
 
     def count(self) -> int:
         return sum(len(batch.number) for batch in self._batches)
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[Diagrams]:
         return iter(self._batches)
 
 
 def check_spans(source: Source, spans: Sequence[Span]) -> None:
     """Raise UsageError for any of the `spans` that goes past what the `source`'s family has."""
     for span in spans:
-        source.contents.family.check_order(span.n)
+        source.theory.check_order(source.contents.family, span.n)
+    for span in spans:
         if span.last is not None and span.last > source.total(span.n):
             there_are = counted(source.total(span.n), "diagram")
             raise UsageError(f"there is no diagram {span.n}:{span.last}: order {span.n} has {there_are}")
@@ -75,21 +73,9 @@ def choose_from_text(source: Source, file: Path, where: str | None) -> ListedCho
 
     Raises HugenholtzError, naming the line, if the file has anything but diagrams of that family.
     """
-    batches = paper.parse(text_lines(file), source.contents.family, source_name(file))
+    batches = source.theory.listed_in(text_lines(file), source_name(file), source.contents.family, source.store)
     if not batches:
         raise HugenholtzError(f"{source_name(file)} holds no diagrams")
-    batches = [_numbered(source, batch) for batch in batches]
     if where:
         batches = list(map(Condition(source, where, sorted({batch.order for batch in batches})).narrowed, batches))
     return ListedChoice(batches)
-
-
-def _numbered(source: Source, batch: Batch) -> Batch:
-    lines, counts, ups, *_ = batch.labellings
-    texts = arrays.as_unicode(arrays.as_text(lines)).tolist()
-    distinct = sorted(set(texts))
-    numbers_of_each = source.store(batch.order).find_numbers(batch.order, distinct, batch.operator)
-    known = dict(zip(distinct, numbers_of_each, strict=True))
-    runs = np.split(ups, counts.cumsum()[:-1])
-    numbers = [known[text].by_ups[packed] for text, run in zip(texts, runs) for packed in run.tolist()]
-    return batch._replace(topology=np.array([known[text].topology for text in texts]), number=np.array(numbers))

@@ -13,7 +13,8 @@ from hugenholtz.catalogue.conditions import matching
 from hugenholtz.catalogue.contents import is_in_parquet, is_whole
 from hugenholtz.catalogue.joins import warn_of_wrong_joins
 from hugenholtz.catalogue.sqlite.query import matching_rows, run_query
-from hugenholtz.diagrams.batch import Batch, joined
+from hugenholtz.counting.totals import totals
+from hugenholtz.diagrams.batch import Diagrams
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.selection.source import MOST_IN_MEMORY, Source
@@ -21,7 +22,6 @@ from hugenholtz.support.array_type import Array
 
 Ask = Callable[[str], Iterator[tuple[Any, ...]]]
 
-MOST_TO_SIFT = 100_000_000
 _MOST_TO_STORE = 10**12
 _DIAGRAMS_IN_A_QUERY = 200_000_000  # so that sorting the matches takes little memory
 _MATCHES_AT_ONCE = 500_000
@@ -36,41 +36,41 @@ class Condition:
     """
 
     def __init__(self, source: Source, where: str, orders: Sequence[int]) -> None:
-        self._source, self._where = source, where
+        self._source, self._theory, self._where = source, source.theory, where
         self._tables = set(sql_text.tables_named(where))
         self.has_subquery = bool(self._tables)
         self._orders_asked = _orders_asked(where) if self._tables else set()
-        check_brackets(where)
+        _check_brackets(where)
         hints.warn_of_doubtful_comparisons(where)
         for n in orders:
             self.count(Span(n, 1, min(1, source.total(n))))
         if self.has_subquery and (in_file := [n for n in orders if self._is_for_the_file(n)]):
             hints.warn_of_missing_rows(where, source.name, source.contents, source.orders(), in_file)
-            warn_of_wrong_joins(f"SELECT * FROM diagrams WHERE {where}", source.contents, source.systems)
+            warn_of_wrong_joins(f"SELECT * FROM {self._theory.table} WHERE {where}", source.contents, source.systems)
 
     def count(self, span: Span) -> int:
         """How many diagrams of a `span` meet it."""
         if ask := self._ask_for(span.n):
-            return int(next(ask(f"SELECT count(*) FROM {matching(span, self._where)}"))[0])
+            return int(next(ask(f"SELECT count(*) FROM {matching(self._theory.table, span, self._where)}"))[0])
         return sum(len(batch.number) for batch in self.batches(span))
 
-    def batches(self, span: Span) -> Iterator[Batch]:
+    def batches(self, span: Span) -> Iterator[Diagrams]:
         """Those diagrams, with no batch empty."""
         store = self._source.store(span.n)
         if ask := self._ask_for(span.n):
             return (batch for numbers in self._numbers(ask, span) for batch in store.read_numbers(span.n, numbers))
         last = self._source.total(span.n) if span.last is None else span.last
-        if last - span.first >= MOST_TO_SIFT:
+        if last - span.first >= self._theory.most_to_sift:
             raise HugenholtzError(
-                f"a condition can sift at most {MOST_TO_SIFT:,} diagrams that are not stored; name a range, take a"
-                f" --sample, or {self.way_to_store(span.n)}"
+                f"a condition can sift at most {self._theory.most_to_sift:,} diagrams that are not stored; name a"
+                f" range, take a --sample, or {self.way_to_store(span.n)}"
             )
-        return joined(map(self.narrowed, store.read_range(span.n, span.first, last)), 1)
+        return (batch for batch in map(self.narrowed, store.read_range(span.n, span.first, last)) if len(batch.number))
 
-    def narrowed(self, batch: Batch) -> Batch:
+    def narrowed(self, batch: Diagrams) -> Diagrams:
         """The diagrams of any numbered `batch` that meet it."""
         if not self.has_subquery:
-            return batch.take(matching_rows(batch, self._where))
+            return batch.take(matching_rows(self._theory.table, batch, self._where))
         ask, span = self._ask_for(batch.order), Span(batch.order, int(batch.number.min()), int(batch.number.max()))
         assert ask is not None
         is_met = np.zeros(len(batch.number), bool)
@@ -80,7 +80,8 @@ class Condition:
 
     def way_to_store(self, n: int) -> str:
         """Advice for an order `n` that is too large to sift as it is."""
-        if self._source.total(n) > _MOST_TO_STORE or self._source.contents.family.operator_rank:
+        is_never_read = self._theory.stored_in != "labellings" or self._source.contents.family.operator_rank
+        if is_never_read or self._source.total(n) > _MOST_TO_STORE:
             return "cap the family with --max-excitation"
         return f"store them with `hugenholtz run {n} --store parquet`"
 
@@ -88,19 +89,22 @@ class Condition:
         order = self._source.orders().get(span.n)
         # With bounds on `number` too, a walk by topology would scan their whole range for each.
         names_number = "NUMBER" in sql_text.words(self._where)
-        if span.last is None and not names_number and not (order and is_in_parquet(order)):
+        is_in_sqlite = self._theory.stored_in == "labellings" and not (order and is_in_parquet(order))
+        if span.last is None and not names_number and is_in_sqlite:
             pieces, sequence = [span], "topology, number"  # the same sequence, but SQLite can skip whole topologies
         else:
             last = self._source.total(span.n) if span.last is None else span.last
             starts = range(span.first, last + 1, _DIAGRAMS_IN_A_QUERY)
             pieces, sequence = [Span(span.n, at, min(at + _DIAGRAMS_IN_A_QUERY - 1, last)) for at in starts], "number"
         for piece in pieces:
-            rows = ask(f"SELECT number FROM {matching(piece, self._where)} ORDER BY {sequence}")
+            rows = ask(f"SELECT number FROM {matching(self._theory.table, piece, self._where)} ORDER BY {sequence}")
             while numbers := [number for (number,) in islice(rows, _MATCHES_AT_ONCE)]:
                 yield np.array(numbers)
 
     def _ask_for(self, n: int) -> Ask | None:
         """What runs SQL on a catalogue with order `n`. None if each batch is to be sifted by itself."""
+        if self._theory.stored_in != "labellings" and not self.has_subquery:
+            return None
         if self._is_for_the_file(n):
             return lambda sql: self._source.answer(sql, ())[1]
         if not self._fits_in_memory(n):
@@ -111,7 +115,7 @@ class Condition:
         return lambda sql: in_memory(sql, ())[1]
 
     def _is_for_the_file(self, n: int) -> bool:
-        if not self._source.is_stored(n):
+        if not self._source.can_answer(n):
             return False
         stored, table = self._source.orders(), "labellings"
         if self._tables <= {"census", "topologies"}:
@@ -124,11 +128,14 @@ class Condition:
         if self._orders_asked is None or family.operator_rank or not self._tables <= _TABLES_OF_A_RUN | {"family"}:
             return False
         orders = {n, *self._orders_asked}
-        return max(orders) <= family.highest_order and sum(map(self._source.total, orders)) <= MOST_IN_MEMORY
+        if self._theory.stored_in is None or max(orders) > family.highest_order:
+            return False
+        return sum(totals(family, each).labellings for each in orders) <= MOST_IN_MEMORY
 
     def _why_refused(self, n: int) -> str:
-        if self._source.contents.family.operator_rank:
-            return "a condition on an operator's diagrams can use only their own columns, and no subquery"
+        if self._source.contents.family.operator_rank or self._theory.stored_in is None:
+            whose = "an operator's" if self._theory.stored_in else "this theory's"
+            return f"a condition on {whose} diagrams can use only their own columns, and no subquery"
         if others := sorted(self._tables - _TABLES_OF_A_RUN - {"family"}):
             reason = f"it asks {others[0]}"
         elif self._orders_asked is None:
@@ -162,7 +169,7 @@ def _orders_asked(where: str) -> set[int] | None:
     return None if set(tables) & _TABLES_OF_A_RUN else orders
 
 
-def check_brackets(where: str) -> None:
+def _check_brackets(where: str) -> None:
     """Raise HugenholtzError for a stray bracket, which would let the condition reach diagrams that were not named."""
     if min(accumulate((word == "(") - (word == ")") for word in sql_text.words(where)), default=0) < 0:
         raise HugenholtzError("SQL: the condition closes a bracket that it has not opened")

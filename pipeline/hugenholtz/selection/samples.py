@@ -7,16 +7,19 @@ from itertools import groupby
 
 import numpy as np
 
-from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.batch import Diagrams
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.selection.choice import Choice, ChoiceByName, ListedChoice, check_spans
-from hugenholtz.selection.conditions import MOST_TO_SIFT, Condition
-from hugenholtz.selection.source import MOST_IN_MEMORY, Source
+from hugenholtz.selection.conditions import Condition
+from hugenholtz.selection.source import Source
+
+Sampling = tuple[int, random.Random]  # a size, and its random numbers
 
 LARGEST_SAMPLE = 1_000_000
 _SPARSE_FROM, _LARGEST_SPARSE_SAMPLE = 10**10, 100_000  # an hour or two at order 12
-DRAWS_FOR_EACH_MATCH = 300
+_DRAWS_FOR_EACH_MATCH = 300
+_SIFTED_AT_ONCE = 0.02  # of the most that can be; for so few, that is quicker than drawing
 
 log = logging.getLogger(__name__)
 
@@ -29,12 +32,16 @@ def generator_for(seed: int | None) -> random.Random:
     return random.Random(seed)
 
 
-def sample_by_name(
-    source: Source, spans: Sequence[Span], where: str | None, size: int, generator: random.Random
-) -> Choice:
-    """`size` of the diagrams in the `spans` that meet the SQL `where`. Raises UsageError if there are not so many."""
+def choose_by_name(source: Source, spans: Sequence[Span], where: str | None, sampling: Sampling | None) -> Choice:
+    """The diagrams in the `spans` that meet the SQL `where`, or a `sampling` of them.
+
+    Raises UsageError for a name that no diagram has, and if there are too few for the sample.
+    """
+    if sampling is None:
+        return ChoiceByName(source, spans, where)
+    size, generator = sampling
     check_spans(source, spans)
-    spans = without_overlaps(spans, source.total)
+    spans = _without_overlaps(spans, source.total)
     total = sum(map(_length, spans))
     unstored = [span for span in spans if not source.is_stored(span.n)]
     if size > _LARGEST_SPARSE_SAMPLE and sum(map(_length, unstored)) > _SPARSE_FROM:
@@ -44,13 +51,13 @@ def sample_by_name(
         )
     choice = ChoiceByName(source, spans, where)
     if choice.condition is None:
-        return ListedChoice(list(_at_places(source, spans, draw(total, size, generator))))
-    if total > MOST_IN_MEMORY and unstored and not choice.condition.has_subquery:
+        return ListedChoice(list(_at_places(source, spans, _draw(total, size, generator))))
+    if total > source.theory.most_to_sift * _SIFTED_AT_ONCE and unstored and not choice.condition.has_subquery:
         if sample := _by_rejection(source, spans, choice.condition, size, generator):
             return sample
-        if max(map(_length, unstored)) > MOST_TO_SIFT:
+        if max(map(_length, unstored)) > source.theory.most_to_sift:
             raise HugenholtzError(
-                f"fewer than 1 in {DRAWS_FOR_EACH_MATCH} of these diagrams meet the condition, too few to find by"
+                f"fewer than 1 in {_DRAWS_FOR_EACH_MATCH} of these diagrams meet the condition, too few to find by"
                 f" chance; name a range, loosen the condition, or {choice.condition.way_to_store(unstored[-1].n)}"
             )
     return sample_of(choice, size, generator)
@@ -58,14 +65,14 @@ def sample_by_name(
 
 def sample_of(choice: Choice, size: int, generator: random.Random) -> Choice:
     """`size` diagrams of any `choice`, found by going through it. Raises UsageError if there are not so many."""
-    places, passed, taken = draw(choice.count(), size, generator), 0, []
+    places, passed, taken = _draw(choice.count(), size, generator), 0, []
     for batch in choice.batches():
         taken.append(batch.take(np.isin(np.arange(passed, passed + len(batch.number)), places)))
         passed += len(batch.number)
     return ListedChoice(taken)
 
 
-def draw(total: int, size: int, generator: random.Random) -> list[int]:
+def _draw(total: int, size: int, generator: random.Random) -> list[int]:
     """`size` different places below a `total`. Raises UsageError if there are not so many."""
     if size > total:
         raise UsageError(f"cannot take a sample of {size:,} from {total:,} diagrams")
@@ -78,18 +85,18 @@ def _by_rejection(
     """Draw from all, and keep those that meet the condition. None if too few do."""
     total = sum(map(_length, spans))
     drawn: set[int] = set()
-    matches: list[Batch] = []
+    matches: list[Diagrams] = []
     while (lacking := size - ListedChoice(matches).count()) > 0:
-        if len(drawn) > min(DRAWS_FOR_EACH_MATCH * (size - lacking + 1), total // 2):
+        if len(drawn) > min(_DRAWS_FOR_EACH_MATCH * (size - lacking + 1), total // 2):
             return None
-        places = set(draw(total, min(total, max(lacking, len(drawn) // 4)), generator)) - drawn
+        places = set(_draw(total, min(total, max(lacking, len(drawn) // 4)), generator)) - drawn
         drawn |= places
         matches += map(condition.narrowed, _at_places(source, spans, list(places)))
     names = [(batch.order, number) for batch in matches for number in batch.number.tolist()]
     return ListedChoice(list(_at_names(source, sorted(generator.sample(names, size)))))
 
 
-def _at_places(source: Source, spans: Sequence[Span], places: list[int]) -> Iterator[Batch]:
+def _at_places(source: Source, spans: Sequence[Span], places: list[int]) -> Iterator[Diagrams]:
     """The diagrams at some `places`, counted from 0 through all the spans."""
     starts = np.cumsum([0, *map(_length, spans)]).tolist()
     owners = np.searchsorted(starts, places, side="right") - 1
@@ -97,12 +104,12 @@ def _at_places(source: Source, spans: Sequence[Span], places: list[int]) -> Iter
     return _at_names(source, sorted(names))
 
 
-def _at_names(source: Source, names: list[tuple[int, int]]) -> Iterator[Batch]:
+def _at_names(source: Source, names: list[tuple[int, int]]) -> Iterator[Diagrams]:
     for n, of_order in groupby(names, key=lambda name: name[0]):
         yield from source.store(n).read_numbers(n, np.array([number for _, number in of_order]))
 
 
-def without_overlaps(spans: Sequence[Span], total: Callable[[int], int]) -> list[Span]:
+def _without_overlaps(spans: Sequence[Span], total: Callable[[int], int]) -> list[Span]:
     """The diagrams of some `spans`, each once and rising, where each order has its `total`."""
     merged: list[Span] = []
     for n, first, last in sorted((span.n, span.first, span.last or total(span.n)) for span in spans):

@@ -2,13 +2,13 @@
 
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hugenholtz.catalogue import hints
 from hugenholtz.catalogue.contents import Contents, Evaluation, Order, check_holds, is_in_parquet, is_whole
-from hugenholtz.catalogue.counted_store import CountedStore
 from hugenholtz.catalogue.joins import warn_of_wrong_joins
 from hugenholtz.catalogue.parquet.files import first_flaw
 from hugenholtz.catalogue.query import query
@@ -18,11 +18,11 @@ from hugenholtz.catalogue.sqlite.orders import read_contents, read_evaluations, 
 from hugenholtz.catalogue.sqlite.query import Parameters, forbid_writing
 from hugenholtz.catalogue.sqlite.store import SqliteStore
 from hugenholtz.catalogue.sqlite.systems import System, read_systems
-from hugenholtz.catalogue.store import Store
-from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.extras import require_extra
+from hugenholtz.theories.table import HUGENHOLTZ
+from hugenholtz.theories.theory import AnyTheory
 
 MOST_IN_MEMORY = 2_000_000
 
@@ -34,6 +34,7 @@ class Source:
         self.path = path and path.absolute()
         self.name = str(path or "memory")
         self.contents = Contents(family)
+        self.theory: AnyTheory = HUGENHOLTZ
         self._max_memory = max_memory
         self._file: sqlite3.Connection | None = None
         self._in_memory: dict[frozenset[int], sqlite3.Connection] = {}
@@ -56,11 +57,13 @@ class Source:
             self._file.close()
         self._file, self._in_memory = None, {}
 
-    def with_operator(self, rank: int | None) -> "Source":
-        """The source of the same family's diagrams for an operator of some `rank`, or this one for None."""
-        if rank is None:
-            return self
-        return Source(None, replace(self.contents.family, operator_rank=rank), self._max_memory)
+    def of(self, theory: AnyTheory, operator_rank: int | None = None) -> "Source":
+        """The source of the same family's diagrams in a `theory`, perhaps for an operator of some rank."""
+        if operator_rank:
+            return Source(None, replace(self.contents.family, operator_rank=operator_rank), self._max_memory).of(theory)
+        other = self if theory is self.theory else copy(self)
+        other.theory = theory
+        return other
 
     def required_path(self) -> Path:
         """The file's path. Raises HugenholtzError if there is no file."""
@@ -85,18 +88,25 @@ class Source:
 
     def total(self, n: int) -> int:
         """How many diagrams order `n` has, stored or not."""
-        order = self.orders().get(n)
-        return order.total_labellings if order else totals(self.contents.family, n).labellings
+        order = self.orders().get(n) if self.theory.stored_in == "labellings" else None
+        return order.total_labellings if order else self.theory.total(self.contents.family, n)
+
+    def can_answer(self, n: int) -> bool:
+        """Whether SQL on the file finds every diagram of order `n`. A part's numbers are not the diagrams' own."""
+        table = self.theory.stored_in
+        return table is not None and not self.contents.part and is_whole(self.orders().get(n), table)
 
     def is_stored(self, n: int) -> bool:
-        """Whether the file has every diagram of order `n`. A part's numbers are not the diagrams' own."""
-        return not self.contents.part and is_whole(self.orders().get(n), "labellings")
+        """Whether order `n` is read from the file."""
+        return self.theory.stored_in == "labellings" and self.can_answer(n)
 
-    def store(self, n: int) -> Store:
-        """Where to get the diagrams of order `n`."""
+    def store(self, n: int) -> Any:
+        """The theory's `Store` for the diagrams of order `n`."""
         if not self.is_stored(n):
             in_memory = next((each for orders, each in self._in_memory.items() if n in orders), None)
-            return SqliteStore(in_memory, "memory", None) if in_memory else CountedStore(self.contents.family)
+            if in_memory and self.theory.stored_in == "labellings":
+                return SqliteStore(in_memory, "memory", None)
+            return self.theory.store(self.contents.family)
         if not is_in_parquet(self.orders()[n]):
             return SqliteStore(self._connection(), self.name, self.path)
         require_extra("parquet", f"order {n} of {self.name}")

@@ -6,25 +6,32 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.diagrams import arrays
-from hugenholtz.diagrams.batch import Batch
-from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
-from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.batch import Diagrams
+from hugenholtz.diagrams.names import Span
 from hugenholtz.diagrams.pairs import mirrored_pairs, order_with
 from hugenholtz.diagrams.term import Term
-from hugenholtz.selection.bogoliubov.stores import Table
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.selection.choice import check_spans
+from hugenholtz.selection.samples import Sampling, choose_by_name
+from hugenholtz.selection.source import Source
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
+from hugenholtz.theories.table import THEORIES
+
+MOST_TO_EVALUATE = 2_000_000
+WAYS_TO_NARROW = "narrow it with fewer --orders, --max-excitation or --where"
 
 
 class Summands(NamedTuple):
     """Each array has a row for each diagram."""
 
+    theory: str
     n: int
     operator_rank: int | None
     number: Array
     operator: Array  # the vertex that is the operator's, if there is one
     lines: Array  # in byte strings, as is `ups`
-    ups: Array  # empty for a Bogoliubov diagram
+    ups: Array  # empty if the theory has none
     kind: Array  # the same for diagrams with the same sequence of levels
     excitation_class: Array
     source: Array  # the number of the diagram that is computed for it: its own, or its earlier conjugate's
@@ -38,60 +45,69 @@ class Summands(NamedTuple):
 
     def take(self, rows: Array | slice) -> "Summands":
         """Some of the `rows`."""
-        return Summands(self.n, self.operator_rank, *(column[rows] for column in self[2:]))
+        return Summands(*self[:3], *(column[rows] for column in self[3:]))
 
     def terms(self) -> Iterator[Term]:
         """Each diagram's term."""
         for lines, ups, operator in zip(self.lines.tolist(), self.ups.tolist(), self.operator.tolist()):
-            vertex = operator if self.operator_rank else None
-            if ups:
-                yield Graph(lines.decode(), ups.decode(), operator=vertex).term
-            else:
-                yield time_ordered_term(lines.decode(), vertex)
+            yield THEORIES[self.theory].term(lines.decode(), ups.decode(), operator if self.operator_rank else None)
 
     def choice(self) -> str:
         """Tells this choice of diagrams from any other of their order and family."""
         return digest("numbers", [self.number.astype("<i8")])
 
 
-def summands_of(n: int, operator_rank: int | None, batches: Sequence[Batch | Table]) -> Summands:
-    """The diagrams in some `batches` of order `n`, or in tables of Bogoliubov ones, with their numbers rising."""
+def choose_summands(
+    sources: Sequence[Source], orders: Sequence[int], where: str | None, sampling: Sampling | None
+) -> list[Summands]:
+    """For each of some `orders`, each of the `sources`' diagrams that meet the SQL `where`, or a `sampling` of them.
+
+    Raises HugenholtzError if they are too many.
+    """
+    spans = [Span(n) for n in reversed(orders)]  # the likeliest refusal first
+    for source in sources:
+        check_spans(source, spans)
+    if not where and not sampling:
+        _check_count(sum(source.total(n) for source in sources for n in orders), "")
+    chosen: dict[tuple[int, Source], list[Diagrams]] = {(n, source): [] for n in orders for source in sources}
+    count = 0
+    for source in sources:
+        for batch in choose_by_name(source, spans, where, sampling).batches():
+            _check_count(count := count + len(batch.number), " or more")
+            chosen[batch.order, source].append(batch)
+    return [_summands(n, source, batches) for (n, source), batches in chosen.items()]
+
+
+def _check_count(count: int, more: str) -> None:
+    if count > MOST_TO_EVALUATE:
+        raise HugenholtzError(
+            f"{count:,}{more} diagrams are too many to evaluate (the limit is {MOST_TO_EVALUATE:,}); {WAYS_TO_NARROW}"
+        )
+
+
+def _summands(n: int, source: Source, batches: Sequence[Diagrams]) -> Summands:
+    kind = source.theory.name, n, source.contents.family.operator_rank
     if not batches:
-        nothing = np.zeros(0, np.int64)
-        return Summands(n, operator_rank, *[nothing] * (len(Summands._fields) - 2))
-    columns = [
-        np.concatenate(column)
-        for column in zip(*(_of_batch(each) if isinstance(each, Batch) else _of_table(each) for each in batches))
-    ]
+        return Summands(*kind, *[np.zeros(0, np.int64)] * (len(Summands._fields) - len(kind)))
+    columns = [np.concatenate(column) for column in zip(*(_columns(source, batch) for batch in batches))]
     rising = columns[0].argsort()
-    number, operator, lines, ups, kind, excitation_class, own, mirrored = (column[rising] for column in columns)
+    number, operator, lines, ups, levels, excitation_class, own, mirrored = (column[rising] for column in columns)
     by_key = own.argsort()
     found = by_key[np.searchsorted(own, mirrored, sorter=by_key).clip(max=len(own) - 1)]
-    source = np.where(own[found] == mirrored, np.minimum(number, number[found]), number)
-    return Summands(n, operator_rank, number, operator, lines, ups, kind, excitation_class, source, own == mirrored)
+    earlier = np.where(own[found] == mirrored, np.minimum(number, number[found]), number)
+    return Summands(*kind, number, operator, lines, ups, levels, excitation_class, earlier, own == mirrored)
 
 
-def _of_batch(batch: Batch) -> list[Array]:
-    lines = np.repeat(batch.labellings.lines, batch.labellings.counts, axis=0)
-    return _columns(
-        batch.number, None if batch.operator is None else np.full(len(lines), batch.operator), lines, batch.ups_digits()
-    )
-
-
-def _of_table(table: Table) -> list[Array]:
-    texts = table["lines"].tolist()
-    lines = arrays.as_digits("".join(texts), order_with(len(texts[0])) or 0)
-    return _columns(table["number"], table.get("operator"), lines, None)
-
-
-def _columns(number: Array, operator: Array | None, lines: Array, ups: Array | None) -> list[Array]:
+def _columns(source: Source, batch: Diagrams) -> list[Array]:
     """Those of the table that a diagram has by itself, and then a key for it and one for its conjugate."""
+    lines, ups = source.theory.digits(batch)
+    operator = batch.columns()["operator"] if source.contents.family.operator_rank else None
     count = order_with(lines.shape[1]) or 0
     levels, digits = arrays.excitations(lines, count), lines if ups is None else 4 * lines + ups
     vertex = np.zeros((len(lines), 1), np.uint8) if operator is None else operator.astype(np.uint8)[:, None]
     mirrored_vertex = vertex if operator is None else count - 1 - vertex
     return [
-        number,
+        batch.number,
         vertex.ravel(),
         arrays.as_text(lines),
         np.zeros(len(lines), "S1") if ups is None else arrays.as_text(ups),

@@ -22,7 +22,7 @@ from hugenholtz.support.array_type import Array
 
 
 class ParquetStore:
-    """A `Store` of the finished orders in the files of the catalogue that `connection` has open at `path`."""
+    """A `LabellingStore` of the finished orders in the files of the catalogue that `connection` has open at `path`."""
 
     def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
         self._path, self._connection = path, connection

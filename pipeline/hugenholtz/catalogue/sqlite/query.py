@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from hugenholtz.catalogue.conditions import condition
 from hugenholtz.catalogue.sqlite.connection import error_code, explained, interruptible
-from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Batch
+from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Diagrams, rows_of
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.array_type import Array
 
@@ -78,23 +78,19 @@ def column_names(connection: sqlite3.Connection, sql: str, parameters: Parameter
     return [re.sub(r":\d+$", "", column[0]) for column in cursor.description]  # a subquery numbers repeated names
 
 
-def matching_rows(batch: Batch, where: str) -> Array:
-    """Which rows of a batch that is in no catalogue meet a condition."""
+def matching_rows(table: str, batch: Diagrams, where: str) -> Array:
+    """Flags for the diagrams of a `batch` that meet a condition, which calls them a `table`."""
     # Python's own conversions take most of the time, so columns that the condition cannot mean are left out.
-    names = [name for name in batch.column_names if name == "number" or re.search(rf"\b{name}\b|\*", where, re.I)]
+    columns = batch.columns()
+    columns = {name: each for name, each in columns.items() if re.search(rf"\b{name}\b|\*", f"number {where}", re.I)}
+    declared = ", ".join(f"{name} {'TEXT' if name in TEXT_COLUMNS else 'INTEGER'}" for name in columns)
     is_met = np.zeros(len(batch.number), bool)
-    is_met[rows_that_meet("diagrams", {name: name in TEXT_COLUMNS for name in names}, batch.rows(names), where)] = True
-    return is_met
-
-
-def rows_that_meet(table: str, is_text: Mapping[str, bool], rows: Iterable[Sequence[Any]], where: str) -> Array:
-    """The places of those `rows` that meet a condition, in a `table` with a column for each name in `is_text`."""
-    declared = ", ".join(f"{name} {'TEXT' if text else 'INTEGER'}" for name, text in is_text.items())
     with closing(interruptible(sqlite3.connect(":memory:"))) as connection, explained("memory"), _blaming_the_sql():
         connection.execute(f"CREATE TABLE {table} ({declared})")
-        connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(is_text))})", rows)
+        connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(columns))})", rows_of(columns))
         met = forbid_writing(connection).execute(f"SELECT rowid - 1 FROM {table} WHERE {condition(where)}")
-        return np.array([row for (row,) in met], np.int64)
+        is_met[[row for (row,) in met]] = True
+    return is_met
 
 
 def _authorize(action: int, first: str | None, second: str | None, *_: object) -> int:

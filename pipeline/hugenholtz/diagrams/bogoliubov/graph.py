@@ -9,11 +9,11 @@ from itertools import combinations
 from hugenholtz.diagrams.bogoliubov import notation
 from hugenholtz.diagrams.bogoliubov.time_order import integrated, orderings
 from hugenholtz.diagrams.graph import Graph
-from hugenholtz.diagrams.notation import class_name, row_latex
+from hugenholtz.diagrams.notation import row_latex
 from hugenholtz.diagrams.pairs import pairs
 from hugenholtz.diagrams.term import Denominator, Element, Line, Term
 
-THEORIES = HUGENHOLTZ, TIME_ORDERED, FEYNMAN = "hugenholtz", "bogoliubov", "bogoliubov-feynman"
+TIME_ORDERED, FEYNMAN = "bogoliubov", "bogoliubov-feynman"
 CATEGORIES = "energy canonical", "operator canonical", "non-canonical"
 
 
@@ -83,28 +83,6 @@ def category_of(ranks: Sequence[int], operator: int | None) -> str:
     if not one_body:
         return CATEGORIES[0]
     return CATEGORIES[1] if one_body == [operator or 0] else CATEGORIES[2]
-
-
-def members(diagram: BogoliubovGraph) -> list[BogoliubovGraph]:
-    """The time-ordered diagrams that a Feynman `diagram` stands for."""
-    topologies = sorted(set(orderings(diagram.lines, diagram.operator)))
-    return [
-        BogoliubovGraph(TIME_ORDERED, number, lines, operator, (number,))
-        for number, (operator, lines) in zip(diagram.time_orderings, topologies, strict=True)
-    ]
-
-
-def properties(diagram: BogoliubovGraph) -> dict[str, object]:
-    """What describes a `diagram`, for people to read."""
-    graph = upwards(diagram)
-    described: dict[str, object] = {"lines": diagram.lines, "symmetry": graph.symmetry}
-    if diagram.theory == FEYNMAN:
-        described |= {"automorphisms": diagram.automorphisms, "category": diagram.category}
-        described["time_orderings"] = " ".join(f"{diagram.n}:{number}" for number in diagram.time_orderings)
-    else:
-        described |= {"excitations": ",".join(map(str, graph.excitations)), "max_excitation": graph.max_excitation}
-        described["excitation_class"] = f"{graph.excitation_class} ({class_name(graph.excitation_class)})"
-    return described if diagram.operator is None else described | {"operator": diagram.operator}
 
 
 def quasiparticle_lines(lines: str) -> list[Line]:

@@ -16,11 +16,6 @@ OPERATOR_LEGEND = "O31 and the like are the operator's elements, in normal order
 _MOST_INDICES_IN_A_ROW = 30  # about 11 cm at 10 points
 
 
-def legend(has_operator: bool) -> str:
-    """What the letters of an expression mean, for diagrams with or without an operator."""
-    return f"{LEGEND}\n{OPERATOR_LEGEND}" if has_operator else LEGEND
-
-
 def vertex_names(term: Term) -> list[tuple[str, str]]:
     """For each vertex, `Omega` or `O`, and a digit each for its lines out and in."""
     return [

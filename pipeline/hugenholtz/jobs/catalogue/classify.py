@@ -22,7 +22,7 @@ from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
 from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
 from hugenholtz.catalogue.sqlite.writer import open_for_writing
-from hugenholtz.catalogue.store import Store
+from hugenholtz.catalogue.store import LabellingStore
 from hugenholtz.diagrams.classes import Classifier
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.progress import progress
@@ -51,7 +51,7 @@ def classify(orders: Sequence[int], path: Path, on_network: bool | None) -> None
                 _classify_order(connection, store, order)
 
 
-def _classify_order(connection: apsw.Connection, store: Store, order: Order) -> None:
+def _classify_order(connection: apsw.Connection, store: LabellingStore, order: Order) -> None:
     started, done, classifier = time.monotonic(), classified_so_far(connection, order.n), Classifier(order.n)
     if done:  # meeting the representatives again brings back every class under its number
         for batch in store.read_numbers(order.n, representatives(connection, order.n)):

@@ -25,14 +25,14 @@ from hugenholtz.hamiltonians.operators import number_operators
 from hugenholtz.jobs.evaluation.doubts import neglected_effect, warn_before
 from hugenholtz.jobs.evaluation.pools import cluster_pool, machine_pool
 from hugenholtz.jobs.evaluation.summation import Summation, size_of_an_order
-from hugenholtz.selection.for_sums import WAYS_TO_NARROW, count_of, diagrams_by_order
 from hugenholtz.selection.source import Source, open_source
-from hugenholtz.selection.summands import Summands, summands_of
+from hugenholtz.selection.summands import WAYS_TO_NARROW, Summands, choose_summands
 from hugenholtz.series.series import Series, missing_orders
 from hugenholtz.settings import values
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import usable_cores
 from hugenholtz.support.wording import counted, duration_text, size_text
+from hugenholtz.theories.table import THEORIES
 
 log = logging.getLogger(__name__)
 
@@ -139,8 +139,8 @@ def _omissions(request: Request, family: Family, tables: Sequence[Summands]) -> 
     if lacking := set(needed) - set(family.vertices):
         omissions.append(f"the diagrams with vertices of rank {' or '.join(map(str, sorted(lacking)))}")
     if family.max_excitation or request.where or request.sampling:
-        theory = request.hamiltonian.theory
-        whole = sum(count_of(theory, Family(family.vertices, None, each.operator_rank), each.n) for each in tables)
+        theory = THEORIES[request.hamiltonian.theory]
+        whole = sum(theory.total(Family(family.vertices, None, each.operator_rank), each.n) for each in tables)
         if left_out := whole - sum(len(table.number) for table in tables):
             omissions.append(f"{left_out:,} of the {counted(whole, 'diagram')} of its orders")
     return omissions
@@ -148,12 +148,11 @@ def _omissions(request: Request, family: Family, tables: Sequence[Summands]) -> 
 
 def _tables(request: Request, source: Source, quantity: Quantity) -> list[Summands]:
     """For each order, one for each rank of the operator."""
-    ranks, orders = quantity.operator_ranks, _orders_of(request, quantity)
-    sources, where, sampling = list(map(source.with_operator, ranks)), request.where, request.sampling
+    theory, where, sampling = THEORIES[request.hamiltonian.theory], request.where, request.sampling
     if quantity.kind == "particle number":  # it describes the reference, whatever diagrams were chosen
-        sources, where, sampling = [Source(None, Family(operator_rank=1), 0)], None, None
-    chosen = diagrams_by_order(sources, request.hamiltonian.theory, orders, where, sampling)
-    return [summands_of(n, rank, batches[n]) for n in orders for rank, batches in zip(ranks, chosen)]
+        source, where, sampling = Source(None, Family(), 0), None, None
+    sources = [source.of(theory, rank) for rank in quantity.operator_ranks]
+    return choose_summands(sources, _orders_of(request, quantity), where, sampling)
 
 
 def _seconds_left(summations: Sequence[Summation]) -> Array:

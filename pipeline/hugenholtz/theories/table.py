@@ -1,0 +1,15 @@
+"""Every theory."""
+
+from hugenholtz.diagrams.batch import AnyGraph
+from hugenholtz.theories.feynman import Feynman
+from hugenholtz.theories.hugenholtz import Hugenholtz
+from hugenholtz.theories.theory import AnyTheory
+from hugenholtz.theories.time_ordered import TimeOrdered
+
+HUGENHOLTZ = Hugenholtz()
+THEORIES: dict[str, AnyTheory] = {theory.name: theory for theory in (HUGENHOLTZ, TimeOrdered(), Feynman())}
+
+
+def theory_of(diagram: AnyGraph) -> AnyTheory:
+    """The one that a `diagram` names."""
+    return THEORIES[diagram.theory]

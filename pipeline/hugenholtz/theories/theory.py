@@ -1,0 +1,103 @@
+"""What selection, export, drawing, generated code and evaluation ask of a kind of diagram."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+from hugenholtz.catalogue.store import Store
+from hugenholtz.diagrams.batch import AnyGraph, Diagrams
+from hugenholtz.diagrams.family import Family
+from hugenholtz.diagrams.notation import LatexRow
+from hugenholtz.diagrams.term import Line, Term
+from hugenholtz.support.array_type import Array
+
+One = TypeVar("One", bound=AnyGraph)
+Many = TypeVar("Many", bound=Diagrams)
+
+
+class Theory(ABC, Generic[One, Many]):
+    """Its diagrams are of the type `One`, and come in batches of the type `Many`."""
+
+    name: str
+    table: str  # what a condition calls its diagrams
+    stored_in: str | None  # the table that a catalogue must have whole to be asked about them, if any
+    has_holes: bool
+    most_to_sift: int  # with a condition, where no catalogue can answer it
+    own_columns: tuple[str, ...]
+    legends: tuple[str, str]  # for any diagram, and what an operator adds
+
+    # Whole orders
+
+    def check_order(self, family: Family, n: int) -> None:
+        """Raise UsageError unless order `n` of a `family` is offered."""
+        family.check_order(n)
+
+    @abstractmethod
+    def total(self, family: Family, n: int) -> int:
+        """How many diagrams order `n` has."""
+
+    @abstractmethod
+    def store(self, family: Family) -> Store[Many]:
+        """What gives a `family`'s diagrams with no catalogue."""
+
+    def columns(self, family: Family) -> tuple[str, ...]:
+        """The columns of a `family`'s batches."""
+        return (*self.own_columns, "operator") if family.operator_rank else self.own_columns
+
+    @abstractmethod
+    def listed_in(self, text: Iterable[str], name: str, family: Family, stores: Callable[[int], Any]) -> list[Many]:
+        """The diagrams of the `text` called `name`, in the paper's format. Each order's `stores` numbers them.
+
+        Raises HugenholtzError for a bad line.
+        """
+
+    # Sums of values
+
+    @abstractmethod
+    def digits(self, batch: Many) -> tuple[Array, Array | None]:
+        """A row for each diagram with its `lines`, and any `ups`. Its conjugate has both mirrored."""
+
+    @abstractmethod
+    def term(self, lines: str, ups: str, operator: int | None) -> Term:
+        """The value of the diagram with these digits."""
+
+    # One diagram
+
+    @abstractmethod
+    def properties(self, diagram: One) -> dict[str, object]:
+        """What describes it, for people to read."""
+
+    @abstractmethod
+    def lines(self, diagram: One) -> list[Line]:
+        """Its lines, pair by pair."""
+
+    @abstractmethod
+    def formula_rows(self, diagram: One) -> list[LatexRow]:
+        """Its value, in rows that fit beside its picture."""
+
+    @abstractmethod
+    def group(self, diagram: One) -> tuple[int, str]:
+        """The place and the name of the heading under which it is drawn."""
+
+    def marks(self, diagram: One) -> list[tuple[str, str]]:
+        """The symbol and the superscript beside each vertex, if it has such."""
+        return []
+
+    def parts(self, diagram: One) -> Sequence[One]:
+        """The time-ordered diagrams whose sum it is, unless it is one itself."""
+        return ()
+
+    def facts(self, diagram: One) -> dict[str, object]:
+        """What JSON gives of it, beside its columns."""
+        return {"expression": diagram.expression, "latex": diagram.latex, "term": diagram.terms[0].as_dict()}
+
+    @abstractmethod
+    def arrays(self, term: Term) -> list[str]:
+        """What generated code calls the array of each of a `term`'s elements."""
+
+    def legend(self, has_operator: bool) -> str:
+        """What the letters of an expression mean."""
+        return "\n".join(self.legends[: 1 + has_operator])
+
+
+AnyTheory = Theory[Any, Any]

@@ -1,0 +1,157 @@
+"""Time-ordered Bogoliubov diagrams: the topologies themselves, from the same counting and the same search."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hugenholtz.catalogue.counted_store import SHARD_FOR_PICKING, SHARD_FOR_RANGES, CountedStore, labellings_under
+from hugenholtz.catalogue.store import Store
+from hugenholtz.counting.numbers import among_topologies, holding_topology_numbers
+from hugenholtz.counting.prefixes import Prefix
+from hugenholtz.counting.totals import roots, totals
+from hugenholtz.diagrams import paper
+from hugenholtz.diagrams.arrays import as_digits
+from hugenholtz.diagrams.batch import rows_of, topology_properties
+from hugenholtz.diagrams.bogoliubov import notation
+from hugenholtz.diagrams.bogoliubov.graph import (
+    TIME_ORDERED,
+    BogoliubovGraph,
+    quasiparticle_lines,
+    time_ordered_term,
+    upwards,
+)
+from hugenholtz.diagrams.family import Family
+from hugenholtz.diagrams.graph import properties
+from hugenholtz.diagrams.notation import LatexRow, class_name
+from hugenholtz.diagrams.pairs import order_with
+from hugenholtz.diagrams.term import Line, Term
+from hugenholtz.support.array_type import Array
+from hugenholtz.theories.theory import Theory
+
+_FEW_IN_A_RANGE, _FEW_APART = 300, 50  # are found one by one, sooner than Numba could load
+
+
+class Table(NamedTuple):
+    """A batch of a Bogoliubov `theory`. Any `members` has each Feynman diagram's topologies, by its number."""
+
+    theory: str
+    order: int
+    held: dict[str, Array]
+    members: Sequence[tuple[int, ...]] = ()
+
+    @property
+    def number(self) -> Array:
+        return self.held["number"]
+
+    def take(self, keep: Array) -> "Table":
+        return self._replace(held={name: column[keep] for name, column in self.held.items()})
+
+    def columns(self) -> dict[str, Array]:
+        return self.held
+
+    def diagrams(self) -> Iterator[BogoliubovGraph]:
+        operators = self.held.get("operator", np.full(len(self.number), None))
+        for number, lines, operator in rows_of({"number": self.number, "lines": self.held["lines"], "": operators}):
+            topologies = self.members[number - 1] if self.members else (number,)
+            yield BogoliubovGraph(self.theory, number, lines, operator, topologies)
+
+
+class TimeOrdered(Theory[BogoliubovGraph, Table]):
+    name, table, has_holes, most_to_sift = TIME_ORDERED, "topologies", False, 5_000_000
+    stored_in: str | None = "topologies"
+    legends = notation.LEGEND, notation.OPERATOR_LEGEND
+    own_columns: tuple[str, ...] = (
+        *("n", "number", "lines", "line_count", "excitations", "max_excitation", "excitation_class"),
+        *("first_labelling", "labellings"),
+    )
+
+    def total(self, family: Family, n: int) -> int:
+        return totals(family, n).topologies
+
+    def store(self, family: Family) -> Store[Table]:
+        return _TopologyStore(family, self.columns(family))
+
+    def listed_in(self, text: Iterable[str], name: str, family: Family, stores: Callable[[int], Any]) -> list[Table]:
+        listed, sectors = paper.parse_topologies(text, family, name), defaultdict(list)
+        for n, operator, lines in sorted(set(listed)):
+            sectors[n, operator].append(lines)
+        numbers = {
+            (n, operator, lines): found.topology
+            for (n, operator), own in sectors.items()
+            for lines, found in zip(own, CountedStore(family).find_numbers(n, own, operator), strict=True)
+        }
+        tables: list[Table] = []
+        for n, names in groupby(
+            self._names(family, [(each[0], numbers[each]) for each in listed]), lambda name: name[0]
+        ):
+            own_numbers = np.array([number for _, number in names])
+            for rising in np.split(own_numbers, np.flatnonzero(np.diff(own_numbers) <= 0) + 1):
+                tables += stores(n).read_numbers(n, rising)
+        return tables
+
+    def _names(self, family: Family, topologies: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        """The order and the number of the diagrams that some `topologies` stand for."""
+        return topologies
+
+    def digits(self, batch: Table) -> tuple[Array, None]:
+        texts = batch.held["lines"].tolist()
+        return as_digits(b"".join(texts).decode(), order_with(len(texts[0])) or 0), None
+
+    def term(self, lines: str, ups: str, operator: int | None) -> Term:
+        return time_ordered_term(lines, operator)
+
+    def properties(self, diagram: BogoliubovGraph) -> dict[str, object]:
+        shown = "lines", "symmetry", "excitations", "max_excitation", "excitation_class", "operator"
+        return {name: value for name, value in properties(upwards(diagram)).items() if name in shown}
+
+    def lines(self, diagram: BogoliubovGraph) -> list[Line]:
+        return quasiparticle_lines(diagram.lines)
+
+    def formula_rows(self, diagram: BogoliubovGraph) -> list[LatexRow]:
+        return notation.latex_rows(diagram.terms, is_broken=True)
+
+    def group(self, diagram: BogoliubovGraph) -> tuple[int, str]:
+        level = upwards(diagram).excitation_class
+        return level, class_name(level)
+
+    def marks(self, diagram: BogoliubovGraph) -> list[tuple[str, str]]:
+        return notation.vertex_names(diagram.terms[0])
+
+    def arrays(self, term: Term) -> list[str]:
+        return [symbol.lower() + digits for symbol, digits in notation.vertex_names(term)]
+
+
+class _TopologyStore(NamedTuple):
+    family: Family
+    columns: tuple[str, ...]
+
+    def read_range(self, n: int, first: int, last: int) -> Iterator[Table]:
+        return self._read(n, range(first, last + 1), SHARD_FOR_RANGES * (last - first >= _FEW_IN_A_RANGE))
+
+    def read_numbers(self, n: int, numbers: Array) -> Iterator[Table]:
+        return self._read(n, numbers.tolist(), SHARD_FOR_PICKING * (len(numbers) >= _FEW_APART))
+
+    def _read(self, n: int, numbers: Sequence[int], size: int) -> Iterator[Table]:
+        for root in roots(self.family, n):
+            if wanted := among_topologies(root, numbers):
+                for prefix, own in holding_topology_numbers(root, wanted, size):
+                    held, rows = _columns_under(n, prefix), np.array(own) - prefix.before.topologies - 1
+                    yield Table(TIME_ORDERED, n, {name: held[name][rows] for name in self.columns})
+
+
+def _columns_under(n: int, prefix: Prefix) -> dict[str, Array]:
+    if prefix.is_topology:
+        lines, counts = as_digits(prefix.digits, prefix.n), np.array([prefix.totals.labellings])
+    else:
+        lines, counts, *_ = labellings_under(prefix)
+    return topology_properties(lines, prefix.n) | {
+        "n": np.full(len(lines), n),
+        "number": prefix.before.topologies + 1 + np.arange(len(lines)),
+        "line_count": lines.sum(axis=1),
+        "first_labelling": prefix.first + counts.cumsum(dtype=np.int64) - counts.astype(np.int64),
+        "labellings": counts,
+        "operator": np.full(len(lines), prefix.family.operator_vertex or 0),
+    }
