@@ -1,14 +1,10 @@
 """The errors that users see."""
 
 import re
+from importlib import import_module
 
-_FLAGS = """
-    core db density e2max emax fragment frozen-core hw kinetic-mass latex lmax max-excitation max-hours max-memory
-    normal-ordered not-normal-ordered nucleus occupied operator operator-rank orders output part plot reference sample
-    scheduler scheme seed semicanonical theory tolerance vertices where workers
-"""
 _COMMAND_OR_FLAG = re.compile(
-    rf"`[^`]*`|(?<!\S)--(?:store (census|topologies|labellings|parquet)|({'|'.join(_FLAGS.split())}))(?![\w-]|\.\w)"
+    r"`[^`]*`|(?<!\S)--(?:store (census|topologies|labellings|parquet)|([\w-]+))(?![\w-]|\.\w)"
 )
 
 
@@ -42,4 +38,5 @@ def _as_argument(match: re.Match[str]) -> str:
     store, flag = match.groups()
     if store:
         return f'store="{store}"'
-    return {"output": "path"}.get(flag, flag.replace("-", "_")) if flag else match[0]
+    name, options = (flag or "").replace("-", "_"), import_module("hugenholtz.settings.options")  # it needs this module
+    return name if name in options.OPTIONS else "path" if name == "output" else match[0]

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 from hugenholtz import Hamiltonian, evaluate
 from hugenholtz.evaluation.planning import plans
-from hugenholtz.evaluation.quantity import ENERGY
-from hugenholtz.evaluation.schemes import algebra_for
+from hugenholtz.evaluation.problem import Problem
 from hugenholtz.evaluation.tensors.cache import Cache
 from hugenholtz.evaluation.tensors.interface import Axis, Tensor, flipped
 from oracles import rayleigh
@@ -28,7 +27,7 @@ class Space:
     def __init__(self, folder, scheme):
         (folder / "x.snt").write_text(snt_file(random_nucleus(0, ORBITS, [-9, 3, 5, -8, 4, 6])))
         self.hamiltonian = Hamiltonian.read(folder / "x.snt", nucleus="4He")._normal_ordered
-        self.levels, self.algebra = algebra_for(self.hamiltonian, ENERGY, scheme, Cache(10**8))
+        self.levels, self.algebra = Problem(self.hamiltonian).algebra(scheme, Cache(10**8))
 
     def axes(self, data, count, directions=None):
         """Whole ranges and pieces of them, short enough for a dense array."""
@@ -68,7 +67,7 @@ COUNTS = st.sampled_from([2, 4, 6])
 @given(st.data())
 def test_vertex(space, data):
     axes = space.axes(data, 4, [1, 1, -1, -1])
-    expected = space.hamiltonian.interactions[2, 2](np.ix_(*map(space.levels.states_of, axes)))
+    expected = space.hamiltonian.elements.interactions[2, 2](np.ix_(*map(space.levels.states_of, axes)))
     check(space, space.algebra.vertex(axes, of_operator=False), expected)
 
 

@@ -1,6 +1,7 @@
 """Bogoliubov and deformed references, against Fock space and determinants, with forces that are made here."""
 
 import json
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -87,12 +88,27 @@ def test_the_pairing_model():
     assert found.total == pytest.approx(np.sum(level[:4, :4] * found.density.total))
 
 
-def test_generated_code_takes_a_hamiltonians_vertices():
+def generated(chosen):
+    chosen.codegen("generated.py")
+    return runpy.run_path("generated.py")
+
+
+def test_generated_code_takes_a_hamiltonians_and_an_operators_vertices():
     hamiltonian = Hamiltonian.pairing(g=2, levels=3, particles=2, reference="bogoliubov")
     vertices = {(outs, 4 - outs): hamiltonian.elements(lines_out=outs) for outs in range(5)}
-    chosen = Catalogue.in_memory().select(4, theory="bogoliubov")
-    expected = {each.name: fock.value(each, hamiltonian.energies, vertices) for each in chosen}
-    assert evaluate(hamiltonian, 4).diagrams == pytest.approx(expected, abs=1e-12)
+    arrays = {f"omega{outs}{ins}": elements for (outs, ins), elements in vertices.items()}
+    chosen, found = Catalogue.in_memory().select(4, theory="bogoliubov"), evaluate(hamiltonian, 4).diagrams
+    assert found == pytest.approx({each.name: fock.value(each, hamiltonian.energies, vertices) for each in chosen})
+    functions = generated(chosen)["DIAGRAMS"]
+    assert found == pytest.approx({name: each(hamiltonian.energies, **arrays) for name, each in functions.items()})
+
+    operator = Operator(np.diag([0, 1, 3]))
+    arrays |= {f"o{outs}{2 - outs}": operator.elements(hamiltonian, lines_out=outs) for outs in range(3)}
+    module = generated(Catalogue.in_memory().select(3, theory="bogoliubov", operator_rank=1))
+    expected = evaluate(hamiltonian, 3, operator=operator).orders[3]
+    assert abs(expected) > 1e-3 and module["expectation_value"](hamiltonian.energies, **arrays) == pytest.approx(
+        expected
+    )
 
 
 def test_a_closed_shell_and_weak_pairs_give_the_usual_series():
@@ -148,9 +164,9 @@ def test_the_shapes_of_a_quadrupole_force(neutrons, kind):
     orbits = [Orbit(0, 2, 5, NEUTRONS), Orbit(1, 0, 1, NEUTRONS), Orbit(0, 2, 3, NEUTRONS)]
     moments, orbitals = np.linalg.eigh(2 * quadrupole(orbits)[0])
     assert moments == pytest.approx([-2] * 6 + [1] * 4 + [4] * 2)
-    filled = orbitals[:, -2:] if kind == "prolate" else orbitals[:, :10]
+    filled = orbitals[:, np.argsort(-moments if kind == "prolate" else moments)[:neutrons]]
+    assert np.trace(filled.T @ quadrupole(orbits)[0] @ filled) == pytest.approx(4 if kind == "prolate" else -4)
     shape = shape_of(orbits, filled @ filled.T)
-    assert filled.shape[1] == neutrons
     assert (shape["kind"], shape["quadrupole_moment"]) == (kind, pytest.approx(8))
 
 

@@ -157,3 +157,10 @@ def test_every_diagram_is_in_one_chunk_and_one_part(costs, count):
     loads = np.bincount(deal(seconds, count), seconds, count + 1)
     assert loads[0] == 0 and len(loads) == count + 1
     assert loads.max() <= seconds.sum() / count * 1.1 + seconds.max() + 1e-3
+
+
+def test_a_kept_density_that_is_cut_short_is_damage():
+    evaluate(LIH, 2, density=True, db=DEFAULT_DB)
+    sql(DEFAULT_DB, "UPDATE sums SET matrix = substr(matrix, 1, 160) WHERE n = 2 AND matrix NOT NULL")
+    with pytest.raises(HugenholtzError, match="damaged: the matrix of order 2 has 10 elements"):
+        evaluate(LIH, 2, density=True, db=DEFAULT_DB)

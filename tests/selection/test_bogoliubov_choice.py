@@ -35,16 +35,13 @@ def test_time_ordered_diagrams_are_the_stored_topologies(small_catalogue, names,
     assert list(zip(*(each.tolist() for each in columns.values()))) == sql(small_catalogue, query)
 
 
-def test_a_subquery_needs_the_catalogue(small_catalogue):
+def test_a_subquery_is_answered_by_the_catalogue_or_in_memory(small_catalogue):
     where = "number IN (SELECT topology FROM diagrams WHERE n = 4 AND symmetry = 1)"
     expected = sql(small_catalogue, "SELECT DISTINCT topology FROM diagrams WHERE n = 4 AND symmetry = 1 ORDER BY 1")
     assert [(each.number,) for each in Catalogue(small_catalogue).select(4, where, theory=TIME_ORDERED)] == expected
-    in_memory = Catalogue.in_memory().select(4, where, theory="bogoliubov")
-    assert [diagram.name for diagram in in_memory] == [
-        each.name for each in Catalogue().select(4, where, theory="bogoliubov")
-    ]
+    assert [(each.number,) for each in select(4, where)] == expected
     with pytest.raises(HugenholtzError, match="only their own columns"):
-        Catalogue().select(4, where, theory="bogoliubov-feynman")
+        Catalogue(small_catalogue).select(4, where, theory="bogoliubov-feynman")
 
 
 @pytest.mark.long

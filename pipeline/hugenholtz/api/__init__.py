@@ -13,4 +13,4 @@ from hugenholtz.api.jobs import run as run
 from hugenholtz.api.operator import Operator as Operator
 from hugenholtz.api.selection import Selection as Selection
 from hugenholtz.diagrams.term import Term as Term
-from hugenholtz.evaluation.density import Density as Density
+from hugenholtz.series.density import Density as Density

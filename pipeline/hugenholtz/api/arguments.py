@@ -1,14 +1,15 @@
 """Reading the arguments that are not settings. Each function raises UsageError, naming the argument."""
 
-import random
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import TypeVar
 
-from hugenholtz.diagrams.names import Span, parse_ranges, parse_spans
+from hugenholtz.diagrams.family import Family
+from hugenholtz.diagrams.names import Span, parse_spans
 from hugenholtz.errors import UsageError
-from hugenholtz.selection.samples import LARGEST_SAMPLE, generator_for
+from hugenholtz.selection.samples import Sampling, generator_for
 from hugenholtz.settings import values
+from hugenholtz.settings.options import Options
 from hugenholtz.settings.parsers import parse_named
 from hugenholtz.theories.table import HUGENHOLTZ, THEORIES
 from hugenholtz.theories.theory import AnyTheory
@@ -25,19 +26,16 @@ def optional(name: str, parse: Callable[..., Value], value: object, *limits: obj
     return None if value is None else parse_named(name, parse, value, *limits)
 
 
-def parse_sample(sample: object, seed: object) -> tuple[int, random.Random] | None:
-    """The size of a `sample` and the random numbers of its `seed`, or None for no sample."""
-    if sample is None:
-        if seed is not None:
-            raise UsageError("--seed is for a --sample")
-        return None
-    size = parse_named("sample", values.whole_number, sample, 1, LARGEST_SAMPLE)
-    return size, generator_for(optional("seed", values.whole_number, seed))
+def sampling_of(options: Options) -> Sampling | None:
+    """The size of the sample in some `options`, and the random numbers of their seed; or None for no sample."""
+    if options.sample is None and options.seed is not None:
+        raise UsageError("--seed is for a --sample")
+    return None if options.sample is None else (options.sample, generator_for(options.seed))
 
 
-def parse_operator_rank(rank: object) -> int | None:
-    """1, 2 or None."""
-    return optional("operator_rank", values.whole_number, rank, 1, 2)
+def family_of(options: Options) -> Family:
+    """The one that some `options` name."""
+    return Family(options.vertices or Family.vertices, options.max_excitation, options.operator_rank)
 
 
 def parse_diagrams(diagrams: object) -> list[Span]:
@@ -49,38 +47,6 @@ def parse_diagrams(diagrams: object) -> list[Span]:
         else:
             spans += map(Span, parse_named("diagrams", values.orders, item))
     return spans
-
-
-def parse_orbitals(occupied: object) -> list[Sequence[tuple[int, int]]]:
-    """A molecule's `occupied` orbitals as ranges of numbers: one list for both spins, or one for each."""
-    usage = "occupied orbitals are written as 1,2,5, or for alpha and beta as 1-4/1-2"
-    by_spin: list[object]
-    if isinstance(occupied, str):
-        by_spin = list(occupied.split("/"))
-    elif isinstance(occupied, Mapping):
-        kinds = ["orbitals"] if "orbitals" in occupied else ["alpha", "beta"]
-        by_spin = [occupied.get(kind, ()) for kind in kinds]
-    else:
-        members = list(values.items(occupied))
-        is_nested = all(isinstance(each, Iterable) and not isinstance(each, str) for each in members)
-        by_spin = members if members and is_nested else [members]
-    if len(by_spin) > 2:
-        raise UsageError(usage)
-
-    def ranges(item: object) -> list[tuple[int, int]]:
-        if isinstance(item, str):
-            return parse_ranges(item, usage) if item.strip() else []
-        number = parse_named("occupied", values.whole_number, item)
-        return [(number, number)]
-
-    return [[each for item in values.items(own) for each in ranges(item)] for own in by_spin]
-
-
-def parse_orbits(occupied: object) -> list[str]:
-    """A nucleus's `occupied` orbits, as numbers and names."""
-    if isinstance(occupied, Mapping):
-        return [f"{str(species)[:1]}{name}" for species, names in occupied.items() for name in values.items(names)]
-    return [word for item in values.items(occupied) for word in str(item).replace(",", " ").split()]
 
 
 def parse_theory(theory: object, default: AnyTheory = HUGENHOLTZ) -> AnyTheory:

@@ -8,11 +8,10 @@ import numpy as np
 from hugenholtz.api.arguments import (
     FileName,
     Numbers,
-    optional,
+    family_of,
     parse_diagrams,
-    parse_operator_rank,
-    parse_sample,
     parse_theory,
+    sampling_of,
 )
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
@@ -27,7 +26,8 @@ from hugenholtz.selection.choice import choose_from_text
 from hugenholtz.selection.samples import choose_by_name, sample_of
 from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
-from hugenholtz.settings.parsers import parse_memory, parse_named, parse_settings
+from hugenholtz.settings.options import Options
+from hugenholtz.settings.parsers import parse_memory, parse_named, parse_options
 from hugenholtz.settings.settings import Settings
 
 if TYPE_CHECKING:
@@ -92,9 +92,7 @@ class Catalogue:
         >>> Catalogue.in_memory().diagram("12:6022506668013000").excitations
         (2, 3, 4, 5, 5, 6, 6, 6, 4, 4, 2)
         """
-        given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
-        family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
-        return cls._of(Source(None, family, Settings.max_memory).of(parse_theory(theory)))
+        return cls._of(Source(None, family_of(parse_options(locals())), Settings.max_memory).of(parse_theory(theory)))
 
     @classmethod
     def _of(cls, source: Source) -> Self:
@@ -173,8 +171,9 @@ class Catalogue:
         >>> len(Catalogue.in_memory().select(4, where="excitation_class = 3"))
         16
         """
-        source, spans = self._source_of(theory, operator_rank), parse_diagrams(diagrams)
-        choice = choose_by_name(source, spans, optional("where", values.text, where), parse_sample(sample, seed))
+        options = parse_options(locals())
+        source = self._source_for(options)
+        choice = choose_by_name(source, parse_diagrams(diagrams), options.where, sampling_of(options))
         return Selection(source, choice, self._source.path)
 
     def read(
@@ -208,13 +207,13 @@ class Catalogue:
         >>> [diagram.name for diagram in Catalogue.in_memory().read("mine.txt")]
         ['3:2']
         """
-        source, sampling = self._source_of(theory, operator_rank), parse_sample(sample, seed)
-        path, where = parse_named("file", values.file_name, file), optional("where", values.text, where)
-        choice = choose_from_text(source, path, where)
+        options = parse_options(locals())
+        source, sampling = self._source_for(options), sampling_of(options)
+        choice = choose_from_text(source, parse_named("file", values.file_name, file), options.where)
         return Selection(source, sample_of(choice, *sampling) if sampling else choice, self._source.path)
 
-    def _source_of(self, theory: object, operator_rank: object) -> Source:
-        return self._source.of(parse_theory(theory, self._source.theory), parse_operator_rank(operator_rank))
+    def _source_for(self, options: Options) -> Source:
+        return self._source.of(parse_theory(options.theory, self._source.theory), options.operator_rank)
 
     def diagram(self, name: str, *, theory: str | None = None) -> Diagram:
         """Find one diagram.

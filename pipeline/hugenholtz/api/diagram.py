@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
-from hugenholtz.api.arguments import Numbers, optional, parse_operator_rank
+from hugenholtz.api.arguments import Numbers, optional
 from hugenholtz.diagrams.arrays import as_digits, pack_ups
 from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.rules import labelling_breach, topology_breach
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.source import Source
-from hugenholtz.settings.parsers import parse_settings
+from hugenholtz.settings.parsers import parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings
 from hugenholtz.settings.values import whole_number
 
@@ -61,7 +61,7 @@ class Diagram(Graph):
             optional("topology", whole_number, topology),
             operator=optional("operator", whole_number, operator, 0, len(ranks) - 1),
         )
-        operator_rank = None if graph.operator is None else parse_operator_rank(ranks.pop(graph.operator))
+        operator_rank = None if graph.operator is None else parse_setting("operator_rank", ranks.pop(graph.operator))
         given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
         family = replace(Family(tuple(ranks), operator_rank=operator_rank), **given)
         sector, count = replace(family, operator_vertex=graph.operator), graph.vertex_count

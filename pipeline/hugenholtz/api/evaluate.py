@@ -2,25 +2,22 @@
 
 import logging
 import time
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from hugenholtz.api.arguments import FileName, Numbers, Orbitals, optional, parse_sample
+from hugenholtz.api.arguments import FileName, Numbers, Orbitals, sampling_of
 from hugenholtz.api.energies import Energies, plot_file
 from hugenholtz.api.hamiltonian import Hamiltonian, normal_order_of
 from hugenholtz.api.operator import Operator, bare_operator_of
 from hugenholtz.errors import UsageError
-from hugenholtz.evaluation.density import save_density
-from hugenholtz.evaluation.quantity import ENERGY, Quantity
-from hugenholtz.hamiltonians.operators import in_normal_order
+from hugenholtz.series.density import save_density
 from hugenholtz.settings import values
-from hugenholtz.settings.parsers import parse_memory, parse_named, parse_setting, parse_settings
+from hugenholtz.settings.options import Options
+from hugenholtz.settings.parsers import parse_memory, parse_options, parse_setting
 from hugenholtz.settings.settings import Settings, with_part_file
 from hugenholtz.support.extras import require_extra
-from hugenholtz.support.machine import usable_cores
 from hugenholtz.support.output import check_can_write
 
 log = logging.getLogger(__name__)
@@ -111,57 +108,41 @@ def evaluate(
     >>> round(evaluate(Hamiltonian.pairing(g=1), 2).orders[2], 6)
     -0.219048
     """
-    started = time.monotonic()
-    chosen, memory = parse_setting("orders", orders), parse_memory(max_memory)
-    family = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
-    pool = Settings(**parse_settings({"workers": workers, "part": part, "scheduler": scheduler}))
-    path, where = optional("db", values.file_name, db), optional("where", values.text, where)
-    sampling, name = parse_sample(sample, seed), optional("name", values.text, name)
-    tolerance = optional("tolerance", values.real_number, tolerance, 0, 0.1)
-    scheme = optional("scheme", values.one_of, scheme, ("j", "m"))
-    max_hours = parse_named("max_hours", values.real_number, max_hours, 0)
-    wants_density, density_file, picture = _outputs(density, plot, [hamiltonian, operator, path])
-    if pool.scheduler:
-        require_extra("dask", "--scheduler")
-    if pool.part:
-        path = path or with_part_file(pool).db
-        if sampling and seed is None:
+    started, options = time.monotonic(), parse_options(locals())
+    options["orders"], options["max_memory"] = parse_setting("orders", options.orders), parse_memory(max_memory)
+    check_outputs(options, hamiltonian)
+    if options.part:
+        options.setdefault("db", with_part_file(Settings(part=options.part)).db)
+        if options.sample and options.seed is None:
             raise UsageError("every part must draw the same --sample, so it needs a --seed")
-        if density_file or picture:
+        if isinstance(options.density, Path) or options.plot:
             log.warning("a part writes no density and no plot; evaluate again once the parts are merged")
-
-    for_files = {"occupied": occupied, "nucleus": nucleus, "hw": hw, "normal_ordered": normal_ordered}
-    for_files |= {"emax": emax, "e2max": e2max, "lmax": lmax, "reference": reference, "semicanonical": semicanonical}
-    for_files |= {"not_normal_ordered": not_normal_ordered, "kinetic_mass": kinetic_mass, "core": core}
-    normal = normal_order_of(hamiltonian, for_files, memory)
-    normal = normal.without_core(parse_named("frozen_core", values.whole_number, frozen_core))
-    quantity = ENERGY
+    sampling = sampling_of(options)
+    normal = normal_order_of(hamiltonian, options, options.max_memory).without_core(options.frozen_core or 0)
     if operator is not None:
-        quantity = Quantity("expectation value", in_normal_order(bare_operator_of(operator, memory), normal, memory))
+        options["operator"] = bare_operator_of(operator, options.max_memory).in_normal_order(normal, options.max_memory)
 
-    from hugenholtz.jobs.evaluation import job as job  # every refusal has come before Numba's slow import
+    from hugenholtz.jobs.evaluation import job  # every refusal has come before Numba's slow import
 
-    name = name or normal.name
-    request = job.Request(normal, quantity, wants_density, chosen, family, where, sampling, path, name, pool.part)
-    resources = job.Resources(
-        pool.workers or usable_cores(), memory, max_hours, tolerance, scheme, pool.scheduler, started
-    )
-    energies = Energies(**vars(job.evaluate(request, resources)))
-    if energies.density and density_file:
-        save_density(energies.density, density_file)
-    if picture and not pool.part:
-        energies.plot(picture, name)
+    energies = Energies(**job.evaluate(normal, options, sampling, started))
+    if energies.density and isinstance(options.density, Path):
+        save_density(energies.density, options.density)
+    if options.plot and not options.part:
+        energies.plot(options.plot, options.name or normal.name)
     return energies
 
 
-def _outputs(density: object, plot: object, inputs: Sequence[object]) -> tuple[bool, Path | None, Path | None]:
-    """Whether a density is wanted, and the files for it and for the plot, checked before a long sum begins."""
-    density_file = None
-    if isinstance(density, str | PathLike):
-        density_file = parse_named("density", values.file_name, density)
-        if density_file.suffix.lower() != ".npz":
-            raise UsageError("density: the name must end in .npz")
-    picture = None if plot is None else plot_file("plot", plot)
-    for output in filter(None, (density_file, picture)):
-        check_can_write(output, [values.file_name(each) for each in inputs if isinstance(each, str | PathLike)])
-    return bool(density_file or optional("density", values.yes_or_no, density)), density_file, picture
+def check_outputs(options: Options, *inputs: object) -> None:
+    """Raise HugenholtzError, before a long sum begins, if a file or a scheduler in the `options` cannot serve."""
+    if isinstance(options.density, Path) and options.density.suffix.lower() != ".npz":
+        raise UsageError("density: the name must end in .npz")
+    if options.plot:
+        plot_file("plot", options.plot)
+    if options.scheduler:
+        require_extra("dask", "--scheduler")
+    files = [
+        values.file_name(each) for each in (*inputs, options.operator, options.db) if isinstance(each, str | PathLike)
+    ]
+    for output in (options.density, options.plot):
+        if isinstance(output, Path):
+            check_can_write(output, files)

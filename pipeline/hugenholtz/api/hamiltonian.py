@@ -1,24 +1,22 @@
 """Hamiltonians, from arrays, files, PySCF and the pairing model."""
 
-from collections.abc import Mapping
 from os import PathLike
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from hugenholtz.api.arguments import FileName, Orbitals, optional, parse_orbitals, parse_orbits
+from hugenholtz.api.arguments import FileName, Orbitals, optional
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.normal_order import NormalOrdered, whole_array
-from hugenholtz.hamiltonians.options import REFERENCES, Options
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.settings import values
-from hugenholtz.settings.parsers import parse_memory, parse_named
+from hugenholtz.settings.options import READING, Options
+from hugenholtz.settings.parsers import parse_memory, parse_named, parse_options
 from hugenholtz.settings.settings import Settings
 from hugenholtz.support.array_type import Array
 from hugenholtz.systems.arrays import from_arrays
-from hugenholtz.systems.inputs import input_for, read_hamiltonian
+from hugenholtz.systems.inputs import read_hamiltonian
 from hugenholtz.systems.models import pairing
 from hugenholtz.systems.molecules.pyscf_input import molecule_of
-from hugenholtz.systems.nuclei.nuclides import parse_core, parse_nuclide
 
 
 class Hamiltonian:
@@ -107,25 +105,8 @@ class Hamiltonian:
         >>> Hamiltonian.read("pairing:g=1").reference
         1.0
         """
-        path, memory = parse_named("file", values.file_name, file), parse_memory(max_memory)
-        options = Options(
-            nucleus=optional("nucleus", lambda name: parse_nuclide(values.text(name)), nucleus),
-            hw=optional("hw", values.real_number, hw, 1e-3, 1e4),
-            normal_ordered=parse_named("normal_ordered", values.yes_or_no, normal_ordered) or None,
-            not_normal_ordered=parse_named("not_normal_ordered", values.yes_or_no, not_normal_ordered) or None,
-            kinetic_mass=optional("kinetic_mass", values.whole_number, kinetic_mass, 2, 999),
-            core=optional("core", lambda name: parse_core(values.text(name)), core),
-            emax=optional("emax", values.whole_number, emax, 0, 99),
-            e2max=optional("e2max", values.whole_number, e2max, 0, 198),
-            lmax=optional("lmax", values.whole_number, lmax, 0, 99),
-            reference=optional("reference", values.one_of, reference, REFERENCES),
-            semicanonical=parse_named("semicanonical", values.yes_or_no, semicanonical) or None,
-        )
-        if occupied is not None and "orbits" in input_for(path, nucleus is not None).options:
-            options = options._replace(orbits=parse_orbits(occupied))
-        elif occupied is not None:
-            options = options._replace(orbitals=parse_orbitals(occupied))
-        return cls._of(read_hamiltonian(path, options, memory))
+        options = parse_options(locals())
+        return cls._of(read_hamiltonian(parse_named("file", values.file_name, file), options, parse_memory(max_memory)))
 
     @classmethod
     def from_pyscf(
@@ -181,7 +162,7 @@ class Hamiltonian:
         """
         g, levels = parse_named("g", values.real_number, g), parse_named("levels", values.whole_number, levels)
         model = pairing.pairing(g, levels, parse_named("particles", values.whole_number, particles))
-        reference = optional("reference", values.one_of, reference, REFERENCES)
+        reference = optional("reference", values.text, reference)
         return cls._of(pairing.with_reference(model, reference, Settings.max_memory))
 
     def with_frozen_core(self, count: int) -> Self:
@@ -221,12 +202,10 @@ class Hamiltonian:
         normal = self._normal_ordered
         rank = parse_named("rank", values.whole_number, rank, 1, 3)
         outs = optional("lines_out", values.whole_number, lines_out, 0, 2 * rank)
-        return whole_array(normal.interactions, rank, normal.orbitals, outs)
+        return normal.elements.whole(rank, normal.orbitals, outs)
 
     def __repr__(self) -> str:
-        if self._normal_ordered.vacuum:
-            return f"<Hamiltonian {self.name}: {self._normal_ordered.particles} quasiparticles>"
-        return f"<Hamiltonian {self.name}: {self.holes} holes, {self._normal_ordered.particles} particles>"
+        return f"<Hamiltonian {self.name}: {self._normal_ordered.extent.replace(' and', ',')}>"
 
     @property
     def name(self) -> str:
@@ -236,7 +215,7 @@ class Hamiltonian:
     @property
     def reference(self) -> float:
         """The energy of the reference state."""
-        return self._normal_ordered.reference
+        return self._normal_ordered.reference.energy
 
     @property
     def unit(self) -> str:
@@ -251,7 +230,9 @@ class Hamiltonian:
     @property
     def occupied(self) -> dict[str, list[int | str]]:
         """The reference as the input names it: `{"alpha": [1, 3], "beta": [1]}`, or `protons` and `neutrons`."""
-        return {kind: list(orbitals) for kind, orbitals in self._normal_ordered.occupied.items()}
+        return {
+            kind: list(orbitals) for kind, orbitals in self._normal_ordered.reference.facts.get("occupied", {}).items()
+        }
 
     @property
     def energies(self) -> Array:
@@ -275,18 +256,19 @@ class Hamiltonian:
         return hamiltonian
 
 
-def normal_order_of(given: object, for_files: Mapping[str, Any], max_memory: int) -> NormalOrdered:
-    """What the evaluator needs of whatever is `given` as a Hamiltonian. Only a file takes the arguments `for_files`.
+def normal_order_of(given: object, options: Options, max_memory: int) -> NormalOrdered:
+    """What the evaluator needs of whatever is `given` as a Hamiltonian, read with some `options`.
 
-    Raises HugenholtzError if it is no Hamiltonian, or cannot be read.
+    Raises HugenholtzError if it is no Hamiltonian, cannot be read, or does not suit them.
     """
-    for_files = {name: value for name, value in for_files.items() if value is not None and value is not False}
     if isinstance(given, str | PathLike):
-        given = Hamiltonian.read(given, **for_files, max_memory=max_memory)
-    elif hasattr(given, "mo_coeff") and for_files.keys() <= {"semicanonical"}:
-        given = Hamiltonian.from_pyscf(given, **for_files, max_memory=max_memory)
-    elif for_files:
-        raise UsageError(f"{next(iter(for_files))}: is for a file, and this Hamiltonian has its reference already")
+        return read_hamiltonian(parse_named("file", values.file_name, given), options, max_memory)
+    is_mean_field = hasattr(given, "mo_coeff")
+    for option in READING:
+        if option.name in options and not (is_mean_field and "pyscf" in option.suits):
+            raise UsageError(f"{option.name}: is for a file, and this Hamiltonian has its reference already")
+    if is_mean_field:
+        given = Hamiltonian.from_pyscf(given, semicanonical=bool(options.semicanonical), max_memory=max_memory)
     if not isinstance(given, Hamiltonian):
         kind = type(given).__name__
         raise UsageError(f"hamiltonian: must be a Hamiltonian, a file or PySCF's mean field, not {kind}")

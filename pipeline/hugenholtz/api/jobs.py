@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from functools import partial
 
-from hugenholtz.api.arguments import FileName, Numbers, parse_operator_rank, parse_theory
+from hugenholtz.api.arguments import FileName, Numbers, family_of, parse_theory
 from hugenholtz.api.catalogue import Catalogue
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.census import Totals
-from hugenholtz.diagrams.family import Family
 from hugenholtz.pools.isolated import run_isolated
 from hugenholtz.settings import values
-from hugenholtz.settings.parsers import parse_named, parse_setting, parse_settings
+from hugenholtz.settings.parsers import parse_named, parse_options, parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings, with_part_file
 
 
@@ -40,9 +39,7 @@ def count(
     >>> count(8)
     Totals(topologies=3431015, labellings=73564470)
     """
-    given = parse_settings({"vertices": vertices, "max_excitation": max_excitation})
-    family = Family(**given, operator_rank=parse_operator_rank(operator_rank))
-    n = parse_named("n", values.whole_number, n)
+    family, n = family_of(parse_options(locals())), parse_named("n", values.whole_number, n)
     diagrams = parse_theory(theory).total(family, n)
     return Totals(totals(family, n).topologies, diagrams)
 
@@ -94,23 +91,9 @@ def run(
     >>> run("2-4", "small.sqlite", quiet=True).orders[4].labellings
     39
     """
+    settings = _settings(**locals())
     from hugenholtz.jobs.catalogue.run import run as job
 
-    settings = _settings(
-        orders,
-        quiet,
-        db=db,
-        vertices=vertices,
-        max_excitation=max_excitation,
-        store=store,
-        workers=workers,
-        shard_depth=shard_depth,
-        part=part,
-        scheduler=scheduler,
-        network_file_system=network_file_system,
-        start_method=start_method,
-        log_file=log_file,
-    )
     settings = with_part_file(settings) if db is None else settings
     run_isolated(partial(job, settings), settings.log_level, settings.log_file)
     return Catalogue(settings.db)

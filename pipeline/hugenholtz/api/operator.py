@@ -6,17 +6,16 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
-from hugenholtz.api.arguments import FileName
-from hugenholtz.api.hamiltonian import Hamiltonian, normal_order_of
+from hugenholtz.api.arguments import FileName, optional
+from hugenholtz.api.hamiltonian import Hamiltonian
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.normal_order import whole_array
-from hugenholtz.hamiltonians.operators import BareOperator, in_normal_order
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_memory, parse_named
 from hugenholtz.settings.settings import Settings
 from hugenholtz.support.array_type import Array
 from hugenholtz.systems.array_operators import operator_from_arrays
 from hugenholtz.systems.inputs import read_operator
+from hugenholtz.systems.operators import BareOperator
 
 
 class Operator:
@@ -78,12 +77,13 @@ class Operator:
         operator._bare = read_operator(path, parse_memory(max_memory))
         return operator
 
-    def elements(self, hamiltonian: Hamiltonian, rank: int = 1) -> Array:
+    def elements(self, hamiltonian: Hamiltonian, rank: int = 1, *, lines_out: int | None = None) -> Array:
         """One rank's elements in normal order, which is what generated code takes.
 
         Args:
             hamiltonian: The Hamiltonian whose reference and orbitals are meant.
             rank: 1 or 2. A two-body operator has a part of rank 1 too.
+            lines_out: As for `Hamiltonian.elements`: around a Bogoliubov vacuum, 2 with rank 1 gives `o20`.
 
         Returns:
             `o1` or `o2`, over the orbitals of `hamiltonian.energies`.
@@ -97,10 +97,9 @@ class Operator:
         """
         if not isinstance(hamiltonian, Hamiltonian):
             raise UsageError(f"hamiltonian: must be a Hamiltonian, not {hamiltonian!r}")
-        normal, rank = normal_order_of(hamiltonian, {}, 0), parse_named("rank", values.whole_number, rank, 1, 2)
-        return whole_array(
-            in_normal_order(self._bare, normal, parse_memory(sys.maxsize)).interactions, rank, normal.orbitals
-        )
+        normal, rank = hamiltonian._normal_ordered, parse_named("rank", values.whole_number, rank, 1, 2)
+        outs = optional("lines_out", values.whole_number, lines_out, 0, 2 * rank)
+        return self._bare.in_normal_order(normal, parse_memory(sys.maxsize)).elements.whole(rank, normal.orbitals, outs)
 
     @property
     def name(self) -> str:

@@ -18,7 +18,7 @@ from hugenholtz.errors import UsageError
 from hugenholtz.selection.choice import Choice, ChoiceByName
 from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
-from hugenholtz.settings.parsers import parse_named
+from hugenholtz.settings.parsers import parse_named, parse_options
 from hugenholtz.support.array_type import Array
 
 _AS_USERS_HOLD: dict[type, Any] = {Graph: Diagram, BogoliubovGraph: BogoliubovDiagram}
@@ -128,11 +128,9 @@ class Selection:
         >>> from hugenholtz import Catalogue
         >>> Catalogue.in_memory().select(3).draw("order-3.svg", letters=True)
         """
-        from hugenholtz.drawing.draw import Options, draw
+        options = parse_options(locals())
+        from hugenholtz.drawing.draw import draw
 
-        switches = {"letters": letters, "expressions": expressions, "group": group, "fragment": fragment}
-        checked = {name: parse_named(name, values.yes_or_no, value) for name, value in switches.items()}
-        options = Options(**checked, latex=optional("latex", values.text, latex))
         draw(self._graphs(), len(self), self._output(path) or Path("-"), options)
 
     def codegen(

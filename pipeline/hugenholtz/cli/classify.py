@@ -3,10 +3,10 @@
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import NETWORK, Call, command
+from hugenholtz.cli.options import Call, command, flag
 
 
-@command("classify", click.argument("orders"), NETWORK, example="hugenholtz classify 2-6")
+@command("classify", click.argument("orders"), flag("network_file_system"), example="hugenholtz classify 2-6")
 def classify(call: Call) -> None:
     """Group stored diagrams that differ only in time order."""
     settings = call.settings

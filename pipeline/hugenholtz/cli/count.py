@@ -5,10 +5,17 @@ import sys
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import FAMILY, OPERATOR_RANK, ROW_FORMAT, THEORY, Call, command
+from hugenholtz.cli.options import FAMILY, ROW_FORMAT, Call, command, flags
 
 
-@command("count", click.argument("orders"), *FAMILY, OPERATOR_RANK, THEORY, ROW_FORMAT, example="hugenholtz count 2-10")
+@command(
+    "count",
+    click.argument("orders"),
+    *FAMILY,
+    *flags("operator_rank", "theory"),
+    ROW_FORMAT,
+    example="hugenholtz count 2-10",
+)
 def count(call: Call, format: str) -> None:
     """Print exact totals."""
     from hugenholtz.export.rows import format_rows

@@ -5,11 +5,11 @@ from contextlib import closing
 
 import click
 
-from hugenholtz.cli.options import FAMILY, WORKERS, Call, command
+from hugenholtz.cli.options import FAMILY, Call, command, flag
 from hugenholtz.errors import UsageError
 
 
-@command("list", click.argument("order", required=False), *FAMILY, WORKERS, example="hugenholtz list 3")
+@command("list", click.argument("order", required=False), *FAMILY, flag("workers"), example="hugenholtz list 3")
 def list_(call: Call, order: str | None) -> None:
     """Print an order in the paper's format, with no database.
 

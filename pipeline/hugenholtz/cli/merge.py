@@ -3,13 +3,13 @@
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import NETWORK, Call, command
+from hugenholtz.cli.options import Call, command, flag
 
 
 @command(
     "merge",
     click.argument("parts", metavar="PART...", nargs=-1, required=True),
-    NETWORK,
+    flag("network_file_system"),
     example="hugenholtz merge catalogue.part-*.sqlite --db merged.sqlite",
 )
 def merge(call: Call, parts: tuple[str, ...]) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from hugenholtz.errors import UsageError
+from hugenholtz.settings.options import CHOOSING, OPTIONS, Option
 
 if TYPE_CHECKING:
     from hugenholtz import Selection
@@ -18,45 +19,36 @@ Decorator = Callable[[Any], Any]
 
 log = logging.getLogger(__name__)
 
-FAMILY = (
-    click.option("--vertices", metavar="RANKS", help="The vertex ranks allowed, such as 2 or 1,2."),
-    click.option("--max-excitation", metavar="K", help="Keep only diagrams with no excitation level above K."),
-)
-WHERE = click.option("--where", metavar="SQL", help="A condition on the columns of the view diagrams.")
-OPERATOR_RANK = click.option(
-    "--operator-rank", metavar="K", help="The diagrams of the expectation value of a K-body operator: 1 or 2."
-)
-THEORY = click.option(
-    "--theory",
-    metavar="NAME",
-    help="hugenholtz, the default; bogoliubov for open shells; or bogoliubov-feynman, which joins time orderings.",
-)
-SAMPLE = (
-    click.option("--sample", metavar="K", help="Take K different ones of the chosen diagrams, uniformly at random."),
-    click.option("--seed", metavar="S", help="Makes the sample the same each time."),
-)
-_CHOOSING = ("diagrams", "from_file", "where", "sample", "seed", "operator_rank", "theory")
+
+def flag(name: str, **changes: Any) -> Decorator:
+    """The flag of the option `name`, with any `changes` to what Click is told."""
+    option = OPTIONS[name]
+    kind: dict[str, Any] = {"metavar": option.metavar} if option.metavar else {"is_flag": True}
+    return click.option(option.flag, **{**kind, "help": option.help, **changes})
+
+
+def flags(*options: str | Option) -> list[Decorator]:
+    """Those of some `options`."""
+    return [flag(each if isinstance(each, str) else each.name) for each in options]
+
+
+FAMILY = flags("vertices", "max_excitation")
+_CHOOSING = ("diagrams", "from_file", *(option.name for option in CHOOSING))
 CHOICE = (
     click.argument("diagrams", nargs=-1),
-    WHERE,
-    *SAMPLE,
+    *flags(*CHOOSING),
     click.option(
         "--from", "from_file", metavar="FILE", help="Take diagrams in the paper's format; - is standard input."
     ),
     *FAMILY,
-    OPERATOR_RANK,
-    THEORY,
 )
-WORKERS = click.option("--workers", metavar="N", help="How many cores to use; by default all that are allowed.")
-NETWORK = click.option("--network-file-system", metavar="auto|true|false", help="Whether the catalogue is on one.")
 ROW_FORMAT = click.option(
     "--format", type=click.Choice(["table", "csv", "tsv", "json", "jsonl"]), default="table", help="How to print rows."
 )
 _EVERYWHERE = (
-    click.option("--db", metavar="FILE", help="The catalogue."),
+    flag("db"),
     click.option("--config", metavar="FILE", help="Settings; by default config.yaml, if it is in this folder."),
-    click.option("--log-level", metavar="LEVEL", help="debug, info, warning or error."),
-    click.option("--log-file", metavar="FILE", help="Also log here, in full detail."),
+    *flags("log_level", "log_file"),
     click.option("-q", "--quiet", is_flag=True, help="Only warnings and errors on standard error."),
 )
 
@@ -79,11 +71,11 @@ def command(name: str, *parameters: Decorator, example: str) -> Callable[[Functi
             from hugenholtz.settings.values import file_name
             from hugenholtz.support.logs import logging_to
 
-            flags = parse_settings({key: values.pop(key) for key in SETTING_NAMES if key in values})
-            settings = Settings(**read_config(None if config is None else file_name(config)) | flags)
+            given = parse_settings({key: values.pop(key) for key in SETTING_NAMES if key in values})
+            settings = Settings(**read_config(None if config is None else file_name(config)) | given)
             with logging_to("warning" if quiet else settings.log_level, settings.log_file):
                 choice = {key: values.pop(key) for key in _CHOOSING if key in values}
-                function(Call(settings, frozenset(flags), choice), **values)
+                function(Call(settings, frozenset(given), choice), **values)
 
         for parameter in reversed((*parameters, *_EVERYWHERE)):
             callback = parameter(callback)

@@ -5,7 +5,7 @@ import sys
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import ROW_FORMAT, Call, command
+from hugenholtz.cli.options import ROW_FORMAT, Call, command, flag
 from hugenholtz.errors import UsageError
 
 
@@ -13,7 +13,7 @@ from hugenholtz.errors import UsageError
     "query",
     click.argument("sql"),
     ROW_FORMAT,
-    click.option("--max-memory", metavar="SIZE", help="For a query on Parquet files; by default 2GB."),
+    flag("max_memory", help="For a query on Parquet files; by default 2GB."),
     example='hugenholtz query "SELECT * FROM diagrams WHERE n = 3"',
 )
 def query(call: Call, sql: str, format: str) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
 
 from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.drawing.latex import PACKAGES, latex_lines
@@ -10,25 +9,18 @@ from hugenholtz.drawing.sections import sections
 from hugenholtz.drawing.sheet import arrange
 from hugenholtz.drawing.svg import svg_lines
 from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.settings.options import Options
 from hugenholtz.support.extras import require_extra
 from hugenholtz.support.output import output_stream
 
 MOST_DIAGRAMS = {".svg": 1000, ".png": 1000, ".pdf": 30_000, ".tex": 30_000}
 
 
-class Options(NamedTuple):
-    letters: bool
-    expressions: bool
-    group: bool
-    latex: str | None
-    fragment: bool
-
-
 def draw(diagrams: Iterable[AnyGraph], count: int, path: Path, options: Options) -> None:
     """Draw `count` `diagrams` in the format of `path`. Raises HugenholtzError if they or the `options` do not suit."""
     format = path.suffix.lower()
     _check(count, format, options)
-    grouped, letters = sections(diagrams, options.group), options.letters or options.expressions
+    grouped, letters = sections(diagrams, options.group), bool(options.letters or options.expressions)
     with output_stream(path) as stream:
         if format == ".tex":
             lines = latex_lines(

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.evaluation.quantity import Quantity
-from hugenholtz.evaluation.schemes import number_type
-from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
+from hugenholtz.evaluation.problem import Problem
+from hugenholtz.support.machine import check_fits
 from hugenholtz.support.wording import size_text
 
 _BYTES_PER_DIAGRAM = 400
@@ -54,9 +53,9 @@ class Needs(NamedTuple):
         return Budget(int(_CACHE_SHARE * free), max(1, min(elements, MOST_ELEMENTS)))
 
 
-def needs_of(hamiltonian: NormalOrdered, quantities: Collection[Quantity], max_memory: int) -> Needs:
-    """Those of some `quantities`. Raises HugenholtzError if the `hamiltonian` takes over half of `max_memory`."""
-    check_fits(hamiltonian.name, "its elements", hamiltonian.size, max_memory)
-    held = hamiltonian.size + sum(quantity.operator.size for quantity in quantities if quantity.operator)
-    item_bytes = max(np.dtype(number_type(hamiltonian, quantity)).itemsize for quantity in quantities)
-    return Needs(hamiltonian.name, held, item_bytes)
+def needs_of(problems: Collection[Problem], max_memory: int) -> Needs:
+    """Those of some `problems` of one Hamiltonian. Raises HugenholtzError if that takes over half of `max_memory`."""
+    hamiltonian = next(iter(problems)).hamiltonian
+    check_fits(hamiltonian.name, "its elements", hamiltonian.elements.size, max_memory)
+    held = hamiltonian.elements.size + max(each.operator.size if each.operator else 0 for each in problems)
+    return Needs(hamiltonian.name, held, max(np.dtype(each.number_type).itemsize for each in problems))

@@ -8,15 +8,12 @@ import numpy as np
 from hugenholtz.diagrams.term import Term
 from hugenholtz.evaluation.budget import Budget
 from hugenholtz.evaluation.contraction import Contractor
-from hugenholtz.evaluation.density import matrix_size
 from hugenholtz.evaluation.planning.network import Network, network_of
 from hugenholtz.evaluation.planning.plans import Planner
 from hugenholtz.evaluation.planning.sweeps import Tree
-from hugenholtz.evaluation.quantity import Quantity
-from hugenholtz.evaluation.schemes import algebra_for, number_type
+from hugenholtz.evaluation.problem import Problem
 from hugenholtz.evaluation.tensors.cache import Cache
 from hugenholtz.evaluation.tensors.interface import Tensor
-from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.support.array_type import Array
 
 _SECONDS_PER_DIAGRAM = 1.5e-4
@@ -29,21 +26,19 @@ class Work(NamedTuple):
 
 
 class Evaluator:
-    """Evaluates terms of a `quantity` for a `hamiltonian`, in a `scheme` and within a `budget`.
+    """Evaluates the terms of a `problem`, in a `scheme` and within a `budget`.
 
     Each denominator may have the relative error `tolerance`. Threads may share an evaluator.
     """
 
-    def __init__(
-        self, hamiltonian: NormalOrdered, quantity: Quantity, scheme: str, budget: Budget, tolerance: float
-    ) -> None:
-        self.scheme, self.tolerance = scheme, tolerance
-        self._hamiltonian, self._quantity, cache = hamiltonian, quantity, Cache(budget.cache_bytes)
-        self._levels, self._algebra = algebra_for(hamiltonian, quantity, scheme, cache)
-        self._slowdown = _COMPLEX_SLOWDOWN if number_type(hamiltonian, quantity) is complex else 1
-        self._contractor = Contractor(hamiltonian.name, self._algebra, cache)
+    def __init__(self, problem: Problem, scheme: str, budget: Budget, tolerance: float) -> None:
+        self.tolerance, self._hamiltonian, self._has_open_legs = tolerance, problem.hamiltonian, problem.has_open_legs
+        cache = Cache(budget.cache_bytes)
+        self._levels, self._algebra = problem.algebra(scheme, cache)
+        self._slowdown = _COMPLEX_SLOWDOWN if problem.number_type is complex else 1
+        self._contractor = Contractor(self._hamiltonian.name, self._algebra, cache)
         self._planner = Planner(
-            self._algebra.costs, self._levels.pair_energies, budget.most_elements, tolerance, quantity.is_matrix
+            self._algebra.costs, self._levels.pair_energies, budget.most_elements, tolerance, self._has_open_legs
         )
 
     def cancel(self) -> None:
@@ -64,14 +59,14 @@ class Evaluator:
 
         Raises HugenholtzError if a denominator vanishes.
         """
-        count, network = matrix_size(self._hamiltonian), network_of(term, self._levels.down, self._levels.up)
-        total = np.zeros((count, count) if self._quantity.is_matrix else (), complex)
+        count, network = self._hamiltonian.reference.open_states, network_of(term, self._levels.down, self._levels.up)
+        total = np.zeros((count, count) if self._has_open_legs else (), complex)
         if self._vanishes(network):
             return total, 0
         plan = self._planner.plan(network)
         for tree in self._planner.slices(plan, piece, pieces):
             tensor = self._contractor.compute(tree.root.node, self._planner.exponentials if plan.split else None)
-            if self._quantity.is_matrix:
+            if self._has_open_legs:
                 self._add_to_matrix(total, network, tree, tensor)
             else:
                 total += tree.sign * tensor.data[0]
@@ -80,7 +75,7 @@ class Evaluator:
     def _vanishes(self, network: Network) -> bool:
         """Whether one of its legs has nothing to run over, or the Hamiltonian lacks one of its vertices."""
         return not all(network.ranges.values()) or any(
-            (len(outs), len(ins)) not in self._hamiltonian.interactions
+            (len(outs), len(ins)) not in self._hamiltonian.elements.interactions
             for place, (outs, ins) in enumerate(network.vertices)
             if place != network.operator
         )
@@ -90,6 +85,6 @@ class Evaluator:
         outs, ins = network.vertices[network.operator]
         order = [tree.root.names.index(name) for name in outs + ins[::-1]]
         rows, columns = (self._levels.states_of(tensor.axes[axis]) for axis in order)
-        # Only a Bogoliubov vertex can lack a line out or in. See `particle_density` for where those go.
+        # Only a Bogoliubov vertex can lack a line out or in. Such a line is crossed, and comes after the others.
         rows, columns = rows + (not outs) * len(matrix) // 2, columns + (not ins) * len(matrix) // 2
         matrix[np.ix_(rows, columns)] += tree.sign * self._algebra.dense(tensor).transpose(order)

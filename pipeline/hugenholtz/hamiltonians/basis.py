@@ -1,4 +1,4 @@
-"""How a Hamiltonian's spin orbitals are made from its input's own. Operators and densities are in the latter."""
+"""How a reference's fixed orbitals are made from its input's own. Operators and densities are in the latter."""
 
 from typing import NamedTuple
 
@@ -22,4 +22,3 @@ class Basis(NamedTuple):
     of_each_spin: int | None = None  # how many orbitals, where there are alpha and then beta ones
     restricted: bool = False  # whether both spins have the same
     nucleus: Spherical | None = None
-    rotation: Array | None = None  # a further step, within each species, from the orbitals that all this describes

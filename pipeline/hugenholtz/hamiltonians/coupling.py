@@ -1,6 +1,6 @@
 """A Hamiltonian that rotations leave unchanged, between whole orbits. For a molecule, those have j = 1/2."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,7 +39,6 @@ class Coupling(NamedTuple):
     j: Array
     m: Array
     species: Array
-    interactions: Mapping[Shape, CoupledInteraction | Arrangements]
 
     def between_orbits(self, matrix: Array) -> "OneBody":
         """A scalar one-body `matrix` between orbitals, as a coupled interaction."""
@@ -77,6 +76,6 @@ class SpinFree:
 
 
 def spin_coupling(count: int) -> Coupling:
-    """The coupling of `count` restricted orbitals, with no interactions yet."""
+    """The coupling of `count` restricted orbitals."""
     ones = np.ones(2 * count, int)
-    return Coupling(np.tile(np.arange(count), 2), ones, np.repeat([1, -1], count), 0 * ones, {})
+    return Coupling(np.tile(np.arange(count), 2), ones, np.repeat([1, -1], count), 0 * ones)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.hamiltonians.coupling import Interaction
-from hugenholtz.hamiltonians.normal_order import Labels
+from hugenholtz.hamiltonians.elements import Labels
 from hugenholtz.support.array_type import Array
 
 _ELEMENTS_AT_ONCE = 2**18

@@ -5,42 +5,101 @@ the bra, or into the ket, takes U. The other two are *crossed*, and take V. Both
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.hamiltonians.coupling import Arrangement, Arrangements, CoupledInteraction, Coupling, OneBody, Shape
+from hugenholtz.diagrams.bogoliubov.graph import TIME_ORDERED
+from hugenholtz.hamiltonians.coupling import (
+    Arrangement,
+    Arrangements,
+    CoupledInteraction,
+    Coupling,
+    Interaction,
+    OneBody,
+    Shape,
+)
+from hugenholtz.hamiltonians.elements import Dense, Elements
+from hugenholtz.hamiltonians.operators import CheckRoom, Parts, QuasiparticleVertices
+from hugenholtz.hamiltonians.reference import PairEnergies, Reference
 from hugenholtz.support.array_type import Array
 
 Crossed = tuple[bool, ...]  # for each index of an element, bra and then ket
 
 
-class Pairing(NamedTuple):
-    """What a Bogoliubov reference says of itself. An unpaired species has None for its chemical potential."""
-
-    energy: float
-    chemical_potentials: Mapping[str, float | None]
-    signs: tuple[int, ...] = (1, 1)  # for each species, -1 if its orbits hold holes
+_WHOLE_ARRAYS = 13  # five vertices, the elements themselves, and the terms of one vertex as it is made
 
 
-class Vacuum(NamedTuple):
-    u: Array  # a row for each of the input's states, and a column for each quasiparticle
+@dataclass(frozen=True, eq=False)
+class Vacuum(Reference):
+    """Its fixed orbitals are the input's states. Their `species` is 0 for protons and 1 for neutrons."""
+
+    theory, extent = TIME_ORDERED, "{others} quasiparticles"
+
+    u: Array  # a row for each fixed orbital, and a column for each quasiparticle
     v: Array
-    species: Array  # of the input's states: 0 for protons and 1 for neutrons
     between_orbits: tuple[Array, Array]  # U and V, without the phase (-1)^(j - m) and the change from m to -m
+    paired: Mapping[str, tuple[int, int]]  # by name: each paired species, and -1 if its orbits hold holes or else 1
 
     @property
     def density(self) -> Array:
-        """<c+(p) c(q)>"""
         density: Array = self.v @ self.v.T
         return density
 
     @property
-    def pair_density(self) -> Array:
-        """<c(q) c(p)>"""
-        density: Array = self.v @ self.u.T
+    def open_states(self) -> int:
+        """A leg may point either way. Crossed ones come after all others."""
+        return 2 * len(self.species)
+
+    def in_fixed_orbitals(self, derivative: Array) -> Array:
+        plain, swapped = np.hstack((self.u, self.v)), np.hstack((self.v, self.u))
+        density: Array = plain @ derivative @ plain.T - swapped @ derivative.T @ swapped.T
         return density
+
+    def signed_energies(self, energies: Array, points_down: Array, species: Array) -> tuple[Array, PairEnergies]:
+        return -energies, PairEnergies(2 * energies.min(), 2 * energies.max())
+
+    def in_normal_order(self, parts: Parts, coupling: Coupling | None, check_room: CheckRoom) -> tuple[float, Elements]:
+        assert coupling is not None
+        if parts.two_body and not parts.around_vacuum:
+            parts = parts._replace(size=_WHOLE_ARRAYS * (16 if parts.is_complex else 8) * len(self.u) ** 4)
+            check_room(parts.size)
+        two_body = parts.around_vacuum or self._whole_vertices(parts)
+        normal, paired = parts.one_body + two_body.field / 2, two_body.pairing_field / 2
+        value = parts.constant + float((normal * self.density + paired * (self.v @ self.u.T)).sum().real)
+
+        element = partial(self._one_body_element, parts.one_body + two_body.field, two_body.pairing_field)
+        interactions: dict[Shape, Interaction] = {shape: _dense_vertex(shape, element) for shape in shapes(1)}
+        coupled = None
+        if parts.is_scalar and two_body.coupled is not None:
+            of_orbits = partial(_between_orbits, coupling, element)
+            coupled = {**{shape: coupled_vertex(shape, of_orbits) for shape in interactions}, **two_body.coupled}
+        return value, Elements({**interactions, **two_body.interactions}, coupled, parts.size, parts.is_complex)
+
+    def _whole_vertices(self, parts: Parts) -> QuasiparticleVertices:
+        if parts.two_body is None:
+            return QuasiparticleVertices(np.zeros_like(self.u), np.zeros_like(self.u), {}, {})
+        elements = Elements({(2, 2): parts.two_body}, None, 0).whole(2, np.arange(len(self.u)))
+        return QuasiparticleVertices(
+            np.einsum("pqrs,qs->pr", elements, self.density),
+            np.tensordot(elements, self.v @ self.u.T) / 2,
+            {shape: _dense_vertex(shape, partial(self._two_body_element, elements)) for shape in shapes(2)},
+            None,
+        )
+
+    def _one_body_element(self, field: Array, pairing_field: Array, crossed: Crossed) -> Array:
+        """That of field(p,q) c+(p) c(q), plus half of pairing_field(p,q) c+(p) c+(q) and its adjoint."""
+        (bra, other_bra), (ket, other_ket) = ((self.v, self.u) if each else (self.u, self.v) for each in crossed)
+        paired = bra.T @ pairing_field @ other_ket - other_bra.T @ pairing_field.conj() @ ket
+        element: Array = bra.T @ field @ ket + paired / 2
+        return element
+
+    def _two_body_element(self, elements: Array, crossed: Crossed) -> Array:
+        for is_crossed in crossed:
+            elements = np.tensordot(elements, self.v if is_crossed else self.u, (0, 0))
+        return elements
 
 
 def shapes(rank: int) -> list[Shape]:
@@ -62,45 +121,19 @@ def arrangements(shape: Shape) -> Iterator[tuple[int, tuple[int, ...], Crossed]]
         yield sign, bra + ket, (*(line >= outs for line in bra), *(line < outs for line in ket))
 
 
-def dense_vertex(shape: Shape, element: Callable[[Crossed], Array]) -> Array:
+def _dense_vertex(shape: Shape, element: Callable[[Crossed], Array]) -> Dense:
     """A vertex of some `shape`, from a function that gives the operator's whole `element` between quasiparticles."""
     terms = [sign * element(crossed).transpose(np.argsort(lines)) for sign, lines, crossed in arrangements(shape)]
-    return sum(terms[1:], terms[0])
+    return Dense(sum(terms[1:], terms[0]))
 
 
 def coupled_vertex(shape: Shape, element: Callable[[Crossed], CoupledInteraction]) -> Arrangements:
-    """As `dense_vertex`, between whole orbits."""
+    """A vertex of some `shape` between whole orbits, from a function that gives each coupled `element`."""
     terms = arrangements(shape)
     return Arrangements([Arrangement(sign, lines, element(crossed)) for sign, lines, crossed in terms])
 
 
-def one_body_element(vacuum: Vacuum, field: Array, pairing_field: Array, crossed: Crossed) -> Array:
-    """That of field(p,q) c+(p) c(q), plus half of pairing_field(p,q) c+(p) c+(q) and its adjoint."""
-    (bra, other_bra), (ket, other_ket) = ((vacuum.v, vacuum.u) if each else (vacuum.u, vacuum.v) for each in crossed)
-    element: Array = (
-        bra.T @ field @ ket + (bra.T @ pairing_field @ other_ket - other_bra.T @ pairing_field.conj() @ ket) / 2
-    )
-    return element
-
-
-def two_body_element(vacuum: Vacuum, elements: Array, crossed: Crossed) -> Array:
-    """That of an operator with these antisymmetrised `elements`."""
-    for is_crossed in crossed:
-        elements = np.tensordot(elements, vacuum.v if is_crossed else vacuum.u, (0, 0))
-    return elements
-
-
-def between_orbits(coupling: Coupling, element: Array, crossed: Crossed) -> OneBody:
+def _between_orbits(coupling: Coupling, element: Callable[[Crossed], Array], crossed: Crossed) -> OneBody:
     """A scalar one-body `element` between whole orbits. A crossed line's phase is 1 where m = -j."""
     states = [np.flatnonzero(coupling.m == (-coupling.j if each else coupling.j)) for each in crossed]
-    return OneBody(element[np.ix_(*(own[coupling.orbit[own].argsort()] for own in states))])
-
-
-def particle_density(vacuum: Vacuum, derivative: Array) -> Array:
-    """A correction to <c+(p) c(q)>, from the `derivative` of an expectation value by a one-body vertex's elements.
-
-    Its rows have the vertex's left operator, and its columns the right one. Crossed lines come after all others.
-    """
-    plain, swapped = np.hstack((vacuum.u, vacuum.v)), np.hstack((vacuum.v, vacuum.u))
-    density: Array = plain @ derivative @ plain.T - swapped @ derivative.T @ swapped.T
-    return density
+    return OneBody(element(crossed)[np.ix_(*(own[coupling.orbit[own].argsort()] for own in states))])

@@ -16,7 +16,6 @@ from hugenholtz.selection.source import Source
 
 Sampling = tuple[int, random.Random]  # a size, and its random numbers
 
-LARGEST_SAMPLE = 1_000_000
 _SPARSE_FROM, _LARGEST_SPARSE_SAMPLE = 10**10, 100_000  # an hour or two at order 12
 _DRAWS_FOR_EACH_MATCH = 300
 _SIFTED_AT_ONCE = 0.02  # of the most that can be; for so few, that is quicker than drawing

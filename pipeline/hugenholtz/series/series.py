@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from hugenholtz.evaluation.density import Density
+from hugenholtz.series.density import Density
 
 
 @dataclass(frozen=True)

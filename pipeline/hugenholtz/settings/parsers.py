@@ -1,40 +1,28 @@
-"""How each setting is read. Flags, `config.yaml` and the Python API all come here."""
+"""Reading options and settings. Flags, `config.yaml` and the Python API all come here."""
 
-import multiprocessing
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any, TypeVar
 
-from hugenholtz.catalogue.contents import STORES
-from hugenholtz.diagrams.family import HIGHEST_ORDER
 from hugenholtz.errors import UsageError
-from hugenholtz.settings import values
-from hugenholtz.settings.settings import Settings
+from hugenholtz.settings.options import OPTIONS, Options
+from hugenholtz.settings.settings import SETTING_NAMES, Settings
 from hugenholtz.support.machine import memory_to_use
 from hugenholtz.support.wording import suggestion
-
-MOST_WORKERS = 1024
-DEEPEST_SHARD = HIGHEST_ORDER * (HIGHEST_ORDER - 1) // 2
 
 Value = TypeVar("Value")
 
 _WORDS_FOR_NONE = ("", "~", "null", "none", "auto")
-_PARSERS: dict[str, Callable[[object], Any]] = {
-    "db": values.file_name,
-    "orders": values.orders,
-    "vertices": values.ranks,
-    "max_excitation": partial(values.whole_number, least=1, most=99),
-    "store": partial(values.one_of, choices=STORES),
-    "workers": partial(values.whole_number, least=1, most=MOST_WORKERS),
-    "shard_depth": partial(values.whole_number, most=DEEPEST_SHARD),
-    "part": values.part,
-    "scheduler": lambda address: values.text(address).strip(),
-    "network_file_system": values.yes_or_no,
-    "start_method": partial(values.one_of, choices=multiprocessing.get_all_start_methods()),
-    "max_memory": values.memory,
-    "log_level": partial(values.one_of, choices=("debug", "info", "warning", "error")),
-    "log_file": values.file_name,
-}
+
+
+def parse_options(given: Mapping[str, object]) -> Options:
+    """The options among what is `given`, such as a function's `locals()`. Raises UsageError, naming the option.
+
+    >>> parse_options({"emax": "4", "hw": None, "semicanonical": False, "file": "x"})
+    {'emax': 4}
+    """
+    known = {name: value for name, value in given.items() if name in OPTIONS and value is not None}
+    parsed = {name: parse_setting(name, value) for name, value in known.items()}
+    return Options({name: value for name, value in parsed.items() if value is not None and value is not False})
 
 
 def parse_settings(given: Mapping[str, object]) -> dict[str, Any]:
@@ -48,9 +36,9 @@ def parse_settings(given: Mapping[str, object]) -> dict[str, Any]:
 
 def parse_setting(key: str, value: object) -> Any:
     """The `value` of the setting `key`. Raises UsageError, naming the setting."""
-    if isinstance(value, str) and value.strip().lower() in _WORDS_FOR_NONE and getattr(Settings, key) is None:
+    if isinstance(value, str) and value.strip().lower() in _WORDS_FOR_NONE and getattr(Settings, key, "") is None:
         return None
-    return parse_named(key, _PARSERS[key], value)
+    return parse_named(key, OPTIONS[key].parse, value)
 
 
 def parse_named(name: str, parse: Callable[..., Value], value: object, *limits: object) -> Value:
@@ -68,5 +56,5 @@ def parse_memory(value: object) -> int:
 
 def check_is_setting(key: str) -> None:
     """Raise UsageError, with a suggestion, unless `key` is a setting."""
-    if key not in _PARSERS:
-        raise UsageError(f"unknown setting {key}; {suggestion(key, _PARSERS)}")
+    if key not in SETTING_NAMES:
+        raise UsageError(f"unknown setting {key}; {suggestion(key, SETTING_NAMES)}")

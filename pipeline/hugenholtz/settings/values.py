@@ -82,6 +82,11 @@ def file_name(value: object) -> Path:
     return Path(os.path.expanduser(name))
 
 
+def switch_or_file(value: object) -> bool | Path:
+    """True or False, or else a file's name."""
+    return file_name(value) if isinstance(value, str | os.PathLike) else yes_or_no(value)
+
+
 def items(value: object) -> Iterable[object]:
     """The members of a list, range, array or other collection; or else the one value itself."""
     if isinstance(value, str | bytes) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:

@@ -151,3 +151,15 @@ def is_network_mount(path: Path, mounts: Iterable[tuple[str, str]]) -> bool:
     """
     holders = {Path(point): kind for point, kind in mounts if path.is_relative_to(point)}
     return bool(holders) and holders[max(holders)].lower().startswith(_NETWORK_FILE_SYSTEMS)
+
+
+def check_fits(name: str, what: str, size: int, max_memory: int, less: str = "fewer orbitals") -> None:
+    """Raise HugenholtzError if the `size` of `what` the input `name` needs is over half of `max_memory`.
+
+    The advice is to use `less`.
+    """
+    if 2 * size > max_memory:
+        raise HugenholtzError(
+            f"{name}: {what} would take {size_text(size)}, over half of the {size_text(max_memory)} allowed;"
+            f" {how_to_get_memory(max_memory, 2 * size)}, or use {less}"
+        )

@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, rising_holes
-from hugenholtz.hamiltonians.options import Options
+from hugenholtz.hamiltonians.determinant import Determinant
+from hugenholtz.hamiltonians.elements import Dense, Elements, Labels
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, Origin, rising_holes
+from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import check_fits
 from hugenholtz.support.wording import suggestion
 
 _KEYS = ("energies", "holes", "v1", "v2", "v3", "reference")
@@ -55,18 +58,20 @@ def from_arrays(name: str, given: Mapping[str, ArrayLike | None]) -> NormalOrder
     for rank, array in elements.items():
         check_elements(f"{name}: v{rank}", array, (len(energies),) * 2 * rank)
     is_hole = np.arange(len(energies)) < holes.item()
+    every, count, numbers = np.arange(len(energies)), int(holes.item()), (energies, *elements.values())
+    freezable = tuple((hole,) for hole in rising_holes(energies, is_hole))
+    facts = {"occupied": {"orbitals": list(range(1, count + 1))}}
+    interactions = {(rank, rank): Dense(array) for rank, array in elements.items()}
     return NormalOrdered(
         name=name,
-        reference=reference.item(),
+        reference=Determinant(reference.item(), facts, 0 * every, every[:count], freezable),
         energies=energies,
-        holes=int(holes.item()),
-        orbitals=np.arange(len(energies)),
-        interactions={(rank, rank): Dense(array) for rank, array in elements.items()},
+        holes=count,
+        orbitals=every,
+        labels=Labels.of_species(0 * every),
+        elements=Elements(interactions, None, sum(each.nbytes for each in numbers), any(map(np.iscomplexobj, numbers))),
         vertices=tuple(rank for rank, array in elements.items() if array.any()) or (max(elements),),
-        data=(energies, *elements.values()),
-        occupied={"orbitals": list(range(1, int(holes.item()) + 1))},
-        labels=Labels.of_species(np.zeros(len(energies), int)),
-        freezable=tuple((hole,) for hole in rising_holes(energies, is_hole)),
+        origin=Origin(numbers, (), {}),
     )
 
 

@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.hamiltonians.operators import BareOperator
-from hugenholtz.hamiltonians.options import Options
 from hugenholtz.hamiltonians.provenance import Setting
+from hugenholtz.settings.options import READING, Options
 from hugenholtz.support.text_files import original_name
 from hugenholtz.systems.array_operators import read_npz_operator
 from hugenholtz.systems.arrays import read_npz
@@ -19,12 +17,13 @@ from hugenholtz.systems.foreign import naming_foreign_formats
 from hugenholtz.systems.models.pairing import read_pairing
 from hugenholtz.systems.molecules.molecule import read_molecule
 from hugenholtz.systems.molecules.operators import read_molecular_operator
+from hugenholtz.systems.operators import BareOperator
 
 
 class Input(NamedTuple):
+    kind: str  # as the options that suit it name it
     description: str
     recognises: Callable[[Path, bool], bool]  # from the path, and whether a nucleus is named
-    options: tuple[str, ...]
     read: Callable[[Path, Options, int], NormalOrdered]  # within some bytes of memory
     read_operator: Callable[[Path, int], BareOperator] | None = None
 
@@ -37,29 +36,24 @@ def _is_pairing(path: Path, _: bool) -> bool:
     return bool(re.fullmatch("pairing(:.*)?", str(path))) and not path.is_file()
 
 
-def _nuclear(module: str, function: str) -> Callable[..., Any]:
+def _nuclear(module: str, function: str, *first: str) -> Callable[..., Any]:
     """A reader in `nuclei/formats`. Those are compiled, and no other input should wait for Numba to load."""
-    return lambda *arguments: getattr(import_module(f"{__package__}.nuclei.formats.{module}"), function)(*arguments)
+    return lambda *arguments: getattr(import_module(f"{__package__}.nuclei.formats.{module}"), function)(
+        *first, *arguments
+    )
 
 
-_NUCLEAR = ("orbits", "nucleus", "hw", "emax", "reference")
-_SNT, _ME2J = (*_NUCLEAR, "normal_ordered", "not_normal_ordered", "kinetic_mass", "core"), (*_NUCLEAR, "e2max", "lmax")
+_SNT, _SNT_BINARY, _ME2J = (_nuclear("readers", "read_nucleus", format) for format in ("snt", "snt.bin", "me2j"))
 
 # The first row that recognises a path is taken.
 INPUTS = (
-    Input("the pairing model", _is_pairing, ("reference",), read_pairing),
-    Input("an .npz file", _ending(r"\.npz"), (), read_npz, read_npz_operator),
-    Input(
-        "an .snt file",
-        _ending(r"\.snt"),
-        _SNT,
-        _nuclear("readers", "snt"),
-        _nuclear("snt_operators", "read_nuclear_operator"),
-    ),
-    Input("an .snt.bin file", _ending(r"\.snt\.bin"), _SNT, _nuclear("readers", "snt_binary")),
-    Input("an me2j file", _ending(r"(?<!\.op\.)me2j"), _ME2J, _nuclear("readers", "me2j")),
-    Input("an .snt file", lambda _, has_nucleus: has_nucleus, _SNT, _nuclear("readers", "snt")),
-    Input("an FCIDUMP file", lambda *_: True, ("orbitals", "semicanonical"), read_molecule, read_molecular_operator),
+    Input("pairing", "the pairing model", _is_pairing, read_pairing),
+    Input("npz", "an .npz file", _ending(r"\.npz"), read_npz, read_npz_operator),
+    Input("snt", "an .snt file", _ending(r"\.snt"), _SNT, _nuclear("snt_operators", "read_nuclear_operator")),
+    Input("snt.bin", "an .snt.bin file", _ending(r"\.snt\.bin"), _SNT_BINARY),
+    Input("me2j", "an me2j file", _ending(r"(?<!\.op\.)me2j"), _ME2J),
+    Input("snt", "an .snt file", lambda _, has_nucleus: has_nucleus, _SNT),
+    Input("fcidump", "an FCIDUMP file", lambda *_: True, read_molecule, read_molecular_operator),
 )
 
 
@@ -72,13 +66,11 @@ def read_hamiltonian(path: Path, options: Options, max_memory: int) -> NormalOrd
     """The Hamiltonian at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
     kind = input_for(path, options.nucleus is not None)
     with naming_foreign_formats(path):
-        for option, value in options._asdict().items():
-            if value is not None and option not in kind.options:
-                flag = "occupied" if option in ("orbitals", "orbits") else option.replace("_", "-")
-                raise UsageError(f"--{flag} does not go with {path}, which is read as {kind.description}")
+        for option in READING:
+            if option.name in options and kind.kind not in option.suits:
+                raise UsageError(f"{option.flag} does not go with {path}, which is read as {kind.description}")
         hamiltonian = kind.read(path, options, max_memory)
-    settings = {"file": Setting(path.name)} if path.is_file() else {}
-    return replace(hamiltonian, settings=settings | dict(hamiltonian.settings))
+    return hamiltonian.with_settings(file=Setting(path.name)) if path.is_file() else hamiltonian
 
 
 def read_operator(path: Path, max_memory: int) -> BareOperator:

@@ -1,11 +1,10 @@
 """What a line can run over: the *levels*, as tensors number them."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hugenholtz.evaluation.tensors.interface import Axes, Axis
-from hugenholtz.hamiltonians.normal_order import PARITY_BITS, NormalOrdered
+from hugenholtz.hamiltonians.elements import PARITY_BITS
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.support.array_type import Array
 
 MOMENTA = 2**11  # more than the doubled j of any tensor's lines add up to
@@ -13,13 +12,6 @@ MOMENTA = 2**11  # more than the doubled j of any tensor's lines add up to
 _VANISHING_DENOMINATOR = 1e-8  # of a typical one
 _PARITIES = 2**PARITY_BITS
 _SPECIES_STEP = 2**16  # more than the projections of any tensor's lines add up to
-
-
-class PairEnergies(NamedTuple):
-    """The least and the most that a pair of lines takes from a denominator."""
-
-    least: float
-    most: float
 
 
 class Levels:
@@ -35,7 +27,7 @@ class Levels:
         names, momenta, m = active, 0 * projection, 0 * projection
         if are_coupled:
             assert coupling is not None
-            names, momenta, m, species = (each[active] for each in coupling[:4])
+            names, momenta, m, species = (each[active] for each in coupling)
             projection = 0 * projection
         labels = (species * _SPECIES_STEP + projection) * _PARITIES + parities
         points_down = np.arange(len(labels)) < hamiltonian.holes
@@ -54,12 +46,8 @@ class Levels:
         self._states = active[np.lexsort((m, place_of[names]))]
         self._first_states = np.append(0, (self.momenta + 1).cumsum())
 
-        energies = hamiltonian.energies[sequence]
-        pairs: PairEnergies | None
-        if hamiltonian.vacuum:
-            self.energies, pairs = -energies, PairEnergies(2 * energies.min(), 2 * energies.max())
-        else:
-            self.energies, pairs = _signed_energies(energies, points_down[sequence], species[sequence])
+        lines = hamiltonian.energies[sequence], points_down[sequence], species[sequence]
+        self.energies, pairs = hamiltonian.reference.signed_energies(*lines)
         typical = float(abs(self.energies).mean()) if self.energies.any() else 1
         self.least_denominator = _VANISHING_DENOMINATOR * typical
         self.pair_energies = pairs if pairs and pairs.least > self.least_denominator else None
@@ -96,20 +84,3 @@ def opposite(labels: Array) -> Array:
     """The labels that make these up to zero."""
     opposites: Array = -(labels // _PARITIES) * _PARITIES + labels % _PARITIES
     return opposites
-
-
-def _signed_energies(energies: Array, points_down: Array, species: Array) -> tuple[Array, PairEnergies | None]:
-    """What each line adds to a denominator, and what a pair does.
-
-    As many lines of each species cross a gap downwards as upwards, so each may be measured from its own Fermi level.
-    """
-    signed, pairs = np.empty(len(energies)), []
-    for own in (species == each for each in np.unique(species)):
-        below, above = energies[own & points_down], energies[own & ~points_down]
-        fermi_level = below.max() if len(below) else above.min()
-        signed[own] = np.where(points_down[own], energies[own] - fermi_level, fermi_level - energies[own])
-        if len(below) and len(above):
-            pairs.append(PairEnergies(above.min() - below.max(), above.max() - below.min()))
-    if not pairs:
-        return signed, None
-    return signed, PairEnergies(min(pair.least for pair in pairs), max(pair.most for pair in pairs))

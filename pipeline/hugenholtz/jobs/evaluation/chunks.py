@@ -13,10 +13,8 @@ from threadpoolctl import threadpool_limits
 
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.budget import Budget
-from hugenholtz.evaluation.density import in_fixed_orbitals
 from hugenholtz.evaluation.evaluator import Evaluator
-from hugenholtz.evaluation.quantity import Quantity
-from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.evaluation.problem import Problem
 from hugenholtz.selection.summands import Summands
 from hugenholtz.support.array_type import Array
 
@@ -33,25 +31,22 @@ class Method(NamedTuple):
 
 
 class Workshop:
-    """What every worker gets once: a `hamiltonian`, its `quantities` by key, and the `budget` of one process."""
+    """What every worker gets once: the `problems` of some quantities by their keys, and the `budget` of one process."""
 
-    def __init__(self, hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], budget: Budget) -> None:
-        self.hamiltonian, self._quantities, self._budget = hamiltonian, quantities, budget
+    def __init__(self, problems: Mapping[str, Problem], budget: Budget) -> None:
+        self.problems, self._budget = problems, budget
         self._latest: tuple[Method, Evaluator] | None = None  # only one, since each may fill the cache
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _on_arrival, (self.hamiltonian, self._quantities, self._budget)
+        return _on_arrival, (self.problems, self._budget)
 
     def evaluator(self, method: Method) -> Evaluator:
         """The evaluator for a `method`, with what it has cached for earlier tasks."""
         with self._lock:
             if self._latest is None or self._latest[0] != method:
-                quantity = self._quantities[method.quantity]
-                self._latest = (
-                    method,
-                    Evaluator(self.hamiltonian, quantity, method.scheme, self._budget, method.tolerance),
-                )
+                problem = self.problems[method.quantity]
+                self._latest = method, Evaluator(problem, method.scheme, self._budget, method.tolerance)
             return self._latest[1]
 
     def close(self) -> None:
@@ -61,17 +56,17 @@ class Workshop:
         self._latest = None
 
 
-def _on_arrival(hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], budget: Budget) -> Workshop:
+def _on_arrival(problems: Mapping[str, Problem], budget: Budget) -> Workshop:
     threadpool_limits(1)  # a worker is one core
-    return Workshop(hamiltonian, quantities, budget)
+    return Workshop(problems, budget)
 
 
 class Values(NamedTuple):
     """What a chunk gives."""
 
-    values: Array  # of each diagram; for the density, its largest element
+    values: Array  # of each diagram; with open legs, its largest element
     tolerances: Array
-    matrix: Array  # for the density, the sum with the conjugates
+    matrix: Array  # with open legs, the sum with the conjugates
 
 
 @dataclass(frozen=True)
@@ -100,7 +95,7 @@ class Chunk:
             name = f"{self.diagrams.n}:{overflowing[0]}"
             raise HugenholtzError(f"the value of diagram {name} overflows; scale the Hamiltonian down")
         if matrix.ndim:
-            matrix = in_fixed_orbitals(workshop.hamiltonian, matrix)
+            matrix = workshop.problems[self.method.quantity].hamiltonian.reference.in_fixed_orbitals(matrix)
         return Values(np.where(self.diagrams.is_own_conjugate, values.real, values), tolerances, matrix)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hugenholtz.hamiltonians.determinant import Determinant
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import NormalOperator
 from hugenholtz.series.series import Series
@@ -35,24 +36,27 @@ def neglected_effect(hamiltonian: NormalOrdered, series: Series, operator: Norma
     They would mix particles into the holes with an amplitude of up to their size over the gap. An energy changes by
     that share of a correction, an `operator` by that share of its one-body elements, and a density by that much.
     """
+    neglected = hamiltonian.reference.neglected_fock if isinstance(hamiltonian.reference, Determinant) else 0
     holes, particles = np.split(hamiltonian.energies, [hamiltonian.holes])
-    if 1 in series.vertices or not (hamiltonian.neglected_fock and len(holes) and len(particles)):
+    if 1 in series.vertices or not (neglected and len(holes) and len(particles)):
         return 0
-    gap = max(float(abs(np.subtract.outer(particles, holes)).min()), hamiltonian.neglected_fock)
+    gap = max(float(abs(np.subtract.outer(particles, holes)).min()), neglected)
     sizes = [abs(value) for value in series.orders.values()]
     if operator:
-        sizes.append(float(abs(operator.interactions[1, 1](np.ix_(hamiltonian.orbitals, hamiltonian.orbitals))).max()))
+        sizes.append(
+            float(abs(operator.elements.interactions[1, 1](np.ix_(hamiltonian.orbitals, hamiltonian.orbitals))).max())
+        )
     elif series.orders.keys() == {2}:  # which has these elements only squared
-        sizes = [hamiltonian.neglected_fock * len(holes)]
+        sizes = [neglected * len(holes)]
     else:
         sizes += [abs(value) for value in series.diagrams.values()]
     if series.density:
         sizes.append(1)
-    effect = _MARGIN * hamiltonian.neglected_fock / gap * max(sizes)
+    effect = _MARGIN * neglected / gap * max(sizes)
     if effect > ACCURACY:
         log.warning(
             "Fock elements of up to %.1e are neglected, as the SCF's noise. They may move each order by about %.0e;"
             " converge the SCF further, or give --vertices 1,2 to add their diagrams",
-            hamiltonian.neglected_fock, effect,
+            neglected, effect,
         )  # fmt: skip
     return effect

@@ -9,7 +9,6 @@ import numpy as np
 
 from hugenholtz.catalogue.sqlite.kept_values import Ledger, Matrix, Share
 from hugenholtz.evaluation.planning.exponentials import TIGHTEST_TOLERANCE
-from hugenholtz.evaluation.quantity import DENSITY
 from hugenholtz.jobs.evaluation.chunks import Chunk, Method, Values, cut
 from hugenholtz.jobs.evaluation.estimate import Estimate
 from hugenholtz.pools.pool import Pool, results
@@ -19,6 +18,7 @@ from hugenholtz.support.progress import progress
 
 _AHEAD_PER_WORKER = 4
 _SAFETY = 3
+_NO_MATRIX = Matrix(np.zeros((), complex), 0, 0)
 _COARSEST_KEPT = 4  # times the default tolerance; the sum of the errors decides in the end
 
 log = logging.getLogger(__name__)
@@ -30,10 +30,12 @@ def default_tolerance(size: float, accuracy: float) -> float:
 
 
 class OrderSum:
-    """Some `summands`, which are a `share` of their order and have an `estimate` for a `method`.
+    """Some `summands`, which are a `share` of their order and have an `estimate` for a `method`. Each value is kept.
 
     Unless `accuracy` is None, the tolerance is made finer until their errors add up to no more than that.
     """
+
+    label = "order {}"
 
     def __init__(
         self, summands: Summands, share: Share, estimate: Estimate, method: Method, accuracy: float | None
@@ -42,14 +44,12 @@ class OrderSum:
         seconds = self._seconds = estimate.arithmetic
         self._preparation = estimate.preparation
         self._method, self._accuracy = method, accuracy
-        self._is_matrix = method.quantity == DENSITY.key
         self._ledger: Ledger | None = None
         self._sources = summands.number.searchsorted(summands.source)
         self._partners = np.arange(len(seconds))  # the row of the conjugate that takes its value from each, if any
         self._partners[self._sources[~summands.is_computed]] = np.flatnonzero(~summands.is_computed)
 
         self.values = np.zeros(len(seconds), complex)
-        self.matrix = Matrix(np.zeros((), complex), 0, 0)
         self._tolerances = np.full(len(seconds), np.inf)  # which marks a value that is not known
 
     @property
@@ -61,12 +61,7 @@ class OrderSum:
     def go_on_from(self, ledger: Ledger) -> None:
         """Take what a `ledger` has kept, and keep new values there."""
         self._ledger = ledger
-        if not self._is_matrix:
-            numbers, values, tolerances = ledger.values()
-            _, own, kept = np.intersect1d(self.summands.number, numbers, assume_unique=True, return_indices=True)
-            self.values[own], self._tolerances[own] = values[kept], tolerances[kept]
-        elif matrix := ledger.matrix():
-            self.matrix, self._tolerances[:] = matrix, matrix.tolerance
+        self._restore(ledger)
         self._forget_coarser_than(self._method.tolerance * (_COARSEST_KEPT if self._accuracy else 1))
 
     def begin(self) -> None:
@@ -76,7 +71,7 @@ class OrderSum:
 
     def compute(self, pool: Pool) -> None:
         """Find the values that are not known, with the workers of a `pool`."""
-        label = f"density of order {self.share.n}" if self._is_matrix else f"order {self.share.n}"
+        label = self.label.format(self.share.n)
         self._compute_rest(label, pool)
         while self._accuracy and self._error() > self._accuracy and self._tolerances.max() > TIGHTEST_TOLERANCE:
             finer = default_tolerance(self._error() / self._tolerances.max(), self._accuracy)
@@ -86,13 +81,23 @@ class OrderSum:
             self.begin()
             self._compute_rest(label, pool)
 
+    def _restore(self, ledger: Ledger) -> None:
+        numbers, values, tolerances = ledger.values()
+        _, own, kept = np.intersect1d(self.summands.number, numbers, assume_unique=True, return_indices=True)
+        self.values[own], self._tolerances[own] = values[kept], tolerances[kept]
+
+    def _keep(self, ledger: Ledger, rows: Array) -> None:
+        ledger.add(self.summands.number[rows], self.values[rows], self._tolerances[rows])
+
+    def _commit(self, is_finished: bool) -> None:
+        if self._ledger:
+            self._ledger.commit()
+
     def _error(self) -> float:
-        return self.matrix.error if self._is_matrix else float(self._tolerances @ abs(self.values))
+        return float(self._tolerances @ abs(self.values))
 
     def _forget_coarser_than(self, tolerance: float) -> None:
         is_unknown = self._tolerances > tolerance
-        if self._is_matrix and is_unknown.any():  # only their sum is kept
-            self.matrix, is_unknown[:] = Matrix(np.zeros((), complex), 0, 0), True
         is_unknown[self._sources[is_unknown]] = True
         is_unknown = is_unknown[self._sources]
         self.values[is_unknown], self._tolerances[is_unknown] = 0, np.inf
@@ -117,12 +122,6 @@ class OrderSum:
             raise
         self._commit(is_finished=True)
 
-    def _commit(self, is_finished: bool) -> None:
-        if self._ledger and not self._is_matrix:
-            self._ledger.commit()
-        elif self._ledger and is_finished:
-            self._ledger.keep_matrix(self.matrix)
-
     def _chunks(self, rows: Array, workers: int) -> Iterator[Chunk]:
         for run, pieces in cut(self._seconds[rows], workers):
             own = rows[run]
@@ -131,15 +130,41 @@ class OrderSum:
 
     def _take(self, chunk: Chunk, rows: Array, found: Values) -> None:
         self.values[rows] += found.values
-        if self._is_matrix:
-            error = float(found.tolerances @ (abs(found.values) * (1 + chunk.is_paired)))
-            tolerance = max(self.matrix.tolerance, float(found.tolerances.max()))
-            self.matrix = Matrix(self.matrix.elements + found.matrix, tolerance, self.matrix.error + error)
         if chunk.piece + 1 < chunk.pieces:
             return
         paired = rows[chunk.is_paired]
         self.values[self._partners[paired]] = self.values[paired].conj()
         self._tolerances[rows] = self._tolerances[self._partners[rows]] = found.tolerances
-        if self._ledger and not self._is_matrix:
-            both = np.concatenate([rows, self._partners[paired]])
-            self._ledger.add(self.summands.number[both], self.values[both], self._tolerances[both])
+        if self._ledger:
+            self._keep(self._ledger, np.concatenate([rows, self._partners[paired]]))
+
+
+class MatrixSum(OrderSum):
+    """That of diagrams with open legs, of which only the sum is kept."""
+
+    label = "matrix of order {}"
+    matrix = _NO_MATRIX
+
+    def _restore(self, ledger: Ledger) -> None:
+        if matrix := ledger.matrix():
+            self.matrix, self._tolerances[:] = matrix, matrix.tolerance
+
+    def _keep(self, ledger: Ledger, rows: Array) -> None:
+        pass
+
+    def _commit(self, is_finished: bool) -> None:
+        if self._ledger and is_finished:
+            self._ledger.keep_matrix(self.matrix)
+
+    def _error(self) -> float:
+        return self.matrix.error
+
+    def _forget_coarser_than(self, tolerance: float) -> None:
+        if (self._tolerances > tolerance).any():
+            self.matrix, self.values[:], self._tolerances[:] = _NO_MATRIX, 0, np.inf
+
+    def _take(self, chunk: Chunk, rows: Array, found: Values) -> None:
+        error = float(found.tolerances @ (abs(found.values) * (1 + chunk.is_paired)))
+        tolerance = max(self.matrix.tolerance, float(found.tolerances.max()))
+        self.matrix = Matrix(self.matrix.elements + found.matrix, tolerance, self.matrix.error + error)
+        super()._take(chunk, rows, found)

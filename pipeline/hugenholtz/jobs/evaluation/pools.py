@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from threadpoolctl import threadpool_limits
 
 from hugenholtz.evaluation.budget import Budget, Needs
-from hugenholtz.evaluation.quantity import Quantity
-from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.evaluation.problem import Problem
 from hugenholtz.jobs.evaluation.chunks import Workshop
 from hugenholtz.pools.pool import Pool
 from hugenholtz.pools.threads import thread_pool
@@ -28,12 +27,10 @@ def _start_method() -> str:
 
 
 @contextmanager
-def cluster_pool(
-    hamiltonian: NormalOrdered, quantities: Mapping[str, Quantity], needs: Needs, scheduler: str, max_memory: int
-) -> Iterator[Pool]:
+def cluster_pool(problems: Mapping[str, Problem], needs: Needs, scheduler: str, max_memory: int) -> Iterator[Pool]:
     """The workers of a `scheduler`, each within `max_memory` and within the limit of the smallest.
 
-    The tasks' argument is a workshop for the `hamiltonian` and its `quantities`, which have these `needs`. Raises
+    The tasks' argument is a workshop for the `problems`, which have these `needs`. Raises
     HugenholtzError if the scheduler cannot be reached, or a worker is too small.
     """
     from hugenholtz.pools.dask import dask_pool
@@ -41,14 +38,13 @@ def cluster_pool(
     with dask_pool(scheduler) as cluster:
         # The pieces of a diagram fit together only if all workers cut it alike, so all get one budget.
         budgets = [needs.budget_on_dask(each.threads, each.memory, max_memory) for each in cluster.first_workers()]
-        cluster.share((Workshop(hamiltonian, quantities, Budget(*map(min, zip(*budgets)))),))
+        cluster.share((Workshop(problems, Budget(*map(min, zip(*budgets)))),))
         yield cluster
 
 
 @contextmanager
 def machine_pool(
-    hamiltonian: NormalOrdered,
-    quantities: Mapping[str, Quantity],
+    problems: Mapping[str, Problem],
     needs: Needs,
     budget: Budget,
     seconds: Array,
@@ -65,10 +61,10 @@ def machine_pool(
             from hugenholtz.pools.local import local_pool
 
             own = budget._replace(cache_bytes=budget.cache_bytes // processes - each)
-            with local_pool(processes, method, (Workshop(hamiltonian, quantities, own),)) as local:
+            with local_pool(processes, method, (Workshop(problems, own),)) as local:
                 yield local
         else:
             threads = 1 if seconds.max(initial=0) < _MOSTLY_PYTHON else workers
-            workshop = Workshop(hamiltonian, quantities, budget)
+            workshop = Workshop(problems, budget)
             with thread_pool(threads, (workshop,), workshop.close) as pool:
                 yield pool

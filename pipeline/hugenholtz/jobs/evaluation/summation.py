@@ -3,24 +3,25 @@
 import logging
 from collections.abc import Sequence
 from math import fsum, sqrt
-from typing import NamedTuple
 
 import numpy as np
 
+from hugenholtz.catalogue.contents import Damage
 from hugenholtz.catalogue.sqlite.kept_values import KeptValues, Share, Subject
 from hugenholtz.catalogue.sqlite.systems import System
 from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.evaluation.budget import MOST_ELEMENTS, Budget
 from hugenholtz.evaluation.evaluator import Evaluator
-from hugenholtz.evaluation.quantity import ENERGY, Quantity
-from hugenholtz.evaluation.schemes import schemes_to_try
+from hugenholtz.evaluation.problem import Problem
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.jobs.evaluation.chunks import Method, deal
 from hugenholtz.jobs.evaluation.doubts import ACCURACY
 from hugenholtz.jobs.evaluation.estimate import Estimate, estimate
-from hugenholtz.jobs.evaluation.order_sum import OrderSum, default_tolerance
+from hugenholtz.jobs.evaluation.order_sum import MatrixSum, OrderSum, default_tolerance
+from hugenholtz.quantities.quantity import Quantity, Sums
 from hugenholtz.selection.summands import Summands
+from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
 
@@ -32,58 +33,44 @@ _DEALING_BUDGET, _DEALING_TOLERANCE, _DEALING_PLANS = Budget(2**26, MOST_ELEMENT
 log = logging.getLogger(__name__)
 
 
-class Sums(NamedTuple):
-    orders: dict[int, complex]
-    excitation_classes: dict[int, dict[int, complex]]
-    diagrams: dict[str, complex]
-
-
 def size_of_an_order(hamiltonian: NormalOrdered, scheme: str | None, budget: Budget) -> float:
     """About what the absolute values of an order's diagrams add up to: second order's, if the series converges."""
-    schemes = schemes_to_try(hamiltonian, ENERGY, scheme)
-    trial = Evaluator(hamiltonian, ENERGY, schemes[0 if len(hamiltonian.orbitals) > _FEW_STATES else -1], budget, 0)
+    problem = Problem(hamiltonian)
+    trial = Evaluator(problem, problem.schemes(scheme)[0 if len(hamiltonian.orbitals) > _FEW_STATES else -1], budget, 0)
     with np.errstate(over="ignore", invalid="ignore"):
         return sum(abs(complex(trial.value(term)[0])) for term in _SECOND_ORDER)
 
 
 class Summation:
-    """The diagrams of a `quantity` for a `hamiltonian`, in `tables`, or one `part` of them, planned within a `budget`.
+    """The diagrams of a `quantity`, in `tables`, or the part of them that the `options` name, within a `budget`.
 
-    A `scheme` that is None is chosen here, and so is a `tolerance`, from the `size` of an order of the energy.
+    Unless they give it, the scheme is chosen here, and so is the tolerance, from the `size` of an order of the energy.
     """
 
     def __init__(
-        self,
-        hamiltonian: NormalOrdered,
-        quantity: Quantity,
-        tables: Sequence[Summands],
-        part: tuple[int, int] | None,
-        budget: Budget,
-        tolerance: float | None,
-        scheme: str | None,
-        size: float,
+        self, quantity: Quantity, tables: Sequence[Summands], options: Options, budget: Budget, size: float
     ) -> None:
-        self.quantity, self._hamiltonian = quantity, hamiltonian
-        schemes, accuracy = schemes_to_try(hamiltonian, quantity, scheme), None
+        self.quantity, self._problem = quantity, quantity.problem
+        tolerance, accuracy = options.tolerance, None
         if tolerance is None:
             # Each part, and each rank of an operator, may use only its share of the accuracy. Parts have unlike sizes.
-            parts = part[1] if part else 1
+            parts = options.part[1] if options.part else 1
             accuracy = ACCURACY / parts / len(quantity.operator_ranks)
-            tolerance = default_tolerance((size if quantity == ENERGY else max(size, 1)) / sqrt(parts), accuracy)
+            size = size if quantity.operator_ranks == [None] else max(size, 1)
+            tolerance = default_tolerance(size / sqrt(parts), accuracy)
 
-        shares = [self._share(table, part) for table in tables]
+        shares = [self._share(table, options.part) for table in tables]
         estimates: dict[str, list[Estimate]] = {}
-        for each in schemes:
-            evaluator = Evaluator(hamiltonian, quantity, each, budget, tolerance)
-            estimates[each] = [estimate(evaluator, own) for own, _ in shares]
-            preparation = sum(own.preparation for own in estimates[each])
-            if len(hamiltonian.orbitals) > _FEW_STATES and preparation < sum(
-                own.arithmetic.sum() for own in estimates[each]
-            ):
+        for scheme in self._problem.schemes(options.scheme):
+            evaluator = Evaluator(self._problem, scheme, budget, tolerance)
+            own = estimates[scheme] = [estimate(evaluator, table) for table, _ in shares]
+            is_large = len(quantity.hamiltonian.orbitals) > _FEW_STATES
+            if is_large and sum(each.preparation - each.arithmetic.sum() for each in own) < 0:
                 break  # only their recoupling can make coupled tensors slower, and planning the others takes long
-        method = Method(quantity.key, min(estimates, key=lambda each: _seconds(estimates[each])), tolerance)
+        scheme = min(estimates, key=lambda scheme: sum(each.seconds for each in estimates[scheme]))
+        method, kind = Method(quantity.key, scheme, tolerance), MatrixSum if quantity.has_open_legs else OrderSum
         log.debug("%s: in the %s-scheme, with the tolerance %.1e", *method)
-        self.orders = [OrderSum(*share, own, method, accuracy) for share, own in zip(shares, estimates[method.scheme])]
+        self.orders = [kind(*share, each, method, accuracy) for share, each in zip(shares, estimates[scheme])]
 
     def go_on_from(self, kept: KeptValues, system: System) -> None:
         """Use the values that are `kept` for a `system`, and keep new ones there."""
@@ -95,7 +82,7 @@ class Summation:
 
     def sums(self) -> Sums:
         """The sums and the diagrams' values, once all are computed."""
-        sums = Sums({}, {}, {})
+        sums = Sums({}, {}, {}, {})
         for n in dict.fromkeys(order.share.n for order in self.orders):
             own = [order for order in self.orders if order.share.n == n]
             values = np.concatenate([order.values for order in own])
@@ -103,32 +90,31 @@ class Summation:
             sums.orders[n] = _sum(values)
             sums.excitation_classes[n] = {each: _sum(values[classes == each]) for each in np.unique(classes).tolist()}
             for order in own:
+                if isinstance(order, MatrixSum):
+                    sums.matrices[n] = self._matrix(order)
                 # The diagrams of a two-body operator's one-body part are a family of their own.
                 is_apart = order.summands.operator_rank == 1 and 2 in self.quantity.operator_ranks
                 for number, value in zip(order.summands.number.tolist(), order.values.tolist()):
                     sums.diagrams[f"{n}:{number}{' (rank 1)' * is_apart}"] = value if value.imag else value.real
         return sums
 
-    def matrices(self) -> dict[int, Array]:
-        """Each order's sum, for the density."""
-        size = len(self._hamiltonian.labels.species)
-        matrices = {order.share.n: order.matrix.elements for order in self.orders}
-        return {n: np.resize(elements, (size, size)) for n, elements in matrices.items()}
+    def _matrix(self, order: MatrixSum) -> Array:
+        size, elements = len(self.quantity.hamiltonian.labels.species), order.matrix.elements
+        if not len(order.summands.number):
+            return np.zeros((size, size))
+        if elements.size != size**2:
+            raise Damage(f"the matrix of order {order.share.n} has {elements.size:,} elements, and not {size**2:,}")
+        return elements.reshape(size, size)
 
     def _share(self, table: Summands, part: tuple[int, int] | None) -> tuple[Summands, Share]:
         whole = Share(table.n, table.choice(), "", len(table.number), len(table.number))
         if part is None:
             return table, whole
-        scheme = schemes_to_try(self._hamiltonian, self.quantity, None)[0]
-        evaluator = Evaluator(self._hamiltonian, self.quantity, scheme, _DEALING_BUDGET, _DEALING_TOLERANCE)
+        evaluator = Evaluator(self._problem, self._problem.schemes(None)[0], _DEALING_BUDGET, _DEALING_TOLERANCE)
         seconds = estimate(evaluator, table, _DEALING_PLANS).arithmetic[table.is_computed]
         owners = deal(seconds, part[1])[table.number[table.is_computed].searchsorted(table.source)]
         own = table.take(owners == part[0])
         return own, whole._replace(deal=digest(part[1], [owners.astype("<i8")]), share=len(own.number))
-
-
-def _seconds(estimates: Sequence[Estimate]) -> float:
-    return sum(each.seconds for each in estimates)
 
 
 def _sum(values: Array) -> complex:

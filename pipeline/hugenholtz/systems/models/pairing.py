@@ -11,9 +11,13 @@ import numpy as np
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import SpinFree, spin_coupling
-from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered, holes_first
-from hugenholtz.hamiltonians.options import BOGOLIUBOV, DEFORMED, Options
+from hugenholtz.hamiltonians.determinant import Determinant
+from hugenholtz.hamiltonians.elements import Elements, Labels
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, Origin, holes_first
 from hugenholtz.hamiltonians.provenance import Setting
+from hugenholtz.settings import values
+from hugenholtz.settings.options import Options
+from hugenholtz.settings.parsers import parse_named
 from hugenholtz.support.array_type import Array
 
 MOST_LEVELS = 500
@@ -44,44 +48,48 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         )
     occupied = np.tile(np.arange(levels) < particles // 2, (2, 1))
     orbitals = holes_first(occupied)
-    level = orbitals % levels
+    level, spins, moves = orbitals % levels, np.repeat([0, 1], levels), _PairMoves(g, levels)
+    facts = {"occupied": {spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")}}
+    energy = float(level[:particles].sum() - g * particles / 4)
+    freezable = tuple((level, level + levels) for level in range(particles // 2))
+    settings = {"g": Setting(g), "levels": Setting(levels), "particles": Setting(particles)}
     return NormalOrdered(
         name=f"pairing:g={g:g},levels={levels},particles={particles}",
-        reference=float(level[:particles].sum() - g * particles / 4),
+        reference=Determinant(energy, facts, spins, orbitals[:particles], freezable),
         energies=level - g / 2 * occupied.ravel()[orbitals],
         holes=particles,
         orbitals=orbitals,
-        interactions={(2, 2): _PairMoves(g, levels)},
+        labels=Labels.of_species(spins),
+        elements=Elements({(2, 2): moves}, {(2, 2): SpinFree(moves, levels)}, 0),
         vertices=(2,),
-        data=(np.array([g, levels], float),),
-        occupied={spin: list(range(1, particles // 2 + 1)) for spin in ("alpha", "beta")},
-        labels=Labels.of_species(np.repeat([0, 1], levels)),
+        origin=Origin((np.array([g, levels], float),), (), settings),
+        coupling=spin_coupling(levels),
         basis=Basis(of_each_spin=levels, restricted=True),
-        coupling=spin_coupling(levels)._replace(interactions={(2, 2): SpinFree(_PairMoves(g, levels), levels)}),
         unit="level spacings",
-        settings={"g": Setting(g), "levels": Setting(levels), "particles": Setting(particles)},
-        freezable=tuple((level, level + levels) for level in range(particles // 2)),
     )
 
 
 def read_pairing(path: Path, options: Options, max_memory: int) -> NormalOrdered:
     """From a `path` such as `pairing:g=1,levels=6,particles=4`. Raises UsageError if that cannot be read."""
     kinds = {"g": float, "levels": int, "particles": int}
-    values: dict[str, Any] = {}
+    given: dict[str, Any] = {}
     for item in filter(str.strip, str(path).partition(":")[2].split(",")):
         key, _, value = (word.strip() for word in item.partition("="))
         try:
-            values[key] = kinds[key](value)
+            given[key] = kinds[key](value)
         except (KeyError, ValueError):
             raise UsageError(f"cannot read {item!r}: write the model as pairing:g=0.5,levels=4,particles=4") from None
-    return with_reference(pairing(**values), options.reference, max_memory)
+    return with_reference(pairing(**given), options.reference, max_memory)
 
 
 def with_reference(model: NormalOrdered, reference: str | None, max_memory: int) -> NormalOrdered:
-    """The `model` around one of the REFERENCES. Raises HugenholtzError if that fails."""
-    if reference == DEFORMED:
+    """The `model` around a `reference`. Raises HugenholtzError if that fails."""
+    reference = parse_named(
+        "reference", values.one_of, reference or "spherical", ("spherical", "bogoliubov", "deformed")
+    )
+    if reference == "deformed":
         raise UsageError("the pairing model has no shape, so it takes --reference spherical or bogoliubov")
-    if reference != BOGOLIUBOV:
+    if reference == "spherical":
         return model
     from hugenholtz.systems.models.paired import paired  # which loads Numba
 

@@ -2,19 +2,22 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.basis import Basis
-from hugenholtz.hamiltonians.coupling import Coupling, Interaction, SpinFree, spin_coupling
-from hugenholtz.hamiltonians.normal_order import Dense, Labels, NormalOrdered, check_fits, holes_first, rising_holes
-from hugenholtz.hamiltonians.options import Options, Ranges
+from hugenholtz.hamiltonians.coupling import CoupledInteraction, Interaction, Shape, SpinFree, spin_coupling
+from hugenholtz.hamiltonians.determinant import Determinant
+from hugenholtz.hamiltonians.elements import Dense, Elements, Labels
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, Origin, holes_first, rising_holes
 from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.hamiltonians.rotation import Channels, rotated
+from hugenholtz.settings.occupied import Ranges, parse_orbitals
+from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import check_fits
 from hugenholtz.systems.molecules.fcidump.namelist import Header
 from hugenholtz.systems.molecules.fcidump.reader import read_fcidump
 from hugenholtz.systems.molecules.integrals import Integrals
@@ -36,12 +39,12 @@ log = logging.getLogger(__name__)
 
 def read_molecule(path: Path, options: Options, max_memory: int) -> NormalOrdered:
     """The FCIDUMP file at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
+    named = None if options.occupied is None else parse_orbitals(options.occupied)
     integrals, header = read_fcidump(path, max_memory)
-    occupied = _choose_reference(path.name, integrals, header, options.orbitals)
+    occupied = _choose_reference(path.name, integrals, header, named)
     molecule = normal_ordered(path.name, integrals, occupied, bool(options.semicanonical), max_memory)
-    if header.is_multiplicity and not options.orbitals:
-        multiplicity = Setting(header.alphas - header.betas + 1, "from MS2")
-        molecule = replace(molecule, settings={**molecule.settings, "multiplicity": multiplicity})
+    if header.is_multiplicity and not named:
+        return molecule.with_settings(multiplicity=Setting(header.alphas - header.betas + 1, "from MS2"))
     return molecule
 
 
@@ -102,25 +105,36 @@ def normal_ordered(
     settings = {"occupied": Setting(occupied_text(integrals, occupied))}
     if rotation is not None:
         settings["semicanonical"] = Setting("yes")
+    numbers, holes = (np.array([integrals.constant]), integrals.one_body, integrals.two_body), int(occupied.sum())
+    determinant = Determinant(
+        energy=integrals.energy(occupied),
+        facts={
+            "occupied": {kind: own[flags].tolist() for kind, own, flags in zip(kinds, integrals.numbering, occupied)}
+        },
+        species=spins,
+        occupied=orbitals[:holes],
+        freezable=_freezable(occupied, levels, integrals.has_same_orbitals and rotation is None),
+        rotation=None if rotation is None else (rotation, labels),
+        neglected_fock=float(largest) if is_diagonal else 0,
+    )
+    coupling = spin_coupling(len(spins) // 2) if is_singlet else None  # only then can its spins be coupled
+    coupled: dict[Shape, CoupledInteraction] | None = None
+    if coupling:
+        coupled = {(1, 1): coupling.between_orbits(off_diagonal), (2, 2): SpinFree(interaction, len(spins) // 2)}
+    size += integrals.two_body.nbytes
     return NormalOrdered(
         name=name,
-        reference=integrals.energy(occupied),
+        reference=determinant,
         energies=fock.diagonal().real[orbitals],
-        holes=int(occupied.sum()),
+        holes=holes,
         orbitals=orbitals,
-        interactions={(1, 1): Dense(off_diagonal), (2, 2): interaction},
-        vertices=(2,) if is_diagonal else (1, 2),
-        data=(np.array([integrals.constant]), integrals.one_body, integrals.two_body),
-        occupied={kind: own[flags].tolist() for kind, own, flags in zip(kinds, integrals.numbering, occupied)},
         labels=labels,
-        basis=_basis(integrals)._replace(rotation=rotation),
-        coupling=_coupling(off_diagonal, interaction) if is_singlet else None,
+        elements=Elements({(1, 1): Dense(off_diagonal), (2, 2): interaction}, coupled, size, np.iscomplexobj(fock)),
+        vertices=(2,) if is_diagonal else (1, 2),
+        origin=Origin(numbers, () if rotation is None else ("semicanonical",), settings),
+        coupling=coupling,
+        basis=_basis(integrals),
         unit="hartree",
-        freezable=_freezable(occupied, levels, integrals.has_same_orbitals and rotation is None),
-        neglected_fock=float(largest) if is_diagonal else 0,
-        derived_bytes=size,
-        settings=settings,
-        derivation=() if rotation is None else ("semicanonical",),
     )
 
 
@@ -139,12 +153,6 @@ def _found(name: str, integrals: Integrals, header: Header) -> tuple[Array, str]
         if occupied[0].sum() - occupied[1].sum() == 1:
             log.warning("%s; it is read as a doublet, which its orbitals were made for", conflict)
     return occupied, reason
-
-
-def _coupling(one_body: Array, interaction: Interaction) -> Coupling:
-    """A closed shell is a singlet, so its spins can be coupled."""
-    coupling, two_body = spin_coupling(len(one_body) // 2), SpinFree(interaction, len(one_body) // 2)
-    return coupling._replace(interactions={(1, 1): coupling.between_orbits(one_body), (2, 2): two_body})
 
 
 def _freezable(occupied: Array, levels: Array, has_same_orbitals: bool) -> tuple[tuple[int, ...], ...]:

@@ -6,7 +6,7 @@ equations modulo 2, in which a set of orbitals is the bits of one integer.
 
 import numpy as np
 
-from hugenholtz.hamiltonians.normal_order import PARITY_BITS
+from hugenholtz.hamiltonians.elements import PARITY_BITS
 from hugenholtz.support.array_type import Array
 from hugenholtz.systems.molecules.integrals import Integrals
 

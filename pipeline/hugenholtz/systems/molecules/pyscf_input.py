@@ -2,15 +2,15 @@
 
 import logging
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import check_fits
 from hugenholtz.systems.molecules.integrals import Integrals, energy_scale, pair_places
 from hugenholtz.systems.molecules.molecule import normal_ordered
 from hugenholtz.systems.molecules.reference import warn_of_higher_spin
@@ -43,8 +43,9 @@ def molecule_of(mean_field: Any, name: str, semicanonical: bool, max_memory: int
             name, integrals.energy(occupied), mean_field.e_tot, _why_energies_differ(mean_field),
         )  # fmt: skip
     warn_of_higher_spin(name, integrals, occupied)
-    molecule = normal_ordered(name, integrals, occupied, semicanonical, max_memory)
-    return replace(molecule, settings={**_settings_of(mean_field), **molecule.settings})
+    return normal_ordered(name, integrals, occupied, semicanonical, max_memory).with_settings(
+        **_settings_of(mean_field)
+    )
 
 
 def _settings_of(mean_field: Any) -> dict[str, Setting]:

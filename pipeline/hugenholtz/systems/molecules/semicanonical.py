@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hugenholtz.hamiltonians.normal_order import Labels
+from hugenholtz.hamiltonians.elements import Labels
 from hugenholtz.support.array_type import Array
 
 

@@ -1,16 +1,25 @@
 """A file's Hamiltonian for one nucleus, before a reference is chosen."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.basis import Spherical
-from hugenholtz.hamiltonians.normal_order import InertCore, check_fits
-from hugenholtz.hamiltonians.provenance import Provenance
+from hugenholtz.hamiltonians.normal_order import Origin
+from hugenholtz.hamiltonians.provenance import Provenance, Setting
+from hugenholtz.settings.nuclides import Nuclide
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import check_fits
+from hugenholtz.systems.nuclei.elements.fingerprint import numbers_of
 from hugenholtz.systems.nuclei.elements.pairs import Coupled, Pairs
-from hugenholtz.systems.nuclei.nuclides import Nuclide
 from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
+
+
+class InertCore(NamedTuple):
+    """The nucleus below a valence space, and its energy if the file gives it."""
+
+    name: str
+    energy: float | None
 
 
 class Force(NamedTuple):
@@ -22,8 +31,7 @@ class Force(NamedTuple):
     emax: int | None  # what the file's orbits were cut to
     settings: Provenance
     core: InertCore | None = None
-    is_in_normal_order: bool = False
-    files_filling: Array | None = None  # of the orbits, once a file's normal order has been undone
+    files_filling: Array | None = None  # of the orbits, if the file was in normal order; that has been undone
     has_own_orbits: bool = False  # another program's Hartree-Fock or natural ones, and not the oscillator's
     signs: tuple[int, ...] = (1, 1)  # for protons and for neutrons, -1 if the orbits hold their holes
 
@@ -32,6 +40,20 @@ class Force(NamedTuple):
         hw = float(self.settings["hw"].value) if "hw" in self.settings else None
         orbits = self.hamiltonian.orbits
         return Spherical(orbits, coefficients, self.nuclide, self.emax, self.files_filling, hw, self.has_own_orbits)
+
+    def energy_of(self, field_energy: float) -> float:
+        """A reference's energy, which in a valence space is relative to the core."""
+        return field_energy - (self.hamiltonian.constant if self.core else 0)
+
+    def facts(self, **own: Any) -> dict[str, Any]:
+        """What a series says of any core, beside a reference's `own` facts."""
+        return own | ({"relative_to_core": self.core.name, "core_energy": self.core.energy} if self.core else {})
+
+    def origin(self, reference: str) -> Origin:
+        """That of a Hamiltonian with this kind of `reference`. Take it before the elements are turned."""
+        settings = {"nucleus": Setting(str(self.nuclide)), "reference": Setting(reference), **self.settings}
+        derivation = () if reference == "spherical" else (reference, *map(str, self.nucleons))
+        return Origin(numbers_of(self.hamiltonian), derivation, settings)
 
 
 def valence_nucleons(name: str, orbits: Sequence[Orbit], core: tuple[int, int], nuclide: Nuclide) -> list[int]:

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import check_fits
 from hugenholtz.support.text_files import source_name, text_lines
 from hugenholtz.systems.molecules.fcidump.namelist import Header, read_header
 from hugenholtz.systems.molecules.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold

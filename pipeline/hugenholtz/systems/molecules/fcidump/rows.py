@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import check_fits
 from hugenholtz.support.text_files import fortran_number, without_comment
 
 _BYTES_PER_ROW = 50  # half of what a row takes while the file is read

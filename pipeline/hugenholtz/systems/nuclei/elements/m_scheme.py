@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.hamiltonians.normal_order import Labels
+from hugenholtz.hamiltonians.elements import Labels
 from hugenholtz.support.angular import clebsch_gordan
 from hugenholtz.support.array_type import Array
 from hugenholtz.systems.nuclei.elements.pair_kernels import uncouple

@@ -101,6 +101,10 @@ class PairMatrices:
         for _ in in_threads(transform_channel, channels, min(usable_cores(), _MOST_THREADS)):
             pass
 
+    def turn(self, coefficients: Array) -> None:
+        """Change to new orbits, the columns of `coefficients`. That is done in place, since a copy may not fit."""
+        self.transform([coefficients] * 4, out=self)
+
 
 class Coupled(NamedTuple):
     constant: float
@@ -110,11 +114,3 @@ class Coupled(NamedTuple):
     @property
     def orbits(self) -> tuple[Orbit, ...]:
         return self.two_body.bras.orbits
-
-    def turned(self, coefficients: Array) -> "Coupled":
-        """The same operator between new orbits, which are the columns of `coefficients`.
-
-        The two-body elements are changed in place, since a copy may not fit in memory. So this one is spoilt.
-        """
-        self.two_body.transform([coefficients] * 4, out=self.two_body)
-        return self._replace(one_body=coefficients.T @ self.one_body @ coefficients)

@@ -1,12 +1,14 @@
 """Ways to put nucleons into orbits. A *filling* gives each orbit the share of its states that is occupied."""
 
 import heapq
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.support.array_type import Array
-from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON, Orbit
+from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON, SPECIES, Orbit
 
 _MOST_OF_A_SPECIES = 300  # more than any valence space has
 
@@ -58,3 +60,44 @@ def _within_reach(rising: list[int], orbits: Sequence[Orbit], count: int) -> lis
     """The orbits that the nucleons need, and about two major shells more."""
     needed = int(np.searchsorted(np.cumsum([orbits[place].j + 1 for place in rising]), count)) + 1
     return rising[: needed + 12]
+
+
+def check_is_closed(name: str, orbits: Sequence[Orbit], filling: Array, advice: str) -> None:
+    """Raise HugenholtzError with `advice` if a `filling` of the `orbits` gives the nucleus `name` an open shell."""
+    if not is_closed(filling):
+        raise HugenholtzError(f"{name} has an open shell: {open_orbit(orbits, filling)}. {advice}")
+
+
+def open_orbit(orbits: Sequence[Orbit], filling: Array) -> str:
+    """In words, the first orbit that a `filling` leaves open."""
+    orbit, share = next((orbit, share) for orbit, share in zip(orbits, filling) if 0 < share < 1)
+    return f"its {SPECIES[orbit.tz]} take {share * (orbit.j + 1):.0f} of the {orbit.j + 1} states of {orbit.name}"
+
+
+def named_filling(
+    orbits: Sequence[Orbit], numbers: Sequence[int], words: Sequence[str], nucleons: Sequence[int]
+) -> Array:
+    """The filling that some `words` name, of `orbits` that have these `numbers` in their file.
+
+    Raises UsageError unless it holds the `nucleons`.
+    """
+    filling = np.zeros(len(orbits))
+    for word in words:
+        if span := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word):
+            first, last = int(span[1]), int(span[2] or span[1])
+            chosen = [place for place, number in enumerate(numbers) if first <= number <= last]
+            chosen = chosen if len(chosen) == last - first + 1 else []
+        else:
+            spellings = [(orbit.name, SPECIES[orbit.tz][0] + orbit.name) for orbit in orbits]
+            chosen = [place for place, names in enumerate(spellings) if word.lower() in names]
+        if not chosen:
+            raise UsageError(
+                f"occupied: there is no orbit {word}; give the file's numbers from 1 to {numbers[-1]}, or names such as"
+                f" {orbits[0].name} for both species and p{orbits[0].name} or n{orbits[0].name} for one"
+            )
+        filling[chosen] = 1
+    for (tz, species), count in zip(SPECIES.items(), nucleons):
+        held = sum(orbit.j + 1 for orbit, share in zip(orbits, filling) if share and orbit.tz == tz)
+        if held != count:
+            raise UsageError(f"occupied: those orbits hold {held} {species}, but the nucleus has {count} in this space")
+    return filling

@@ -7,10 +7,10 @@ import numpy as np
 
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.array_type import Array
-from hugenholtz.systems.nuclei.elements.pair_kernels import averages
-from hugenholtz.systems.nuclei.elements.pairs import Coupled
+from hugenholtz.support.fixed_point import fixed_point
 from hugenholtz.systems.nuclei.fields.fillings import is_closed, likely_fillings, lowest_levels_filled
-from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON, same_wave
+from hugenholtz.systems.nuclei.fields.mean_field import MeanField
+from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON
 
 _CONVERGED = 1e-12  # in any element of the density
 _ROUGHLY_CONVERGED = 1e-4  # which is enough to compare energies, whose error is its square
@@ -53,32 +53,23 @@ class Lowest(NamedTuple):
     open: Field | None
     is_closed_by_levels: bool  # whether filling the lowest levels, again and again, leads to a closed field
 
+    @property
+    def of_all(self) -> Field:
+        """The lower of the two."""
+        return min(filter(None, (self.closed, self.open)), key=lambda field: field.energy)
+
 
 class HartreeFock:
-    """The self-consistent fields of a `hamiltonian`, which has a `name` for messages."""
+    """The self-consistent solutions of a spherical `mean_field`, which has a `name` for messages."""
 
-    def __init__(self, name: str, hamiltonian: Coupled) -> None:
-        self._name, self._hamiltonian, self._orbits = name, hamiltonian, hamiltonian.orbits
+    def __init__(self, name: str, mean_field: MeanField) -> None:
+        self._name, self._mean_field, self._orbits = name, mean_field, mean_field.orbits
         by_n = sorted(range(len(self._orbits)), key=lambda orbit: self._orbits[orbit].n)
         waves = {orbit.wave for orbit in self._orbits}
         members = [[orbit for orbit in by_n if self._orbits[orbit].wave == wave] for wave in waves]
         # Waves of one length stand in one array, so that NumPy diagonalises them in one call.
         self._waves = [np.array([each for each in members if len(each) == size]) for size in set(map(len, members))]
         self._states = np.array([orbit.j + 1 for orbit in self._orbits])
-        self._mixed = same_wave(self._orbits)
-        rows, columns = map(np.ascontiguousarray, np.nonzero(self._mixed))
-        # What each element of the density adds to each of the Fock matrix.
-        self._monopole = averages(hamiltonian.two_body.arrays, rows, columns) / self._states[rows, None]
-
-    def potential(self, density: Array) -> Array:
-        """What the two-body force adds to the one-body part, for a `density` between orbits."""
-        potential = np.zeros_like(density)
-        potential[self._mixed] = self._monopole @ density[self._mixed]
-        return potential
-
-    def trace(self, matrix: Array, density: Array) -> float:
-        """The expectation value of a one-body `matrix` in a `density`."""
-        return float(self._states @ (matrix * density).sum(axis=1))
 
     def solve(self, filling: Array, density: Array | None = None) -> Field:
         """The field of one `filling`, from a first `density`. Raises HugenholtzError if it does not converge."""
@@ -112,7 +103,8 @@ class HartreeFock:
     def _by_levels(self, nucleons: Sequence[int]) -> Iterator[Field]:
         """Fill the file's lowest levels, then the lowest of the field that this gives, and so on."""
         # Where levels tie, as kinetic energies do, the spin-orbit force puts high j lowest.
-        levels, seen = self._hamiltonian.one_body.diagonal() - 1e-6 * self._states, set()
+        alone = self._mean_field(np.zeros((len(self._orbits),) * 2)).field
+        levels, seen = alone.diagonal() - 1e-6 * self._states, set()
         for _ in range(_MOST_REFILLINGS):
             filling = lowest_levels_filled(self._orbits, nucleons, levels)
             if filling.tobytes() in seen:
@@ -123,12 +115,14 @@ class HartreeFock:
             yield field
 
     def _rivals(self, nucleons: Sequence[int], field: Field) -> Iterator[Array]:
-        """The lowest closed and open fillings of a `field`'s orbits. Their energy is quadratic in the shares."""
-        rows, columns = np.nonzero(self._mixed)
+        """The lowest closed and open fillings of a `field`'s orbits, by their energy to second order in the shares."""
+        _, (rows, columns, weights), terms = self._mean_field
         densities = field.coefficients[rows] * field.coefficients[columns]  # a column for each orbit, filled alone
-        weighted = densities.T * self._states[rows]
-        linear = weighted @ self._hamiltonian.one_body[self._mixed]
-        quadratic = weighted @ self._monopole @ densities
+        response = sum((term.response(densities @ field.filling) for term in terms), np.zeros((len(rows),) * 2))
+        quadratic = (densities.T * weights) @ response @ densities
+        linear = (densities.T * weights) @ self._mean_field(field.density).field[
+            rows, columns
+        ] - quadratic @ field.filling
 
         protons, neutrons = (
             likely_fillings(self._orbits, tz, count, field.levels) for tz, count in zip((PROTON, NEUTRON), nucleons)
@@ -151,19 +145,18 @@ class HartreeFock:
         return self._iterated(filling, density, _ROUGHLY_CONVERGED, _MOST_ROUGH_ITERATIONS)
 
     def _iterated(self, filling: Array, first_density: Array, precision: float, iterations: int) -> Field:
-        one_body = self._hamiltonian.one_body
-        for mixing in _MIXINGS:
-            density = first_density
-            for _ in range(iterations):
-                levels, coefficients = self._diagonalised(one_body + self.potential(density))
-                own = (coefficients * filling) @ coefficients.T
-                if is_converged := bool(abs(own - density).max() < precision):
-                    break
-                density = density + mixing * (own - density)
-            if is_converged:
-                break
-        energy = self._hamiltonian.constant + self.trace(one_body + self.potential(own) / 2, own)
-        return Field(filling, coefficients, levels, energy, is_converged)
+        space = self._mean_field.space
+
+        def filled(density: Array) -> Field:
+            levels, coefficients = self._diagonalised(self._mean_field(space.unpacked(density)).field)
+            return Field(filling, coefficients, levels, 0, False)
+
+        start = space.packed(first_density)
+        density, is_converged = fixed_point(
+            lambda density: space.packed(filled(density).density), start, _MIXINGS, precision, iterations
+        )
+        field = filled(density)
+        return field._replace(energy=self._mean_field(field.density).energy, is_converged=is_converged)
 
     def _diagonalised(self, fock: Array) -> tuple[Array, Array]:
         levels, coefficients = np.empty(len(fock)), np.zeros_like(fock)

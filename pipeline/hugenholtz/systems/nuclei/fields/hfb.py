@@ -12,7 +12,6 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.fixed_point import fixed_point
-from hugenholtz.systems.nuclei.elements.pairs import Coupled
 from hugenholtz.systems.nuclei.fields.hartree_fock import Field, HartreeFock
 from hugenholtz.systems.nuclei.orbits import SPECIES
 
@@ -38,53 +37,32 @@ class PairedField(NamedTuple):
         return any(potential is not None for potential in self.chemical_potentials)
 
 
-class Contractions(HartreeFock):
-    """What a Bogoliubov vacuum makes of an `operator`'s two-body part. Its `name` is for messages."""
-
-    def __init__(self, name: str, operator: Coupled) -> None:
-        super().__init__(name, operator)
-        pairs, weights = np.argwhere(self._mixed).copy(), np.sqrt(self._states[np.nonzero(self._mixed)[0]])
-        self._pairing = np.empty((len(pairs),) * 2)
-        operator.two_body(0, pairs, pairs, self._pairing)
-        self._pairing *= weights / weights[:, None] / 2
-
-    def pairing_field(self, pair_density: Array) -> Array:
-        """D, for a `pair_density` between orbits."""
-        field = np.zeros_like(pair_density)
-        field[self._mixed] = self._pairing @ pair_density[self._mixed]
-        return field
-
-
-class HartreeFockBogoliubov(Contractions):
-    """The paired fields of a Hamiltonian."""
+class HartreeFockBogoliubov(HartreeFock):
+    """The paired solutions of a spherical mean field."""
 
     def paired(self, nucleons: Sequence[int], start: Field, are_paired: Sequence[bool]) -> PairedField:
         """The field of so many protons and neutrons. Those that are not paired fill whole orbits, as in the `start`.
 
         Raises HugenholtzError if it does not converge, or a quasiparticle has no energy.
         """
-        tz, mixed = np.array([orbit.tz for orbit in self._orbits]), self._mixed
+        tz, space = np.array([orbit.tz for orbit in self._orbits]), self._mean_field.space
         members = [tz == each for each in SPECIES]
 
         latest: list[float | None] = [None] * len(members)  # each root is sought from the one before
 
         def field_of(densities: Array) -> PairedField:
-            density, pair_density = np.zeros((2, *mixed.shape))
-            density[mixed], pair_density[mixed] = np.split(densities, 2)
+            density, pair_density = map(space.unpacked, np.split(densities, 2))
             field = self._field(density, pair_density, members, nucleons, start.filling, are_paired, latest)
             latest[:] = field.chemical_potentials
             return field
 
         def improved(densities: Array) -> Array:
             u, v, *_ = field_of(densities)
-            return np.concatenate(((v @ v.T)[mixed], (v @ u.T + u @ v.T)[mixed] / 2))
+            return np.concatenate((space.packed(v @ v.T), space.packed(v @ u.T + u @ v.T) / 2))
 
         pairs = _FIRST_PAIR_DENSITY * np.isin(tz, [each for each, flag in zip(SPECIES, are_paired) if flag])
-        first = np.concatenate((start.density[mixed], np.diag(pairs)[mixed]))
-        for mixing in _MIXINGS:
-            densities, is_converged = fixed_point(improved, first, mixing, _CONVERGED, _MOST_ITERATIONS)
-            if is_converged:
-                break
+        first = np.concatenate((space.packed(start.density), space.packed(np.diag(pairs))))
+        densities, is_converged = fixed_point(improved, first, _MIXINGS, _CONVERGED, _MOST_ITERATIONS)
         field = field_of(densities)
         self._check(field, is_converged)
 
@@ -118,22 +96,19 @@ class HartreeFockBogoliubov(Contractions):
         are_paired: Sequence[bool],
         guesses: Sequence[float | None],
     ) -> PairedField:
-        one_body, potential, gap = self._hamiltonian.one_body, self.potential(density), self.pairing_field(pair_density)
-        levels, coefficients = self._diagonalised(one_body + potential)
+        energy, fock, gap = self._mean_field(density, pair_density)
+        levels, coefficients = self._diagonalised(fock)
         u, v, energies = coefficients * (1 - filling), coefficients * filling, np.empty(len(levels))
         potentials: list[float | None] = []
         for own, count, is_paired, guess in zip(members, nucleons, are_paired, guesses):
             if is_paired:
                 waves = [each[own[each[:, 0]]] for each in self._waves]
-                fock, out = one_body + potential, (u, v, energies)
-                potentials.append(self._pair(fock, gap, waves, count, levels[own], guess, out))
+                potentials.append(self._pair(fock, gap, waves, count, levels[own], guess, (u, v, energies)))
             else:
                 potentials.append(None)
                 fermi_level = _between(levels[own & (filling > 0)], levels[own & (filling == 0)])
                 energies[own] = (levels[own] - fermi_level) * (1 - 2 * filling[own])
-        pairing_energy = self.trace(gap, pair_density) / 2
-        energy = self._hamiltonian.constant + self.trace(one_body + potential / 2, density) + pairing_energy
-        return PairedField(u, v, energies, potentials, energy, pairing_energy)
+        return PairedField(u, v, energies, potentials, energy, self._mean_field.trace(gap, pair_density) / 2)
 
     def _pair(
         self,

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.hamiltonians.options import Options
 from hugenholtz.hamiltonians.provenance import ASSUMED, FROM_NAME, FROM_NUMBERS, GIVEN, Setting, first_known
+from hugenholtz.settings.nuclides import Nuclide
+from hugenholtz.settings.options import Options
 from hugenholtz.support.progress import progress
 from hugenholtz.systems.nuclei.elements.coulomb import warn_of_another_hw
 from hugenholtz.systems.nuclei.elements.kinetic import add_two_body_kinetic, one_body_kinetic
@@ -23,7 +24,6 @@ from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices
 from hugenholtz.systems.nuclei.force import Force, kept_pairs, valence_nucleons
 from hugenholtz.systems.nuclei.formats.number_text import NumberText, open_numbers
 from hugenholtz.systems.nuclei.formats.remarks import hw_in_name
-from hugenholtz.systems.nuclei.nuclides import Nuclide
 from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON, Orbit
 
 HIGHEST_EMAX = 18

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.settings.nuclides import Nuclide, parse_nuclide
 from hugenholtz.support.text_files import fortran_number
-from hugenholtz.systems.nuclei.nuclides import Nuclide, parse_nuclide
 
 _CONSTANT = re.compile(r"zero[-_ ]?body(?:[-_ ]term)?\s*[:=]\s*([^\s,;]+)", re.IGNORECASE)
 _MASS = re.compile(r"A_for_kinetic_energy\s*[:=]\s*(\d{1,3})\b", re.IGNORECASE)

@@ -1,40 +1,53 @@
 """From the lines of an `.snt` file to its operator in one nucleus, on whose mass number the elements depend."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
 
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.normal_order import InertCore
-from hugenholtz.hamiltonians.options import Options
 from hugenholtz.hamiltonians.provenance import FROM_HEADING, FROM_NUMBERS, GIVEN, Setting
+from hugenholtz.settings.nuclides import Nuclide
+from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.progress import progress
 from hugenholtz.systems.nuclei.elements.coulomb import warn_of_another_hw
 from hugenholtz.systems.nuclei.elements.pair_kernels import put_lines
 from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices, Pairs
-from hugenholtz.systems.nuclei.force import Force, kept_pairs, valence_nucleons
+from hugenholtz.systems.nuclei.fields.mean_field import out_of_normal_order
+from hugenholtz.systems.nuclei.force import Force, InertCore, kept_pairs, valence_nucleons
 from hugenholtz.systems.nuclei.formats.snt_file import Block, SntFile
 from hugenholtz.systems.nuclei.formats.snt_kinetic import Kinetic, kinetic_multiple, kinetic_of, with_kinetic
 from hugenholtz.systems.nuclei.formats.snt_normal_order import (
     check_target,
+    files_filling,
     may_be_in_normal_order,
     normal_order_of,
 )
-from hugenholtz.systems.nuclei.nuclides import Nuclide
 from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
 
 log = logging.getLogger(__name__)
 
 
-def force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int) -> Force:
-    """A `file`'s Hamiltonian for a `nuclide`, with the kinetic energy added if it lacks that.
+def read_snt(
+    opened: Callable[[Path], AbstractContextManager[SntFile]],
+    path: Path,
+    nuclide: Nuclide,
+    options: Options,
+    memory: int,
+) -> Force:
+    """The Hamiltonian for a `nuclide` of the file that is `opened` at `path`, with any kinetic energy that it lacks.
 
     Raises HugenholtzError, before any two-body line is read, if it is too large or does not suit the `options`.
     """
-    core = _core_of(file, options)
+    with opened(path) as file:
+        return _force_of(file, nuclide, options, memory)
+
+
+def _force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int) -> Force:
+    name, core = f"{nuclide} in {Path(file.name).name}", _core_of(file, options)
     file = file._replace(core=core or file.core)
     kept = {
         number: orbit
@@ -57,6 +70,9 @@ def force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int)
     if kinetic.hw and not (any(file.core) or has_own_orbits):
         warn_of_another_hw(file.name, listed.two_body, float(kinetic.hw.value))
 
+    hamiltonian = with_kinetic(file, listed, kinetic, nuclide.mass)
+    filling = files_filling(name, hamiltonian, list(kept), nucleons, options) if is_normal else None
+
     signs = tuple(-1 if count < 0 else 1 for count in file.core)
     holes = " and ".join(species for species, sign in zip(SPECIES.values(), signs) if sign < 0)
     settings = {
@@ -68,15 +84,15 @@ def force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int)
         "holes_of": Setting(holes, FROM_HEADING) if holes else None,
     }
     return Force(
-        name=f"{nuclide} in {Path(file.name).name}",
+        name=name,
         nuclide=nuclide,
         nucleons=nucleons,
-        hamiltonian=with_kinetic(file, listed, kinetic, nuclide.mass),
+        hamiltonian=hamiltonian if filling is None else out_of_normal_order(hamiltonian, filling),
         numbers=list(kept),
         emax=options.emax,
-        settings={name: setting for name, setting in settings.items() if setting},
+        settings={key: setting for key, setting in settings.items() if setting},
         core=InertCore(_core_name(file.core), file.constant) if any(file.core) else None,
-        is_in_normal_order=is_normal,
+        files_filling=filling,
         has_own_orbits=has_own_orbits,
         signs=signs,
     )
@@ -89,7 +105,7 @@ def _core_name(core: tuple[int, int]) -> str:
 def _core_of(file: SntFile, options: Options) -> tuple[int, int] | None:
     """The core, if it is not the heading's. For a whole space, imsrg++ writes its reference nucleus there."""
     if options.core:
-        return options.core
+        return options.core.protons, options.core.neutrons
     has_lowest_orbits = {Orbit(0, 0, 1, tz) for tz in SPECIES} <= set(file.orbits)
     if min(file.core) > 0 and has_lowest_orbits and (file.remarks.mass or kinetic_multiple(file)):
         return 0, 0

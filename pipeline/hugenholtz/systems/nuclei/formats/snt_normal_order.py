@@ -6,13 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError, UsageError
-from hugenholtz.hamiltonians.options import Options
 from hugenholtz.hamiltonians.provenance import FROM_COMMENT, FROM_NUMBERS, GIVEN, Setting
+from hugenholtz.settings.nuclides import Nuclide
+from hugenholtz.settings.occupied import parse_orbits
+from hugenholtz.settings.options import Options
+from hugenholtz.support.array_type import Array
 from hugenholtz.systems.nuclei.elements.pairs import Coupled
-from hugenholtz.systems.nuclei.fields.fillings import lowest_levels_filled
-from hugenholtz.systems.nuclei.fields.hartree_fock import HartreeFock
+from hugenholtz.systems.nuclei.fields.fillings import check_is_closed, lowest_levels_filled, named_filling
+from hugenholtz.systems.nuclei.fields.mean_field import spherical_field
 from hugenholtz.systems.nuclei.formats.snt_file import SntFile
-from hugenholtz.systems.nuclei.nuclides import Nuclide
 
 _FAR_SMALLER = 0.3
 
@@ -71,6 +73,18 @@ def normal_order_of(file: SntFile, listed: Coupled, nucleons: Sequence[int], opt
     return Setting("yes", GIVEN if options.normal_ordered else FROM_COMMENT)
 
 
+def files_filling(
+    name: str, listed: Coupled, numbers: Sequence[int], nucleons: Sequence[int], options: Options
+) -> Array:
+    """The filling for which what is `listed` is in normal order. Raises HugenholtzError if an orbit is open."""
+    if options.occupied is not None:
+        return named_filling(listed.orbits, numbers, parse_orbits(options.occupied), nucleons)
+    filling = lowest_levels_filled(listed.orbits, nucleons, listed.one_body.diagonal())
+    advice = "A file in normal order for an open shell does not say how its orbits were filled, so it cannot be used"
+    check_is_closed(name, listed.orbits, filling, f"{advice}, unless --occupied names whole ones")
+    return filling
+
+
 def check_target(file: SntFile, nuclide: Nuclide) -> None:
     """Raise HugenholtzError if a `file` says that it was made for another `nuclide`."""
     if file.remarks.target not in (None, nuclide):
@@ -82,10 +96,10 @@ def check_target(file: SntFile, nuclide: Nuclide) -> None:
 
 def _has_the_field(listed: Coupled, nucleons: Sequence[int]) -> bool | None:
     """A mean field hardly joins holes to particles. Is that so of the one-body part, or only with the force's field?"""
-    solver, one_body = HartreeFock("", listed), listed.one_body
+    mean_field, one_body = spherical_field(listed), listed.one_body
     filling = lowest_levels_filled(listed.orbits, nucleons, one_body.diagonal())
     for _ in range(2):  # kinetic energies alone do not put the levels in sequence
-        with_field = one_body + solver.potential(np.diag(filling))
+        with_field = mean_field(np.diag(filling)).field
         filling = lowest_levels_filled(listed.orbits, nucleons, with_field.diagonal())
     across = np.ix_(filling > 0.5, filling <= 0.5)
     alone, together = np.linalg.norm(one_body[across]), np.linalg.norm(with_field[across])

@@ -8,22 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.normal_order import NormalOrdered, check_fits
-from hugenholtz.hamiltonians.operators import BareOperator, CheckRoom, Parts
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.operators import CheckRoom, Parts
+from hugenholtz.hamiltonians.vacuum import Vacuum
+from hugenholtz.settings.nuclides import Nuclide
+from hugenholtz.support.machine import check_fits
 from hugenholtz.systems.nuclei.elements.fingerprint import numbers_of
 from hugenholtz.systems.nuclei.elements.m_scheme import Uncoupled, states_of
 from hugenholtz.systems.nuclei.elements.pairs import Coupled
-from hugenholtz.systems.nuclei.fields.hartree_fock import HartreeFock
-from hugenholtz.systems.nuclei.fields.normal_ordered import out_of_normal_order
+from hugenholtz.systems.nuclei.fields.mean_field import out_of_normal_order, two_body_field
 from hugenholtz.systems.nuclei.force import kept_pairs
 from hugenholtz.systems.nuclei.formats.snt import open_snt
 from hugenholtz.systems.nuclei.formats.snt_file import MOST_ORBITS, Block, SntFile, indices_of
 from hugenholtz.systems.nuclei.formats.snt_force import operator_for
 from hugenholtz.systems.nuclei.formats.snt_kinetic import warn_of_another_mass
 from hugenholtz.systems.nuclei.formats.snt_normal_order import check_target
-from hugenholtz.systems.nuclei.nuclides import Nuclide
 from hugenholtz.systems.nuclei.orbits import Orbit
 from hugenholtz.systems.nuclei.references.quasiparticles import two_body_vertices, vertex_bytes
+from hugenholtz.systems.operators import BareOperator
 
 _ROUND_OFF = 1e-4
 _BYTES_PER_LINE = 100  # while the adjoints are looked up
@@ -59,23 +61,19 @@ def _check_is_hermitian(name: str, block: Block, rank: int) -> None:
 def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered, check_room: CheckRoom) -> Parts:
     operator, nucleus = _in_the_files_orbits(file, max_memory, hamiltonian), hamiltonian.basis.nucleus
     assert nucleus is not None
-    numbers = numbers_of(operator)
-    operator, states = operator.turned(nucleus.coefficients), states_of(operator.orbits)
-    if not operator.two_body.elements.any():
-        return Parts(operator.constant, states.spread(operator.one_body), None, numbers, is_scalar=True)
-    parts = Parts(operator.constant, states.spread(operator.one_body), Uncoupled(operator.two_body, states), numbers)
-    if hamiltonian.vacuum:
-        size = vertex_bytes(file.name, operator.two_body.bras, max_memory)
-        check_room(size + operator.two_body.elements.nbytes)
-        return parts._replace(is_scalar=True, size=size, around_vacuum=two_body_vertices(operator, hamiltonian.vacuum))
-    filling = np.bincount(states.orbit[hamiltonian.occupied_orbitals], minlength=len(operator.orbits)) > 0
-    field = HartreeFock(file.name, operator).potential(np.diag(filling.astype(float)))
-    return parts._replace(
-        is_scalar=True,
-        coupled=operator.two_body,
-        field=states.spread(field),
-        size=operator.two_body.elements.nbytes,
-    )
+    numbers, states, reference = numbers_of(operator), states_of(operator.orbits), hamiltonian.reference
+    one_body = states.spread(nucleus.coefficients.T @ operator.one_body @ nucleus.coefficients)
+    parts, two_body = Parts(operator.constant, one_body, None, numbers, is_scalar=True), operator.two_body
+    if not two_body.elements.any():
+        return parts
+    two_body.turn(nucleus.coefficients)
+    parts = parts._replace(two_body=Uncoupled(two_body, states), coupled=two_body, size=two_body.elements.nbytes)
+    if isinstance(reference, Vacuum):
+        size = vertex_bytes(file.name, two_body.bras, max_memory)
+        check_room(size + parts.size)
+        return parts._replace(size=size, around_vacuum=two_body_vertices(operator, reference))
+    filling = np.bincount(states.orbit, reference.density.diagonal()) / np.bincount(states.orbit)
+    return parts._replace(field=states.spread(two_body_field(operator)(np.diag(filling)).field))
 
 
 def _in_the_files_orbits(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Coupled:
@@ -95,7 +93,7 @@ def _in_the_files_orbits(file: SntFile, max_memory: int, hamiltonian: NormalOrde
     if file.remarks.target:
         if nucleus.files_filling is not None:
             return out_of_normal_order(operator, nucleus.files_filling)
-        if operator.constant or not (nucleus.has_own_orbits or "normal_ordered" in hamiltonian.settings):
+        if operator.constant or not (nucleus.has_own_orbits or "normal_ordered" in hamiltonian.origin.settings):
             raise HugenholtzError(
                 f"{file.name} is in normal order or in Hartree-Fock orbits, but {hamiltonian.name} is not;"
                 " use the Hamiltonian that was written with it"

@@ -2,34 +2,35 @@
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling
-from hugenholtz.hamiltonians.normal_order import Labels, NormalOrdered
-from hugenholtz.hamiltonians.options import BOGOLIUBOV
-from hugenholtz.hamiltonians.vacuum import Pairing, Vacuum
-from hugenholtz.systems.nuclei.elements.fingerprint import numbers_of
+from hugenholtz.hamiltonians.elements import Elements, Labels
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.vacuum import Vacuum
+from hugenholtz.settings.options import Options
 from hugenholtz.systems.nuclei.elements.m_scheme import states_of
 from hugenholtz.systems.nuclei.fields.fillings import is_closed
-from hugenholtz.systems.nuclei.fields.hartree_fock import Field, is_below
+from hugenholtz.systems.nuclei.fields.hartree_fock import Field, Lowest, is_below
 from hugenholtz.systems.nuclei.fields.hfb import HartreeFockBogoliubov, PairedField
+from hugenholtz.systems.nuclei.fields.mean_field import spherical_field
 from hugenholtz.systems.nuclei.force import Force
 from hugenholtz.systems.nuclei.orbits import SPECIES
 from hugenholtz.systems.nuclei.references.quasiparticles import two_body_vertices, vertex_bytes, with_reversed_columns
-
-NO_PAIRING = Pairing(0.0, dict.fromkeys(SPECIES.values()))
+from hugenholtz.systems.nuclei.references.spherical import around_lowest_closed, filled_orbits
 
 log = logging.getLogger(__name__)
 
 
-def paired_field(force: Force) -> PairedField | None:
-    """The lowest paired field of a `force`. None if whole orbits are lower still.
+def bogoliubov(force: Force, options: Options, max_memory: int) -> NormalOrdered:
+    """A `force` around its lowest vacuum, which is a determinant if whole orbits are lower than any pairs.
 
-    Raises HugenholtzError for an odd nucleus, and if an open shell's field does not converge or has a quasiparticle
-    with no energy.
+    Raises HugenholtzError for an odd nucleus, for too large a space, and if an open shell's field does not converge or
+    has a quasiparticle with no energy.
     """
     for species, count in zip(SPECIES.values(), force.nucleons):
         if count % 2:
@@ -37,8 +38,23 @@ def paired_field(force: Force) -> PairedField | None:
                 f"{force.nuclide} has an odd number of {species}, and a Bogoliubov vacuum holds only pairs;"
                 " use --reference deformed"
             )
-    solver = HartreeFockBogoliubov(force.name, force.hamiltonian)
-    closed, open_shell, is_closed_by_levels = solver.search(force.nucleons)
+    solver = HartreeFockBogoliubov(force.name, spherical_field(force.hamiltonian))
+    searched = solver.search(force.nucleons)
+    if field := _lowest_paired(force, solver, searched):
+        return around_vacuum(force, field, max_memory)
+    return with_no_pairs(around_lowest_closed(force, solver, searched))
+
+
+def with_no_pairs(hamiltonian: NormalOrdered) -> NormalOrdered:
+    """A `hamiltonian` around a determinant, which says that its vacuum was sought."""
+    facts = {"pairing_energy": 0.0, "chemical_potentials": dict.fromkeys(SPECIES.values())}
+    return replace(
+        hamiltonian, reference=replace(hamiltonian.reference, facts={**hamiltonian.reference.facts, **facts})
+    )
+
+
+def _lowest_paired(force: Force, solver: HartreeFockBogoliubov, searched: Lowest) -> PairedField | None:
+    closed, open_shell, is_closed_by_levels = searched
     if open_shell and closed and is_closed_by_levels and not is_below(open_shell, closed):
         open_shell = None
     found, failure = None, None
@@ -70,41 +86,32 @@ def _starts(force: Force, closed: Field | None, open_shell: Field | None) -> Ite
 
 def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOrdered:
     """A `force` between the quasiparticles of a `field`. Raises HugenholtzError if that is too large."""
-    hamiltonian, orbits = force.hamiltonian, force.hamiltonian.orbits
+    hamiltonian, orbits, origin = force.hamiltonian, force.hamiltonian.orbits, force.origin("bogoliubov")
     size, states = vertex_bytes(force.name, hamiltonian.two_body.bras, max_memory), states_of(orbits)
-    species, _, parities = states.labels
-    vacuum = Vacuum(states.spread(field.u), with_reversed_columns(field.v, states), species, (field.u, field.v))
-    vertices = two_body_vertices(hamiltonian, vacuum)
-    assert vertices.coupled is not None
+    (species, _, parities), is_hole = states.labels, (field.v**2).sum(axis=0) > 0.5
+    potentials, paired = dict.fromkeys(SPECIES.values()), {}
+    for place, (name, potential, sign) in enumerate(zip(SPECIES.values(), field.chemical_potentials, force.signs)):
+        if potential is not None:
+            potentials[name], paired[name] = sign * potential, (place, sign)
+    filled = {name: own for name, own in filled_orbits(orbits, is_hole).items() if name not in paired}
+    log.info("reference: spherical Hartree-Fock-Bogoliubov with paired %s", " and ".join(paired))
 
-    potentials = dict(zip(SPECIES.values(), field.chemical_potentials))
-    is_hole = (field.v**2).sum(axis=0) > 0.5
-    filled = {
-        name: [orbit.name for orbit, flag in zip(orbits, is_hole) if flag and orbit.tz == tz]
-        for tz, name in SPECIES.items()
-        if potentials[name] is None
-    }
-    is_unpaired = np.array([name in filled for name in potentials])[species]
-    charges = np.where(is_hole[states.orbit], -1, 1) * is_unpaired
-    paired = " and ".join(name for name in potentials if name not in filled)
-    log.info("reference: spherical Hartree-Fock-Bogoliubov with paired %s", paired)
+    facts = force.facts(occupied=filled, pairing_energy=field.pairing_energy, chemical_potentials=potentials)
+    u, v = states.spread(field.u), with_reversed_columns(field.v, states)
+    vacuum = Vacuum(force.energy_of(field.energy), facts, species, u, v, (field.u, field.v), paired)
+    vertices = two_body_vertices(hamiltonian, vacuum)
+    charges = np.where(is_hole[states.orbit], -1, 1) * np.array([name in filled for name in potentials])[species]
     return NormalOrdered(
         name=force.name,
-        reference=field.energy - (hamiltonian.constant if force.core else 0),
+        reference=vacuum,
         energies=field.energies[states.orbit],
         holes=0,
         orbitals=np.arange(len(species)),
-        interactions=vertices.interactions,
-        vertices=(2,),
-        data=numbers_of(hamiltonian),
-        occupied=filled,
         labels=Labels(charges, states.m, parities + 2 * species),
+        elements=Elements(vertices.interactions, vertices.coupled, size + sum(each.nbytes for each in origin.numbers)),
+        vertices=(2,),
+        origin=origin,
+        coupling=Coupling(states.orbit, states.j, states.m, charges),
         basis=Basis(nucleus=force.basis(np.eye(len(orbits)))),
-        coupling=Coupling(states.orbit, states.j, states.m, charges, vertices.coupled),
         unit="MeV",
-        inert_core=force.core,
-        derived_bytes=size,
-        vacuum=vacuum,
-        pairing=Pairing(field.pairing_energy, potentials, force.signs),
-        derivation=(BOGOLIUBOV, *map(str, force.nucleons)),
     )

@@ -7,13 +7,13 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction, Shape
-from hugenholtz.hamiltonians.normal_order import check_fits
 from hugenholtz.hamiltonians.operators import QuasiparticleVertices
 from hugenholtz.hamiltonians.vacuum import Crossed, Vacuum, coupled_vertex, shapes
 from hugenholtz.support.array_type import Array
+from hugenholtz.support.machine import check_fits
 from hugenholtz.systems.nuclei.elements.m_scheme import States, Uncoupled, states_of
 from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices, Pairs
-from hugenholtz.systems.nuclei.fields.hfb import Contractions
+from hugenholtz.systems.nuclei.fields.mean_field import two_body_field
 
 _SIDES = (False, False), (False, True), (True, True)  # which of a pair's lines are crossed
 
@@ -81,10 +81,10 @@ def two_body_vertices(operator: Coupled, vacuum: Vacuum) -> QuasiparticleVertice
         elements[ket + bra] = _Adjoint(matrices)
         elements[bra + ket] = matrices
     coupled: dict[Shape, Arrangements] = {shape: coupled_vertex(shape, elements.__getitem__) for shape in shapes(2)}
-    contractions = Contractions("", operator)
+    _, field, pairing_field = two_body_field(operator)(v @ v.T, v @ u.T)
     return QuasiparticleVertices(
-        states.spread(contractions.potential(v @ v.T)),
-        with_reversed_columns(contractions.pairing_field(v @ u.T), states),
+        states.spread(field),
+        with_reversed_columns(pairing_field, states),
         {shape: _UncoupledVertex(vertex, shape[0], states) for shape, vertex in coupled.items()},
         coupled,
     )

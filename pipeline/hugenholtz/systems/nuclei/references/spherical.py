@@ -1,91 +1,110 @@
-"""Choosing a nucleus's spherical reference."""
+"""A nucleus's Hamiltonian, in normal order with respect to a spherical determinant."""
 
 import logging
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
-from hugenholtz.errors import HugenholtzError, UsageError
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.basis import Basis
+from hugenholtz.hamiltonians.coupling import Coupling
+from hugenholtz.hamiltonians.determinant import Determinant
+from hugenholtz.hamiltonians.elements import Elements
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, holes_first
+from hugenholtz.hamiltonians.provenance import Setting
+from hugenholtz.settings.occupied import parse_orbits
+from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
-from hugenholtz.systems.nuclei.elements.pairs import Coupled
-from hugenholtz.systems.nuclei.fields.deformed_field import DeformedHartreeFock
-from hugenholtz.systems.nuclei.fields.fillings import is_closed
-from hugenholtz.systems.nuclei.fields.hartree_fock import Field, HartreeFock, is_below
+from hugenholtz.systems.nuclei.elements.m_scheme import States, Uncoupled, states_of
+from hugenholtz.systems.nuclei.fields.deformed_field import DeformedHartreeFock, deformed_field
+from hugenholtz.systems.nuclei.fields.fillings import check_is_closed, named_filling, open_orbit
+from hugenholtz.systems.nuclei.fields.hartree_fock import Field, HartreeFock, Lowest, is_below
+from hugenholtz.systems.nuclei.fields.mean_field import spherical_field
+from hugenholtz.systems.nuclei.force import Force
 from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
 
 _FOR_OPEN_SHELLS = "Use --reference bogoliubov or --reference deformed, or name whole orbits with --occupied"
 _MOST_STATES_TO_DEFORM = 48  # in passing, which then takes under a second
+_SAME_ENERGY = 1e-6  # of the reference
 
 log = logging.getLogger(__name__)
 
 
-def lowest_closed_field(name: str, hamiltonian: Coupled, nucleons: Sequence[int]) -> Field:
-    """The lowest Hartree-Fock field of whole orbits, for the nucleus `name` with so many protons and neutrons.
+def spherical(force: Force, options: Options, max_memory: int) -> NormalOrdered:
+    """A `force` with the orbits that the `options` name filled, or else the lowest.
 
     Raises HugenholtzError if the nucleus has an open shell, or the field does not converge.
     """
-    solver, orbits = HartreeFock(name, hamiltonian), hamiltonian.orbits
-    closed, open_shell, is_closed_by_levels = solver.search(nucleons)
+    solver = HartreeFock(force.name, spherical_field(force.hamiltonian))
+    if options.occupied is None:
+        return around_lowest_closed(force, solver, None)
+    words = parse_orbits(options.occupied)
+    field = solver.solve(named_filling(force.hamiltonian.orbits, force.numbers, words, force.nucleons))
+    return _around(force, field).with_settings(occupied=Setting(",".join(words)))
+
+
+def around_lowest_closed(force: Force, solver: HartreeFock, searched: Lowest | None) -> NormalOrdered:
+    """As `spherical`, with the `force`'s `solver` and what it has already `searched`, if anything."""
+    if force.files_filling is not None:
+        return _around(force, solver.solve(force.files_filling))
+    name, orbits = force.name, force.hamiltonian.orbits
+    closed, open_shell, is_closed_by_levels = searched = searched or solver.search(force.nucleons)
     if open_shell and (closed is None or is_below(open_shell, closed)):
         if not is_closed_by_levels:
             check_is_closed(name, orbits, open_shell.filling, _FOR_OPEN_SHELLS)
-        log.warning(
-            "%s may have an open shell: the field is lower if %s", name, _open_orbit(orbits, open_shell.filling)
-        )
+        log.warning("%s may have an open shell: the field is lower if %s", name, open_orbit(orbits, open_shell.filling))
     assert closed is not None
     if not is_closed_by_levels and sum(orbit.j + 1 for orbit in orbits) <= _MOST_STATES_TO_DEFORM:
-        _warn_if_deformed_is_lower(name, hamiltonian, nucleons, closed)
-    return solver.solve(closed.filling, closed.density)
+        with suppress(HugenholtzError):
+            deformed = DeformedHartreeFock(name, deformed_field(force.hamiltonian), force.nucleons)
+            if (gain := closed.energy - deformed.lowest(searched.of_all.density).energy) > 1e-4 * abs(closed.energy):
+                log.warning("%s may have an open shell: --reference deformed is %.3g MeV lower", name, gain)
+    return _around(force, solver.solve(closed.filling, closed.density))
 
 
-def _warn_if_deformed_is_lower(name: str, hamiltonian: Coupled, nucleons: Sequence[int], closed: Field) -> None:
-    with suppress(HugenholtzError):
-        gain = closed.energy - DeformedHartreeFock(name, hamiltonian, nucleons).lowest().energy
-        if gain > 1e-4 * abs(closed.energy):
+def filled_orbits(orbits: Sequence[Orbit], filling: Array) -> dict[str, list[str]]:
+    """By species, the names of the `orbits` that a `filling` fills."""
+    filled = [orbit for orbit, share in zip(orbits, filling) if share]
+    return {species: [orbit.name for orbit in filled if orbit.tz == tz] for tz, species in SPECIES.items()}
+
+
+def _around(force: Force, field: Field) -> NormalOrdered:
+    orbits, interaction = force.hamiltonian.orbits, force.hamiltonian.two_body
+    if force.files_filling is not None:
+        stated = spherical_field(force.hamiltonian)(np.diag(force.files_filling)).energy
+        if abs(field.energy - stated) > _SAME_ENERGY * max(1, abs(stated)):
             log.warning(
-                "%s may have an open shell: --reference deformed is %.3g MeV lower",
-                name,
-                gain,
-            )
+                "%s: the file's reference is not a Hartree-Fock state. The field is solved again, which moves the"
+                " reference by %.3g MeV", force.name, field.energy - stated,
+            )  # fmt: skip
+    filled, origin, states = filled_orbits(orbits, field.filling), force.origin("spherical"), states_of(orbits)
+    listed = "; ".join(f"{species} in {' '.join(names) or 'none'}" for species, names in filled.items())
+    log.info("reference: spherical Hartree-Fock with %s", listed)
+
+    interaction.turn(field.coefficients)
+    sequence, holes, species = holes_first(field.filling[states.orbit] > 0), sum(force.nucleons), states.labels.species
+    energy, freezable = force.energy_of(field.energy), _freezable(orbits, field, states)
+    size = interaction.elements.nbytes + sum(each.nbytes for each in origin.numbers)
+    return NormalOrdered(
+        name=force.name,
+        reference=Determinant(energy, force.facts(occupied=filled), species, sequence[:holes], freezable),
+        energies=field.levels[states.orbit[sequence]],
+        holes=holes,
+        orbitals=sequence,
+        labels=states.labels,
+        elements=Elements({(2, 2): Uncoupled(interaction, states)}, {(2, 2): interaction}, size),
+        vertices=(2,),
+        origin=origin,
+        coupling=Coupling(states.orbit, states.j, states.m, species),
+        basis=Basis(states.spread(field.coefficients), nucleus=force.basis(field.coefficients)),
+        unit="MeV",
+    )
 
 
-def check_is_closed(name: str, orbits: Sequence[Orbit], filling: Array, advice: str) -> None:
-    """Raise HugenholtzError with `advice` if a `filling` of the `orbits` gives the nucleus `name` an open shell."""
-    if not is_closed(filling):
-        raise HugenholtzError(f"{name} has an open shell: {_open_orbit(orbits, filling)}. {advice}")
-
-
-def _open_orbit(orbits: Sequence[Orbit], filling: Array) -> str:
-    orbit, share = next((orbit, share) for orbit, share in zip(orbits, filling) if 0 < share < 1)
-    return f"its {SPECIES[orbit.tz]} take {share * (orbit.j + 1):.0f} of the {orbit.j + 1} states of {orbit.name}"
-
-
-def named_filling(
-    orbits: Sequence[Orbit], numbers: Sequence[int], words: Sequence[str], nucleons: Sequence[int]
-) -> Array:
-    """The filling that some `words` name, of `orbits` that have these `numbers` in their file.
-
-    Raises UsageError unless it holds the `nucleons`.
-    """
-    filling = np.zeros(len(orbits))
-    for word in words:
-        if span := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word):
-            first, last = int(span[1]), int(span[2] or span[1])
-            chosen = [place for place, number in enumerate(numbers) if first <= number <= last]
-            chosen = chosen if len(chosen) == last - first + 1 else []
-        else:
-            spellings = [(orbit.name, SPECIES[orbit.tz][0] + orbit.name) for orbit in orbits]
-            chosen = [place for place, names in enumerate(spellings) if word.lower() in names]
-        if not chosen:
-            raise UsageError(
-                f"occupied: there is no orbit {word}; give the file's numbers from 1 to {numbers[-1]}, or names such as"
-                f" {orbits[0].name} for both species and p{orbits[0].name} or n{orbits[0].name} for one"
-            )
-        filling[chosen] = 1
-    for (tz, species), count in zip(SPECIES.items(), nucleons):
-        held = sum(orbit.j + 1 for orbit, share in zip(orbits, filling) if share and orbit.tz == tz)
-        if held != count:
-            raise UsageError(f"occupied: those orbits hold {held} {species}, but the nucleus has {count} in this space")
-    return filling
+def _freezable(orbits: Sequence[Orbit], field: Field, states: States) -> tuple[tuple[int, ...], ...]:
+    """The lowest filled orbit of each species that has nucleons, then the next of each, and so on."""
+    rising = [place for place in field.levels.argsort(kind="stable") if field.filling[place]]
+    by_species = [[place for place in rising if orbits[place].tz == tz] for tz in SPECIES]
+    steps = zip(*filter(None, by_species))
+    return tuple(tuple(np.flatnonzero(np.isin(states.orbit, step)).tolist()) for step in steps)

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from hugenholtz.errors import UsageError
+from hugenholtz.settings import values
 
 _ELEMENTS = """
     n H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr Rb Sr Y Zr Nb
@@ -25,18 +26,18 @@ class Nuclide(NamedTuple):
         return f"{self.mass}{_SYMBOLS[self.protons]}" if self.protons < len(_SYMBOLS) else f"Z = {self.protons}"
 
 
-def parse_core(text: str) -> Nuclide:
+def parse_core(text: object) -> Nuclide:
     """A nucleus, or `none`. Raises UsageError for anything else."""
-    return Nuclide(0, 0) if text.strip().lower() == "none" else parse_nuclide(text)
+    return Nuclide(0, 0) if values.text(text).strip().lower() == "none" else parse_nuclide(text)
 
 
-def parse_nuclide(text: str) -> Nuclide:
+def parse_nuclide(text: object) -> Nuclide:
     """From `16O`, `O16` or `O-16`. A lower-case `n` is the neutron. Raises UsageError for anything else.
 
     >>> parse_nuclide("he-4"), str(parse_nuclide("Ca48"))
     (Nuclide(protons=2, neutrons=2), '48Ca')
     """
-    words = re.fullmatch(r"([0-9]{1,3})[- ]?([A-Za-z]+)|([A-Za-z]+)[- ]?([0-9]{1,3})", text.strip())
+    words = re.fullmatch(r"([0-9]{1,3})[- ]?([A-Za-z]+)|([A-Za-z]+)[- ]?([0-9]{1,3})", values.text(text).strip())
     symbol, mass = (words[2] or words[3], int(words[1] or words[4])) if words else ("", 0)
     symbol = symbol if symbol == "n" else symbol.capitalize()
     if symbol not in _SYMBOLS or mass < max(1, _SYMBOLS.index(symbol)):

@@ -1,0 +1,61 @@
+"""The elements of a Hamiltonian or an operator in normal order, and what they conserve."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction, Interaction, Shape
+from hugenholtz.support.array_type import Array
+
+PARITY_BITS = 8
+
+
+class Labels(NamedTuple):
+    """What every vertex conserves, for each of the interactions' orbitals."""
+
+    species: Array  # such as alpha and beta, or protons and neutrons: the number of each is conserved
+    # For quasiparticles it is what they add to the number of an unpaired species: 1, -1, or 0 if they are paired.
+    projection: Array  # a further whole number that adds up, such as 2m
+    parities: Array  # up to PARITY_BITS bits that each add up modulo 2, such as an irreducible representation
+
+    @classmethod
+    def of_species(cls, species: Array) -> "Labels":
+        """Labels that tell only the `species` apart."""
+        return cls(species, np.zeros_like(species), np.zeros_like(species))
+
+
+class Elements(NamedTuple):
+    interactions: Mapping[Shape, Interaction]
+    coupled: Mapping[Shape, CoupledInteraction | Arrangements] | None  # the same between whole orbits, for a scalar
+    size: int  # in bytes
+    is_complex: bool = False
+
+    def whole(self, rank: int, orbitals: Array, outs: int | None = None) -> Array:
+        """All of one `rank` between some `orbitals`, by default with half of their lines `outs`.
+
+        Raises HugenholtzError if memory cannot hold them.
+        """
+        shape = (rank, rank) if outs is None else (outs, 2 * rank - outs)
+        try:
+            if shape not in self.interactions:
+                return np.zeros((len(orbitals),) * 2 * rank)
+            others = np.ix_(*[orbitals] * (2 * rank - 1))
+            return np.array([self.interactions[shape]([first, *others]) for first in orbitals])
+        except (MemoryError, ValueError):
+            raise HugenholtzError(
+                f"the elements of rank {rank} between {len(orbitals)} orbitals are too many"
+            ) from None
+
+
+@dataclass(frozen=True, eq=False)
+class Dense:
+    """An interaction that is stored whole."""
+
+    elements: Array
+
+    def __call__(self, orbitals: Sequence[Array]) -> Array:
+        block: Array = self.elements[tuple(orbitals)]
+        return block

@@ -1,0 +1,75 @@
+"""What the job that adds up a series asks of a quantity."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
+
+from hugenholtz.evaluation.problem import Problem
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.operators import NormalOperator
+from hugenholtz.selection.samples import Sampling
+from hugenholtz.selection.source import Source
+from hugenholtz.selection.summands import Summands, choose_summands
+from hugenholtz.settings.options import Options
+from hugenholtz.support.array_type import Array
+
+Fields = dict[str, Any]  # of a series, by name
+
+
+class Sums(NamedTuple):
+    orders: dict[int, complex]
+    excitation_classes: dict[int, dict[int, complex]]
+    diagrams: dict[str, complex]
+    matrices: dict[int, Array]  # by order, if the diagrams have open legs
+
+    def fields(self) -> Fields:
+        """Those that a series has."""
+        return {"orders": self.orders, "excitation_classes": self.excitation_classes, "diagrams": self.diagrams}
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity(ABC):
+    """One that is computed for a `hamiltonian`. Its diagrams may have the vertex of an `operator`."""
+
+    kind: ClassVar[str]  # what a catalogue calls it
+    has_open_legs: ClassVar[bool] = False  # in the place of a one-body operator. Only each order's matrix is then kept
+
+    hamiltonian: NormalOrdered
+    operator: NormalOperator | None = None
+
+    @classmethod
+    @abstractmethod
+    def wanted(cls, hamiltonian: NormalOrdered, options: Options) -> Sequence[Self]:
+        """Those of its kind that an evaluation with these `options` needs."""
+
+    @classmethod
+    @abstractmethod
+    def finish(cls, hamiltonian: NormalOrdered, sums: Mapping[Any, Sums], options: Options, fields: Fields) -> None:
+        """Put what the `sums` of each that was wanted give into the `fields` of the series."""
+
+    @property
+    def key(self) -> str:
+        """Tells it from the others of one evaluation."""
+        return f"{self.kind} of {self.operator.name}" if self.operator else self.kind
+
+    @property
+    def problem(self) -> Problem:
+        """What the evaluator needs to know of it."""
+        return Problem(self.hamiltonian, self.operator and self.operator.elements, self.has_open_legs)
+
+    @property
+    def operator_ranks(self) -> list[int | None]:
+        """The rank of the operator's vertex in each family of diagrams that it needs; None for no such vertex."""
+        if self.operator:
+            return [*sorted({(outs + ins) // 2 for outs, ins in self.operator.elements.interactions})]
+        return [1] if self.has_open_legs else [None]
+
+    def orders(self, named: Sequence[int]) -> Sequence[int]:
+        """Those that it has, if the user has `named` some."""
+        return range(1, max(named) + 1)
+
+    def summands(self, source: Source, options: Options, sampling: Sampling | None) -> list[Summands]:
+        """Its diagrams from a `source`, as the `options` narrow them. Raises HugenholtzError if too many."""
+        sources = [source.of(source.theory, rank) for rank in self.operator_ranks]
+        return choose_summands(sources, self.orders(options.orders), options.where, sampling)
