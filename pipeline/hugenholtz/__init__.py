@@ -13,26 +13,12 @@ from typing import TYPE_CHECKING
 from hugenholtz.errors import HugenholtzError
 
 if TYPE_CHECKING:
-    from hugenholtz.api import (
-        BogoliubovDiagram,
-        Catalogue,
-        Density,
-        Diagram,
-        Energies,
-        Hamiltonian,
-        Operator,
-        Selection,
-        Term,
-        classify,
-        count,
-        merge,
-        run,
-    )
+    from hugenholtz.api import *  # noqa: F403
     from hugenholtz.api.evaluate import evaluate  # by the name alone, mypy may take the module for the function
 
 __version__ = "4.0.0"
 
-__all__ = [
+__all__ = [  # noqa: F405
     "BogoliubovDiagram",
     "Catalogue",
     "Density",

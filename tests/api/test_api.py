@@ -32,11 +32,13 @@ def test_the_jobs():
         hugenholtz.run(5, "all.sqlite", vertices="1,2", log_file="all.sqlite")
 
 
+@pytest.mark.long
 def test_a_script_needs_no_main_guard():
     Path("script.py").write_text("import hugenholtz\nprint(len(hugenholtz.run(5, workers=2).select(5)))\n")
     assert subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, check=True).stdout == "840\n"
 
 
+@pytest.mark.long
 def test_a_run_ends_with_the_script_that_called_it():
     script = "import hugenholtz; hugenholtz.run(9, store='census')"
     with started("-c", script, program=[sys.executable]) as process:

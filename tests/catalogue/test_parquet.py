@@ -129,6 +129,7 @@ def test_a_query_keeps_to_its_settings(catalogue):
     assert list(Catalogue(max_memory="64MiB").query(query, names)) == [("64.0 MiB", False, False, False)]
 
 
+@pytest.mark.long
 def test_ctrl_c_stops_a_query(catalogue):
     endless = "SELECT sum(hash(a.number, b.number, c.number)) FROM diagrams a, diagrams b, diagrams c"
     with started("query", endless) as process:

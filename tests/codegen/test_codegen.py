@@ -34,11 +34,13 @@ def test_python_agrees_with_evaluate(ranks, orders, where, complex_elements):
 
 
 @pytest.mark.parametrize(("ranks", "orders", "where", "complex_elements"), CASES)
+@pytest.mark.long
 def test_fortran_compiles_cleanly_and_agrees_with_evaluate(ranks, orders, where, complex_elements):
     system, expected = prepare("mbpt.f90", ranks, orders, where, complex_elements)
     assert run_fortran("energy", system, complex_elements) == pytest.approx(expected.total, rel=1e-10)
 
 
+@pytest.mark.long
 def test_fortran_for_an_operator():
     system, o1 = rayleigh.random_system(4, 2, 3, (2,)), rayleigh.random_system(5, 2, 3, (1,))["v1"]
     Catalogue.in_memory(operator_rank=1).select("2-3").codegen("mbpt.f90")

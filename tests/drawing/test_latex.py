@@ -25,6 +25,7 @@ def compiled(stem):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.long
 def test_the_papers_program_piped_to_a_document(engine):
     succeed(f"draw --from - -o x.tex --latex {engine}", input="Input order of diagrams: " + naive.listing(4))
     assert compiled("x") == [diagram.adjacency for diagram in Catalogue.in_memory().select(4)]

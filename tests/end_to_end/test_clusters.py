@@ -34,6 +34,7 @@ def without_locks(request, tmp_path_factory):
     return {"env": os.environ | {"LD_PRELOAD": str(library)}}
 
 
+@pytest.mark.long
 def test_with_no_locks_a_catalogue_can_be_read_but_not_written(db, without_locks):
     assert succeed(COUNT, **without_locks).stdout == "c\n39\n"
     assert "no run is alive" in succeed("status", **without_locks).stdout

@@ -152,6 +152,7 @@ def test_a_condition_that_leaves_too_many_is_refused():
     assert sql(DEFAULT_DB, "SELECT count(*) FROM hamiltonians") == [(0,)]
 
 
+@pytest.mark.long
 def test_values_are_kept_and_an_interrupted_evaluation_goes_on(db):
     command = "evaluate --keep --json --orders 6 --where 'number % 4 = 0' --workers 1 --name"
     name = "He2'); DROP TABLE orders; --"

@@ -111,6 +111,7 @@ def test_hellmann_feynman_holds_at_each_order():
 
 
 @pytest.mark.parametrize("options", [{}, {"max_memory": "20MB"}], ids=["split", "sliced"])
+@pytest.mark.long
 def test_the_density_of_a_larger_molecule_is_that_of_an_operator(options):
     borane, operator = Hamiltonian.read(DATA / "bh_ccpvdz.fcidump.gz"), rayleigh.random_system(0, 3, 16, (1,))["v1"]
     where = "n < 4 OR number % 61 = 0"

@@ -22,6 +22,7 @@ def parts(made_parts):
     return PARTS
 
 
+@pytest.mark.long
 def test_parts_merge_in_any_sequence_and_a_merge_goes_on(parts, small_catalogue):
     assert files_here() == parts
     succeed("verify --deep --db", parts[1])
@@ -79,6 +80,7 @@ def test_census_parts_add_up(small_catalogue):
     succeed("verify --deep")
 
 
+@pytest.mark.long
 def test_a_merge_does_not_go_on_from_a_run_that_stopped_inside_a_parts_shard():
     with started("run 6 --shard-depth 15") as process:
         wait_for_rows(process)

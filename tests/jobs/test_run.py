@@ -77,6 +77,7 @@ def test_the_census_of_order_9_is_enumerated():
     assert (by_level[2], by_level[3], sum(by_level.values())) == (126_230, 29_563_290, 5_607_372_960)
 
 
+@pytest.mark.long
 def test_the_shipped_config_fills_orders_2_to_7_in_one_file():
     shutil.copy(ROOT / "config.yaml", ".")
     result = succeed("run")
@@ -118,6 +119,7 @@ def test_orders_with_no_diagrams_finish():
         (signal.SIGKILL, False, -9),
     ],
 )
+@pytest.mark.long
 def test_an_interrupted_run_goes_on_with_other_workers_and_shards(number, whole_group, status, small_catalogue):
     with started(SLOW_RUN) as process:
         wait_for_rows(process)
@@ -196,6 +198,7 @@ def test_an_order_whose_totals_are_wrong_is_not_marked_finished():
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn", "forkserver"])
+@pytest.mark.long
 def test_workers_log_to_the_terminal_and_the_file(method, small_catalogue):
     result = succeed(f"run 6 --workers 2 --shard-depth 2 --start-method {method} --log-level debug --log-file run.log")
     shards = sql(DEFAULT_DB, "SELECT count(*) FROM shards")[0][0]

@@ -81,6 +81,7 @@ def test_parts_make_the_whole_whatever_their_depths(family, n, parts, depth):
     assert spelled(family, n, sorted(prefix for plan in plans for prefix in plan)) == spelled(family, n, [""])
 
 
+@pytest.mark.long
 def test_sixteen_parts_of_order_8_are_balanced():
     plans = [Plan(Family(), 8, (part, 16)).shards(10**7) for part in range(1, 17)]
     sizes = [sum(search_shard(Family(), 8, prefix, False).totals.labellings for prefix in plan) for plan in plans]

@@ -51,6 +51,7 @@ def browser(tmp_path):
         yield driver
 
 
+@pytest.mark.long
 def test_a_visit(server, browser):
     address, _, catalogue = server
 
@@ -104,6 +105,7 @@ def test_a_port_that_is_taken(db):
         assert "choose another --port" in fail("browse --port", taken.getsockname()[1])
 
 
+@pytest.mark.long
 def test_an_order_in_parquet_files_has_its_pages(browser):
     succeed("run 5 --store parquet")
     with started("browse --port 0") as process:

@@ -1,7 +1,7 @@
 """The Python API. Users import its names from `hugenholtz` itself."""
 
-from hugenholtz.api.bogoliubov import BogoliubovDiagram as BogoliubovDiagram
 from hugenholtz.api.catalogue import Catalogue as Catalogue
+from hugenholtz.api.diagram import BogoliubovDiagram as BogoliubovDiagram
 from hugenholtz.api.diagram import Diagram as Diagram
 from hugenholtz.api.energies import Energies as Energies
 from hugenholtz.api.evaluate import evaluate as evaluate

@@ -50,5 +50,5 @@ def parse_diagrams(diagrams: object) -> list[Span]:
 
 
 def parse_theory(theory: object, default: AnyTheory = HUGENHOLTZ) -> AnyTheory:
-    """One of the THEORIES, or the `default` for None. Raises UsageError for anything else."""
+    """One of the THEORIES, or the `default` for None."""
     return THEORIES[optional("theory", values.one_of, theory, list(THEORIES)) or default.name]

@@ -5,14 +5,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from hugenholtz.api.arguments import (
-    FileName,
-    Numbers,
-    family_of,
-    parse_diagrams,
-    parse_theory,
-    sampling_of,
-)
+from hugenholtz.api.arguments import FileName, Numbers, family_of, parse_diagrams, parse_theory, sampling_of
 from hugenholtz.api.diagram import Diagram
 from hugenholtz.api.selection import Selection
 from hugenholtz.catalogue.contents import Order

@@ -3,10 +3,11 @@
 import re
 from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from hugenholtz.api.arguments import Numbers, optional
 from hugenholtz.diagrams.arrays import as_digits, pack_ups
+from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.rules import labelling_breach, topology_breach
@@ -17,7 +18,14 @@ from hugenholtz.settings.settings import Settings
 from hugenholtz.settings.values import whole_number
 
 
-class Diagram(Graph):
+class _InNotebooks:
+    def _repr_svg_(self: Any) -> str:
+        from hugenholtz.drawing.draw import picture_svg
+
+        return picture_svg(self, letters=True)
+
+
+class Diagram(Graph, _InNotebooks):
     """One Hugenholtz diagram: a topology with one of its labellings. It shows itself as a picture in a notebook.
 
     Take one from a `Catalogue`, or make one from the paper's digits. Two are equal if their digits and `operator` are.
@@ -103,11 +111,6 @@ class Diagram(Graph):
         """The diagram with time and arrows both reversed. Its value is the complex conjugate."""
         return self._of(super().conjugate, self._source)
 
-    def _repr_svg_(self) -> str:
-        from hugenholtz.drawing.draw import picture_svg
-
-        return picture_svg(self, letters=True)
-
 
 def _check_is_diagram(graph: Graph) -> None:
     are_digits = all(isinstance(text, str) and re.fullmatch("[0-9]+", text) for text in (graph.lines, graph.ups))
@@ -116,3 +119,23 @@ def _check_is_diagram(graph: Graph) -> None:
     lines, ups = as_digits(graph.lines, graph.n), as_digits(graph.ups, graph.n)
     if breach := topology_breach(lines, graph.n, Family(RANKS)) or labelling_breach(lines, ups, graph.n):
         raise UsageError(f"{graph.name} is not a diagram: {breach[1]}")
+
+
+class BogoliubovDiagram(BogoliubovGraph, _InNotebooks):
+    """A diagram around a Bogoliubov vacuum, from a `Catalogue`. It shows itself as a picture in a notebook.
+
+    Attributes:
+        theory: `"bogoliubov"` for a time-ordered diagram, or `"bogoliubov-feynman"` for one of all time orderings.
+        number: Its place in its order, from 1. A time-ordered diagram has its topology's.
+        lines: For each pair of vertices, how many lines join them. A Feynman diagram has its first time ordering's.
+        operator: Which vertex is an operator's, from 0 at the bottom, or None.
+        time_orderings: The numbers of the time-ordered diagrams whose sum it is.
+
+    >>> from hugenholtz import Catalogue
+    >>> Catalogue.in_memory().diagram("2:1", theory="bogoliubov").expression
+    '+1/24 sum Omega40(k1 k2 k3 k4) Omega04(k1 k2 k3 k4) / [D(k1 k2 k3 k4)]'
+    """
+
+    @classmethod
+    def _of(cls, graph: BogoliubovGraph, source: Source) -> Self:
+        return cls(**vars(graph))

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from hugenholtz.api.arguments import FileName, optional
-from hugenholtz.api.bogoliubov import BogoliubovDiagram
-from hugenholtz.api.diagram import Diagram
+from hugenholtz.api.diagram import BogoliubovDiagram, Diagram
 from hugenholtz.catalogue.parquet.files import folder_of
 from hugenholtz.diagrams.arrays import as_unicode
 from hugenholtz.diagrams.batch import TEXT_COLUMNS, AnyGraph

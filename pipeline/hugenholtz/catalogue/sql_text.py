@@ -1,8 +1,10 @@
-"""What can be told about a user's SQL from its words alone."""
+"""A user's SQL as text: what its words tell, and how a condition goes into a query."""
 
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+from hugenholtz.diagrams.names import Span
 
 _TOKEN = re.compile(
     r"""\s+ | --[^\n]* | /\*.*?(?:\*/|$)
@@ -128,3 +130,14 @@ def _terms(clause: Sequence[str]) -> list[list[str]]:
 
 def _is_whole_number(word: str) -> bool:
     return word.isascii() and word.isdecimal() and len(word) < 19
+
+
+def matching(table: str, span: Span, where: str) -> str:
+    """What follows FROM, for the diagrams of a `span` in a `table` that meet the condition `where`."""
+    numbers = "" if span.last is None else f" AND number BETWEEN {span.first} AND {span.last}"
+    return f"{table} WHERE n = {span.n}{numbers} AND {condition(where)}"
+
+
+def condition(where: str) -> str:
+    """`where` as one term."""
+    return f"({where.strip().rstrip(';')}\n)"  # the new line ends a comment

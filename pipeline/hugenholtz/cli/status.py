@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import (
-    Call,
-    command,
-)
+from hugenholtz.cli.options import Call, command
 
 if TYPE_CHECKING:
     from hugenholtz.catalogue.contents import Evaluation

@@ -46,8 +46,8 @@ def dimensions(array: str) -> int:
 
 
 def arguments(theory: AnyTheory, arrays: Sequence[str]) -> str:
-    """The arguments of a function that needs these `arrays`."""
-    return ", ".join(["energies", *arrays, "holes"] if theory.has_holes else ["energies", *arrays])
+    """The arguments of a `theory`'s function that needs these `arrays`."""
+    return ", ".join(["energies", *arrays, *["holes"] * theory.has_holes])
 
 
 def sum_name(arrays: Sequence[str]) -> str:

@@ -3,16 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from textwrap import wrap
 
-from hugenholtz.codegen.comments import (
-    Function,
-    arguments,
-    arrays_of,
-    dimensions,
-    function_comment,
-    module_comment,
-    sum_name,
-    with_parts,
-)
+from hugenholtz.codegen import comments
+from hugenholtz.codegen.comments import Function, arguments, arrays_of, sum_name, with_parts
 from hugenholtz.errors import UsageError
 from hugenholtz.theories.theory import AnyTheory
 
@@ -32,7 +24,7 @@ def fortran_module(
                 f' add --where "max_excitation <= {HIGHEST_LEVEL}", or use Python'
             )
     kind = "complex(dp)" if complex_elements else "real(dp)"
-    yield from (f"! {line}".rstrip() for line in module_comment(theory, arrays, "()"))
+    yield from (f"! {line}".rstrip() for line in comments.module_comment(theory, arrays, "()"))
     yield f"! A diagram's function takes only the elements that it uses. They are {kind}, and dp is real64."
     yield "module hugenholtz_diagrams"
     yield "  use, intrinsic :: iso_fortran_env, only: dp => real64"
@@ -42,7 +34,7 @@ def fortran_module(
     for function in every:
         body = _sum_of(theory, function.parts) if function.parts else _body(function, theory.has_holes, kind)
         yield ""
-        yield from (f"  ! {line}" for line in function_comment(function))
+        yield from (f"  ! {line}" for line in comments.function_comment(function))
         yield from _function(theory, function.name, arrays_of([function]), kind, body)
     yield ""
     yield from _function(theory, sum_name(arrays), arrays, kind, _sum_of(theory, functions))
@@ -57,7 +49,7 @@ def _sum_of(theory: AnyTheory, functions: Sequence[Function]) -> Iterator[str]:
 def _function(theory: AnyTheory, name: str, arrays: Sequence[str], kind: str, body: Iterator[str]) -> Iterator[str]:
     declarations = [
         "real(dp), intent(in) :: energies(:)",
-        f"{kind}, intent(in) :: {', '.join(f'{array}({_shape(dimensions(array))})' for array in arrays)}",
+        f"{kind}, intent(in) :: {', '.join(f'{array}({_shape(comments.dimensions(array))})' for array in arrays)}",
         *["integer, intent(in) :: holes"] * theory.has_holes,
         f"{kind} :: value",
     ]

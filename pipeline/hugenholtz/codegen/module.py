@@ -1,6 +1,7 @@
 """Writing a module of generated code, in the language that is asked for."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from hugenholtz.codegen.comments import Function, arrays_of
@@ -41,13 +42,9 @@ def write_module(
         )
     functions = list({diagram.name: _function(theory, diagram) for diagram in diagrams}.values())
     arrays = arrays_of(functions)
-    lines = (
-        python_module(theory, functions, arrays)
-        if language == "python"
-        else fortran_module(theory, functions, arrays, complex_elements)
-    )
+    module = python_module if language == "python" else partial(fortran_module, complex_elements=complex_elements)
     with output_stream(path) as stream:
-        stream.writelines(f"{line}\n".encode() for line in lines)
+        stream.writelines(f"{line}\n".encode() for line in module(theory, functions, arrays))
 
 
 def _function(theory: AnyTheory, diagram: AnyGraph, prefix: str = "diagram") -> Function:

@@ -3,14 +3,8 @@
 from collections.abc import Iterator, Sequence
 from string import ascii_lowercase, ascii_uppercase
 
-from hugenholtz.codegen.comments import (
-    Function,
-    arguments,
-    function_comment,
-    module_comment,
-    sum_name,
-    with_parts,
-)
+from hugenholtz.codegen import comments
+from hugenholtz.codegen.comments import Function, arguments, sum_name, with_parts
 from hugenholtz.theories.theory import AnyTheory
 
 _HELPERS = """
@@ -42,12 +36,12 @@ def denominator(energies, lines):
 
 def python_module(theory: AnyTheory, functions: Sequence[Function], arrays: Sequence[str]) -> Iterator[str]:
     """The lines of a module with these `functions`, which need these `arrays`."""
-    yield '"""' + "\n".join(module_comment(theory, arrays, "[]")) + '\n"""'
+    yield '"""' + "\n".join(comments.module_comment(theory, arrays, "[]")) + '\n"""'
     yield _HELPERS
     yield _DENOMINATOR if theory.has_holes else _BOGOLIUBOV_DENOMINATOR
     for function in with_parts(functions):
         yield f"\n\ndef {function.name}({arguments(theory, arrays)}):"
-        yield from (f"    # {line}" for line in function_comment(function))
+        yield from (f"    # {line}" for line in comments.function_comment(function))
         if function.parts:
             yield f"    orderings = [{', '.join(part.name for part in function.parts)}]"
             yield f"    return sum(ordering({arguments(theory, arrays)}) for ordering in orderings)"

@@ -17,14 +17,13 @@ from hugenholtz.support.array_type import Array
 class Determinant(Reference):
     theory, extent = Graph.theory, "{holes} holes and {others} particles"
 
-    occupied: Array  # the orbitals, with any frozen core
     freezable: tuple[tuple[int, ...], ...] = ()  # those that each further step of a frozen core takes
     rotation: tuple[Array, Labels] | None = None  # its orbitals as columns over the fixed ones, and what both keep
     neglected_fock: float = 0  # the largest one-body element that its series leaves out
 
     @property
     def density(self) -> Array:
-        return self.in_fixed_orbitals(np.diag(np.isin(np.arange(len(self.species)), self.occupied).astype(float)))
+        return self.in_fixed_orbitals(np.diag(np.isin(np.arange(len(self.species)), self.holes).astype(float)))
 
     def in_fixed_orbitals(self, derivative: Array) -> Array:
         turned: Array = self.rotation[0].conj() @ derivative @ self.rotation[0].T if self.rotation else derivative
@@ -37,8 +36,8 @@ class Determinant(Reference):
         if parts.field is not None:
             field = parts.field
         elif parts.two_body:
-            field = sum((parts.two_body([every[:, None], hole, every, hole]) for hole in self.occupied), field)
-        value = parts.constant + float((parts.one_body + field / 2).diagonal()[self.occupied].sum().real)
+            field = sum((parts.two_body([every[:, None], hole, every, hole]) for hole in self.holes), field)
+        value = parts.constant + float((parts.one_body + field / 2).diagonal()[self.holes].sum().real)
         interactions: dict[Shape, Interaction] = {(1, 1): Dense(parts.one_body + field)}
         if parts.two_body:
             interactions[2, 2] = parts.two_body

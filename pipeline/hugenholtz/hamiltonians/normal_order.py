@@ -40,10 +40,10 @@ class NormalOrdered:
     energies: Array
     holes: int
     orbitals: Array  # what the elements call each active orbital
-    labels: Labels
     elements: Elements
     vertices: tuple[int, ...]  # the ranks that matter
     origin: Origin
+    labels: Labels
     coupling: Coupling | None = None  # if the reference is a scalar
     basis: Basis = _OWN_ORBITALS
     unit: str = ""

@@ -28,6 +28,7 @@ class Reference(ABC):
     energy: float
     facts: Mapping[str, Any]  # what a series says of it, by the names of its fields
     species: Array  # of the fixed orbitals
+    holes: Array  # the orbitals that it fills, with any frozen core
 
     @property
     @abstractmethod

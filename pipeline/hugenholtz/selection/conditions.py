@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from hugenholtz.catalogue import hints, sql_text
-from hugenholtz.catalogue.conditions import matching
 from hugenholtz.catalogue.contents import is_in_parquet, is_whole
 from hugenholtz.catalogue.joins import warn_of_wrong_joins
+from hugenholtz.catalogue.sql_text import matching
 from hugenholtz.catalogue.sqlite.query import matching_rows, run_query
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.batch import Diagrams

@@ -1,8 +1,7 @@
 """What selection, export, drawing, generated code and evaluation ask of a kind of diagram."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from hugenholtz.catalogue.store import Store
 from hugenholtz.diagrams.batch import AnyGraph, Diagrams
@@ -15,7 +14,7 @@ One = TypeVar("One", bound=AnyGraph)
 Many = TypeVar("Many", bound=Diagrams)
 
 
-class Theory(ABC, Generic[One, Many]):
+class Theory(Protocol[One, Many]):
     """Its diagrams are of the type `One`, and come in batches of the type `Many`."""
 
     name: str
@@ -32,11 +31,9 @@ class Theory(ABC, Generic[One, Many]):
         """Raise UsageError unless order `n` of a `family` is offered."""
         family.check_order(n)
 
-    @abstractmethod
     def total(self, family: Family, n: int) -> int:
         """How many diagrams order `n` has."""
 
-    @abstractmethod
     def store(self, family: Family) -> Store[Many]:
         """What gives a `family`'s diagrams with no catalogue."""
 
@@ -44,7 +41,6 @@ class Theory(ABC, Generic[One, Many]):
         """The columns of a `family`'s batches."""
         return (*self.own_columns, "operator") if family.operator_rank else self.own_columns
 
-    @abstractmethod
     def listed_in(self, text: Iterable[str], name: str, family: Family, stores: Callable[[int], Any]) -> list[Many]:
         """The diagrams of the `text` called `name`, in the paper's format. Each order's `stores` numbers them.
 
@@ -53,29 +49,23 @@ class Theory(ABC, Generic[One, Many]):
 
     # Sums of values
 
-    @abstractmethod
     def digits(self, batch: Many) -> tuple[Array, Array | None]:
         """A row for each diagram with its `lines`, and any `ups`. Its conjugate has both mirrored."""
 
-    @abstractmethod
     def term(self, lines: str, ups: str, operator: int | None) -> Term:
         """The value of the diagram with these digits."""
 
     # One diagram
 
-    @abstractmethod
     def properties(self, diagram: One) -> dict[str, object]:
         """What describes it, for people to read."""
 
-    @abstractmethod
     def lines(self, diagram: One) -> list[Line]:
         """Its lines, pair by pair."""
 
-    @abstractmethod
     def formula_rows(self, diagram: One) -> list[LatexRow]:
         """Its value, in rows that fit beside its picture."""
 
-    @abstractmethod
     def group(self, diagram: One) -> tuple[int, str]:
         """The place and the name of the heading under which it is drawn."""
 
@@ -91,7 +81,6 @@ class Theory(ABC, Generic[One, Many]):
         """What JSON gives of it, beside its columns."""
         return {"expression": diagram.expression, "latex": diagram.latex, "term": diagram.terms[0].as_dict()}
 
-    @abstractmethod
     def arrays(self, term: Term) -> list[str]:
         """What generated code calls the array of each of a `term`'s elements."""
 

@@ -35,16 +35,11 @@ def is_outdated(connection: Connection) -> bool:
     return format_of(connection) < FORMAT_VERSION
 
 
-def has_sums(connection: Connection) -> bool:
-    """Whether a catalogue's format records how far its evaluations are."""
-    return format_of(connection) >= 3
-
-
 def read_evaluations(connection: Connection) -> list[Evaluation]:
     """How far each order of each evaluation is. Values from before format 3 do not say how many were wanted."""
     recorded = "0"
     sums: list[Evaluation] = []
-    if has_sums(connection):
+    if format_of(connection) >= 3:
         recorded = "(id, n) IN (SELECT hamiltonian, n FROM sums)"
         rows = connection.execute(
             "SELECT name, system, kind, operator, operator_rank, n, done, share FROM hamiltonians"

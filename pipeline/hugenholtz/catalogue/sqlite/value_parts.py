@@ -11,14 +11,9 @@ import apsw
 import numpy as np
 
 from hugenholtz.catalogue.sqlite.connection import explained, uri
-from hugenholtz.catalogue.sqlite.kept_values import (
-    Matrix,
-    Share,
-    Subject,
-    enter,
-)
+from hugenholtz.catalogue.sqlite.kept_values import Matrix, Share, Subject, enter
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.orders import has_sums
+from hugenholtz.catalogue.sqlite.orders import format_of
 from hugenholtz.catalogue.sqlite.parts import Part
 from hugenholtz.catalogue.sqlite.systems import differences, read_systems
 from hugenholtz.support.wording import counted
@@ -112,7 +107,7 @@ def _copy(connection: apsw.Connection, n: int, source: int, target: int) -> None
 
 def _read(path: Path) -> list[PartOfSum]:
     with explained(path), closing(open_read_only(path)) as connection:
-        if not has_sums(connection):
+        if format_of(connection) < 3:  # it has no sums
             return []
         systems = read_systems(connection)
         rows = connection.execute(

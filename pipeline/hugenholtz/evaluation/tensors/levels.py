@@ -36,10 +36,7 @@ class Levels:
         down = int(points_down[sequence].sum())
         self.down, self.up = range(down), range(down, len(sequence))
         self.names = names[sequence]  # what the interactions call them
-        self.momenta, self._labels = (
-            momenta[sequence],
-            labels[sequence],
-        )  # each one's doubled j, or 0 for a single state
+        self.momenta, self._labels = momenta[sequence], labels[sequence]  # a doubled j, or 0 for a single state
 
         place_of = np.zeros(names.max(initial=0) + 1, int)
         place_of[self.names] = np.arange(len(sequence))

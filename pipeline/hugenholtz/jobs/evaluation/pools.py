@@ -21,11 +21,6 @@ _SECONDS_TO_REPAY = {"fork": 0.5, "fresh": 4}  # of work, for each way to start 
 _BYTES_OF_A_PROCESS = {"fork": 50_000_000, "fresh": 170_000_000}
 
 
-def _start_method() -> str:
-    """A fork shares the Hamiltonian, but only the command line's own process is safe to fork."""
-    return "fork" if is_taken_over() and sys.platform == "linux" else "fresh"
-
-
 @contextmanager
 def cluster_pool(problems: Mapping[str, Problem], needs: Needs, scheduler: str, max_memory: int) -> Iterator[Pool]:
     """The workers of a `scheduler`, each within `max_memory` and within the limit of the smallest.
@@ -44,14 +39,11 @@ def cluster_pool(problems: Mapping[str, Problem], needs: Needs, scheduler: str, 
 
 @contextmanager
 def machine_pool(
-    problems: Mapping[str, Problem],
-    needs: Needs,
-    budget: Budget,
-    seconds: Array,
-    workers: int,
+    problems: Mapping[str, Problem], needs: Needs, budget: Budget, seconds: Array, workers: int
 ) -> Iterator[Pool]:
     """As `cluster_pool`, with that many local `workers` who share a `budget`, for diagrams of some `seconds` each."""
-    method = _start_method()
+    # A fork shares the Hamiltonian, but only the command line's own process is safe to fork.
+    method = "fork" if is_taken_over() and sys.platform == "linux" else "fresh"
     each = _BYTES_OF_A_PROCESS[method] + needs.held * (method == "fresh")
     processes = min(workers, int(0.75 * budget.cache_bytes) // each)  # they are paid for from the cache
     small = seconds[seconds < _SMALL_DIAGRAM].sum()

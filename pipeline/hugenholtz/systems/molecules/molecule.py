@@ -61,13 +61,9 @@ def _choose_reference(name: str, integrals: Integrals, header: Header, named: Se
         check_stated_reference(name, integrals, occupied)
     else:
         occupied, reason = _found(name, integrals, header)
-    numbers = [",".join(map(str, own[flags])) for own, flags in zip(integrals.numbering, occupied)]
-    if len(numbers) == 1:
-        chosen = f"spin orbitals {numbers[0]} occupied"
-    elif numbers[0] == numbers[1]:
-        chosen = f"orbitals {numbers[0]} doubly occupied"
-    else:
-        chosen = f"alpha orbitals {numbers[0]} and beta {numbers[1] or 'none'}"
+    first, *others = occupied_text(integrals, occupied).split("/")
+    chosen = f"spin orbitals {first} occupied" if len(occupied) == 1 else f"orbitals {first} doubly occupied"
+    chosen = f"alpha orbitals {first} and beta {others[0] or 'none'}" if others else chosen
     log.info("reference: %s%s", chosen, reason and f", {reason}")
     check_listed_energies(name, integrals, occupied)
     if not named:
@@ -112,7 +108,7 @@ def normal_ordered(
             "occupied": {kind: own[flags].tolist() for kind, own, flags in zip(kinds, integrals.numbering, occupied)}
         },
         species=spins,
-        occupied=orbitals[:holes],
+        holes=orbitals[:holes],
         freezable=_freezable(occupied, levels, integrals.has_same_orbitals and rotation is None),
         rotation=None if rotation is None else (rotation, labels),
         neglected_fock=float(largest) if is_diagonal else 0,

@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.basis import Spherical
-from hugenholtz.hamiltonians.normal_order import Origin
+from hugenholtz.hamiltonians.basis import Basis, Spherical
+from hugenholtz.hamiltonians.elements import Elements
+from hugenholtz.hamiltonians.normal_order import NormalOrdered, Origin, holes_first
 from hugenholtz.hamiltonians.provenance import Provenance, Setting
+from hugenholtz.hamiltonians.reference import Reference
 from hugenholtz.settings.nuclides import Nuclide
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import check_fits
@@ -35,11 +39,14 @@ class Force(NamedTuple):
     has_own_orbits: bool = False  # another program's Hartree-Fock or natural ones, and not the oscillator's
     signs: tuple[int, ...] = (1, 1)  # for protons and for neutrons, -1 if the orbits hold their holes
 
-    def basis(self, coefficients: Array) -> Spherical:
+    def basis(self, coefficients: Array) -> Basis:
         """The file's orbits, and new ones that have these `coefficients`."""
         hw = float(self.settings["hw"].value) if "hw" in self.settings else None
         orbits = self.hamiltonian.orbits
-        return Spherical(orbits, coefficients, self.nuclide, self.emax, self.files_filling, hw, self.has_own_orbits)
+        spherical = Spherical(
+            orbits, coefficients, self.nuclide, self.emax, self.files_filling, hw, self.has_own_orbits
+        )
+        return Basis(nucleus=spherical)
 
     def energy_of(self, field_energy: float) -> float:
         """A reference's energy, which in a valence space is relative to the core."""
@@ -54,6 +61,16 @@ class Force(NamedTuple):
         settings = {"nucleus": Setting(str(self.nuclide)), "reference": Setting(reference), **self.settings}
         derivation = () if reference == "spherical" else (reference, *map(str, self.nucleons))
         return Origin(numbers_of(self.hamiltonian), derivation, settings)
+
+    def around(
+        self, reference: Reference, energies: Array, elements: Elements, origin: Origin, **own: Any
+    ) -> NormalOrdered:
+        """Itself around a `reference`, with its orbitals' `energies`, these `elements`, and its `own` fields."""
+        is_hole = np.isin(np.arange(len(energies)), reference.holes)
+        orbitals, size = holes_first(is_hole), elements.size + sum(each.nbytes for each in origin.numbers)
+        levels = energies[orbitals], int(is_hole.sum()), orbitals
+        own = {"basis": self.basis(np.eye(len(self.hamiltonian.orbits))), "unit": "MeV", **own}
+        return NormalOrdered(self.name, reference, *levels, elements._replace(size=size), (2,), origin, **own)
 
 
 def valence_nucleons(name: str, orbits: Sequence[Orbit], core: tuple[int, int], nuclide: Nuclide) -> list[int]:

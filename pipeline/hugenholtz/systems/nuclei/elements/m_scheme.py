@@ -40,9 +40,8 @@ class Uncoupled:
     def __call__(self, orbitals: Sequence[Array]) -> Array:
         (orbit, j, m, _), chosen = self.states, np.array(np.broadcast_arrays(*orbitals), np.int64)
         weights = _weights(int(j.max()))
-        return uncouple(self.matrices.arrays, orbit, m, _spin(j, m), weights, chosen.reshape(4, -1)).reshape(
-            chosen.shape[1:]
-        )
+        elements = uncouple(self.matrices.arrays, orbit, m, _spin(j, m), weights, chosen.reshape(4, -1))
+        return elements.reshape(chosen.shape[1:])
 
 
 def states_of(orbits: Sequence[Orbit]) -> States:

@@ -1,7 +1,7 @@
 """Spherical Hartree-Fock, and the search for its lowest solution."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,11 +39,6 @@ class Field(NamedTuple):
     def density(self) -> Array:
         density: Array = (self.coefficients * self.filling) @ self.coefficients.T
         return density
-
-
-class _HasEnergy(Protocol):
-    @property
-    def energy(self) -> float: ...
 
 
 class Lowest(NamedTuple):
@@ -167,9 +162,9 @@ class HartreeFock:
         return levels, coefficients
 
 
-def is_below(field: _HasEnergy, other: _HasEnergy) -> bool:
+def is_below(field: Any, other: Any) -> bool:
     """Whether a `field` is lower than an `other` by more than a rough solution's error."""
-    return field.energy < other.energy - _TIE * abs(other.energy)
+    return bool(field.energy < other.energy - _TIE * abs(other.energy))
 
 
 def _lowest_of(fields: Sequence[Field]) -> Field | None:

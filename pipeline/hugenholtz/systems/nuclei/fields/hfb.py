@@ -48,13 +48,20 @@ class HartreeFockBogoliubov(HartreeFock):
         tz, space = np.array([orbit.tz for orbit in self._orbits]), self._mean_field.space
         members = [tz == each for each in SPECIES]
 
-        latest: list[float | None] = [None] * len(members)  # each root is sought from the one before
+        guesses: list[float | None] = [None] * len(members)  # each root is sought from the one before
 
         def field_of(densities: Array) -> PairedField:
             density, pair_density = map(space.unpacked, np.split(densities, 2))
-            field = self._field(density, pair_density, members, nucleons, start.filling, are_paired, latest)
-            latest[:] = field.chemical_potentials
-            return field
+            energy, fock, gap = self._mean_field(density, pair_density)
+            (levels, coefficients), filling = self._diagonalised(fock), start.filling
+            u, v, energies = out = coefficients * (1 - filling), coefficients * filling, np.empty(len(levels))
+            for species, (own, count) in enumerate(zip(members, nucleons)):
+                if are_paired[species]:
+                    guesses[species] = self._pair(fock, gap, own, count, levels[own], guesses[species], out)
+                else:
+                    fermi_level = _between(levels[own & (filling > 0)], levels[own & (filling == 0)])
+                    energies[own] = (levels[own] - fermi_level) * (1 - 2 * filling[own])
+            return PairedField(u, v, energies, list(guesses), energy, self._mean_field.trace(gap, pair_density) / 2)
 
         def improved(densities: Array) -> Array:
             u, v, *_ = field_of(densities)
@@ -86,41 +93,18 @@ class HartreeFockBogoliubov(HartreeFock):
                 " pairs; check the file, or try --reference deformed"
             )
 
-    def _field(
-        self,
-        density: Array,
-        pair_density: Array,
-        members: Sequence[Array],
-        nucleons: Sequence[int],
-        filling: Array,
-        are_paired: Sequence[bool],
-        guesses: Sequence[float | None],
-    ) -> PairedField:
-        energy, fock, gap = self._mean_field(density, pair_density)
-        levels, coefficients = self._diagonalised(fock)
-        u, v, energies = coefficients * (1 - filling), coefficients * filling, np.empty(len(levels))
-        potentials: list[float | None] = []
-        for own, count, is_paired, guess in zip(members, nucleons, are_paired, guesses):
-            if is_paired:
-                waves = [each[own[each[:, 0]]] for each in self._waves]
-                potentials.append(self._pair(fock, gap, waves, count, levels[own], guess, (u, v, energies)))
-            else:
-                potentials.append(None)
-                fermi_level = _between(levels[own & (filling > 0)], levels[own & (filling == 0)])
-                energies[own] = (levels[own] - fermi_level) * (1 - 2 * filling[own])
-        return PairedField(u, v, energies, potentials, energy, self._mean_field.trace(gap, pair_density) / 2)
-
     def _pair(
         self,
         fock: Array,
         gap: Array,
-        waves: Sequence[Array],
+        chosen: Array,
         count: int,
         levels: Array,
         guess: float | None,
-        out: tuple[Array, Array, Array],
+        out: Sequence[Array],
     ) -> float:
-        """The chemical potential that gives some `waves` a `count` of nucleons. U, V and the energies go `out`."""
+        """The chemical potential that puts a `count` in the `chosen` orbits. U, V and the energies go `out`."""
+        waves = [each[chosen[each[:, 0]]] for each in self._waves]
         u, v, energies = out
 
         def surplus(chemical_potential: float) -> tuple[float, float]:
@@ -129,11 +113,7 @@ class HartreeFockBogoliubov(HartreeFock):
                 blocks, size = (own[:, :, None], own[:, None, :]), own.shape[1]
                 shifted = fock[blocks] - chemical_potential * np.eye(size)
                 values, vectors = np.linalg.eigh(np.block([[shifted, -gap[blocks]], [-gap[blocks], -shifted]]))
-                energies[own], u[blocks], v[blocks] = (
-                    values[:, size:],
-                    vectors[:, :size, size:],
-                    vectors[:, size:, size:],
-                )
+                energies[own], (u[blocks], v[blocks]) = values[:, size:], np.split(vectors[:, :, size:], 2, axis=1)
                 number += self._states[own[:, 0]] @ (v[blocks] ** 2).sum(axis=(1, 2))
                 overlaps = u[blocks].mT @ v[blocks] + v[blocks].mT @ u[blocks]
                 gaps = np.maximum(energies[own][:, :, None] + energies[own][:, None, :], _NO_ENERGY)

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling
 from hugenholtz.hamiltonians.elements import Elements, Labels
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
@@ -98,20 +97,12 @@ def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOr
 
     facts = force.facts(occupied=filled, pairing_energy=field.pairing_energy, chemical_potentials=potentials)
     u, v = states.spread(field.u), with_reversed_columns(field.v, states)
-    vacuum = Vacuum(force.energy_of(field.energy), facts, species, u, v, (field.u, field.v), paired)
+    vacuum = Vacuum(force.energy_of(field.energy), facts, species, np.zeros(0, int), u, v, (field.u, field.v), paired)
     vertices = two_body_vertices(hamiltonian, vacuum)
     charges = np.where(is_hole[states.orbit], -1, 1) * np.array([name in filled for name in potentials])[species]
-    return NormalOrdered(
-        name=force.name,
-        reference=vacuum,
-        energies=field.energies[states.orbit],
-        holes=0,
-        orbitals=np.arange(len(species)),
-        labels=Labels(charges, states.m, parities + 2 * species),
-        elements=Elements(vertices.interactions, vertices.coupled, size + sum(each.nbytes for each in origin.numbers)),
-        vertices=(2,),
-        origin=origin,
-        coupling=Coupling(states.orbit, states.j, states.m, charges),
-        basis=Basis(nucleus=force.basis(np.eye(len(orbits)))),
-        unit="MeV",
+    labels, coupling = (
+        Labels(charges, states.m, parities + 2 * species),
+        Coupling(states.orbit, states.j, states.m, charges),
     )
+    elements = Elements(vertices.interactions, vertices.coupled, size)
+    return force.around(vacuum, field.energies[states.orbit], elements, origin, labels=labels, coupling=coupling)

@@ -4,10 +4,9 @@ import logging
 
 import numpy as np
 
-from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.determinant import Determinant
 from hugenholtz.hamiltonians.elements import Elements
-from hugenholtz.hamiltonians.normal_order import NormalOrdered, holes_first
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.rotation import Channels, rotated
 from hugenholtz.settings.options import Options
 from hugenholtz.support.machine import check_fits
@@ -30,23 +29,12 @@ def deformed(force: Force, options: Options, max_memory: int) -> NormalOrdered:
     start = HartreeFock(force.name, spherical_field(hamiltonian)).search(force.nucleons).of_all
     found = DeformedHartreeFock(force.name, deformed_field(hamiltonian), force.nucleons).lowest(start.density)
     of_nucleons = found.density * np.array(force.signs)[species]  # but for a multiple of 1, which has no shape
-    shape, sequence, holes = shape_of(orbits, of_nucleons), holes_first(found.is_occupied), sum(force.nucleons)
+    shape = shape_of(orbits, of_nucleons)
     log.info("reference: deformed Hartree-Fock, %s%s", shape["kind"], ", with m as a label" * found.is_axial)
 
     labels = states.labels._replace(projection=states.m * found.is_axial)
     interaction = rotated(Uncoupled(hamiltonian.two_body, states), found.orbitals, labels)
-    size = interaction.elements.nbytes + sum(each.nbytes for each in origin.numbers)
-    energy, facts = force.energy_of(found.energy), force.facts(shape=shape)
-    return NormalOrdered(
-        name=force.name,
-        reference=Determinant(energy, facts, species, sequence[:holes], rotation=(found.orbitals, labels)),
-        energies=found.levels[sequence],
-        holes=holes,
-        orbitals=sequence,
-        labels=labels,
-        elements=Elements({(2, 2): interaction}, None, size),
-        vertices=(2,),
-        origin=origin,
-        basis=Basis(nucleus=force.basis(np.eye(len(orbits)))),
-        unit="MeV",
-    )
+    energy, facts, holes = force.energy_of(found.energy), force.facts(shape=shape), np.flatnonzero(found.is_occupied)
+    reference = Determinant(energy, facts, species, holes, rotation=(found.orbitals, labels))
+    elements = Elements({(2, 2): interaction}, None, interaction.elements.nbytes)
+    return force.around(reference, found.levels, elements, origin, labels=labels)

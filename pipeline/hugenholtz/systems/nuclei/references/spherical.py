@@ -7,11 +7,10 @@ from contextlib import suppress
 import numpy as np
 
 from hugenholtz.errors import HugenholtzError
-from hugenholtz.hamiltonians.basis import Basis
 from hugenholtz.hamiltonians.coupling import Coupling
 from hugenholtz.hamiltonians.determinant import Determinant
 from hugenholtz.hamiltonians.elements import Elements
-from hugenholtz.hamiltonians.normal_order import NormalOrdered, holes_first
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.settings.occupied import parse_orbits
 from hugenholtz.settings.options import Options
@@ -83,22 +82,19 @@ def _around(force: Force, field: Field) -> NormalOrdered:
     log.info("reference: spherical Hartree-Fock with %s", listed)
 
     interaction.turn(field.coefficients)
-    sequence, holes, species = holes_first(field.filling[states.orbit] > 0), sum(force.nucleons), states.labels.species
-    energy, freezable = force.energy_of(field.energy), _freezable(orbits, field, states)
-    size = interaction.elements.nbytes + sum(each.nbytes for each in origin.numbers)
-    return NormalOrdered(
-        name=force.name,
-        reference=Determinant(energy, force.facts(occupied=filled), species, sequence[:holes], freezable),
-        energies=field.levels[states.orbit[sequence]],
-        holes=holes,
-        orbitals=sequence,
+    holes, species, facts = (
+        np.flatnonzero(field.filling[states.orbit]),
+        states.labels.species,
+        force.facts(occupied=filled),
+    )
+    return force.around(
+        Determinant(force.energy_of(field.energy), facts, species, holes, _freezable(orbits, field, states)),
+        field.levels[states.orbit],
+        Elements({(2, 2): Uncoupled(interaction, states)}, {(2, 2): interaction}, interaction.elements.nbytes),
+        origin,
         labels=states.labels,
-        elements=Elements({(2, 2): Uncoupled(interaction, states)}, {(2, 2): interaction}, size),
-        vertices=(2,),
-        origin=origin,
         coupling=Coupling(states.orbit, states.j, states.m, species),
-        basis=Basis(states.spread(field.coefficients), nucleus=force.basis(field.coefficients)),
-        unit="MeV",
+        basis=force.basis(field.coefficients)._replace(coefficients=states.spread(field.coefficients)),
     )
 
 
