@@ -100,9 +100,7 @@ def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOr
     vacuum = Vacuum(force.energy_of(field.energy), facts, species, np.zeros(0, int), u, v, (field.u, field.v), paired)
     vertices = two_body_vertices(hamiltonian, vacuum)
     charges = np.where(is_hole[states.orbit], -1, 1) * np.array([name in filled for name in potentials])[species]
-    labels, coupling = (
-        Labels(charges, states.m, parities + 2 * species),
-        Coupling(states.orbit, states.j, states.m, charges),
-    )
+    labels = Labels(charges, states.m, parities + 2 * species)
+    coupling = Coupling(states.orbit, states.j, states.m, charges)
     elements = Elements(vertices.interactions, vertices.coupled, size)
     return force.around(vacuum, field.energies[states.orbit], elements, origin, labels=labels, coupling=coupling)

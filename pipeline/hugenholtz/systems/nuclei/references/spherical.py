@@ -82,11 +82,8 @@ def _around(force: Force, field: Field) -> NormalOrdered:
     log.info("reference: spherical Hartree-Fock with %s", listed)
 
     interaction.turn(field.coefficients)
-    holes, species, facts = (
-        np.flatnonzero(field.filling[states.orbit]),
-        states.labels.species,
-        force.facts(occupied=filled),
-    )
+    holes, species = np.flatnonzero(field.filling[states.orbit]), states.labels.species
+    facts = force.facts(occupied=filled)
     return force.around(
         Determinant(force.energy_of(field.energy), facts, species, holes, _freezable(orbits, field, states)),
         field.levels[states.orbit],
