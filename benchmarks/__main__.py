@@ -4,6 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import convergence
 import energies
 import parquet
 import reading
@@ -28,6 +29,7 @@ GROUPS = {
     "nuclei": energies.nuclei,
     "open-shells": energies.open_shells,
     "schemes": energies.schemes,
+    "convergence": convergence.convergence,
     "density": energies.density,
     "bogoliubov-diagrams": energies.bogoliubov_diagrams,
     "sharing": energies.sharing,

@@ -21,6 +21,7 @@ __version__ = "4.0.0"
 __all__ = [  # noqa: F405
     "BogoliubovDiagram",
     "Catalogue",
+    "Convergence",
     "Density",
     "Diagram",
     "Energies",
@@ -33,6 +34,7 @@ __all__ = [  # noqa: F405
     "count",
     "evaluate",
     "merge",
+    "resum",
     "run",
 ]
 

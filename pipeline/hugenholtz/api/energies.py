@@ -34,6 +34,7 @@ class Energies(Series):
         part: (I, N) if each order holds only part I of N of its diagrams, so that no total means anything; or None.
         complete: False if a cap, a condition, a sample, a part or a missing order leaves diagrams out of `total`.
         omissions: What it then lacks, in words, apart from the other parts.
+        convergence: A `Convergence`: the verdict on the series, and an estimate of its whole sum.
         theory: `"hugenholtz"` or `"bogoliubov"`: whose diagrams the names are.
         pairing_energy: For a Bogoliubov reference, the part of its energy that comes from pairs. Otherwise None.
         chemical_potentials: Likewise, those of `protons` and `neutrons`, each None if that species is unpaired.

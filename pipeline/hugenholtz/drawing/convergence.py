@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 
 from hugenholtz.diagrams.notation import class_name
 from hugenholtz.drawing.canvas import STYLE
+from hugenholtz.series.convergence import with_uncertainty
 from hugenholtz.series.series import Series, quantity
 from hugenholtz.support.output import output_stream
 
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")  # told apart with any colour vision
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")  # told apart with any colour vision
 _MARKERS = "s^vDph"
 _ROUND_OFF = 1e-13  # of the largest value
 
@@ -37,7 +38,16 @@ def _plot_totals(axes: Axes, series: Series) -> None:
     totals = [series.reference, *(total.real for total in series.running_totals.values())]
     axes.plot(orders, totals, "o-", color="black")
     axes.set_xticks(orders, ["reference", *map(str, series.orders)])
-    axes.set(title="Running total", ylabel=quantity(series))
+    found = series.convergence
+    if found.estimate is not None and found.uncertainty is not None:
+        label = f"whole series: {with_uncertainty(found.estimate, found.uncertainty)}"
+        axes.axhline(found.estimate, color=COLOURS[0], lw=1, label=label)
+        axes.axhspan(
+            found.estimate - found.uncertainty, found.estimate + found.uncertainty, color=COLOURS[0], alpha=0.2, lw=0
+        )
+        axes.legend(frameon=False)
+    title = f"Running total (verdict: {found.verdict})" if series.complete else "Running partial total"
+    axes.set(title=title, ylabel=quantity(series))
 
 
 def _plot_sizes(axes: Axes, series: Series) -> None:
@@ -46,7 +56,7 @@ def _plot_sizes(axes: Axes, series: Series) -> None:
     lines = [("whole order", series.orders, "black", "o")]
     for level in sorted({level for split in classes.values() for level in split}):
         values = {n: split[level] for n, split in classes.items() if level in split}
-        lines.append((class_name(level), values, _COLOURS[(level - 1) % 6], _MARKERS[(level - 1) % 6]))
+        lines.append((class_name(level), values, COLOURS[(level - 1) % 6], _MARKERS[(level - 1) % 6]))
     for label, values, colour, marker in lines:
         shown = {n: value for n, value in values.items() if abs(value) > least}
         if not shown:

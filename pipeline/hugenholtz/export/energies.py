@@ -1,12 +1,14 @@
 """A series as a table, as HTML and as JSON."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from html import escape
 from textwrap import wrap
 from typing import Any
 
 from hugenholtz.diagrams.notation import class_name
 from hugenholtz.export.rows import format_rows
+from hugenholtz.series.convergence import verdict_text
 from hugenholtz.series.series import Series, missing_orders, quantity
 
 _WIDTH = 110
@@ -19,6 +21,7 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
         "orders": {n: value.real for n, value in series.orders.items()},
         "total": None if series.part else series.total.real,
         "complete": series.complete,
+        "convergence": asdict(series.convergence),
         "excitation_classes": {
             n: {level: value.real for level, value in split.items()} for n, split in series.excitation_classes.items()
         },
@@ -62,6 +65,7 @@ def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
     yield from (f"{line}\n" for line in _reference_lines(series))
     heading, *rows = _table(series)
     yield from format_rows(heading, rows, "table")
+    yield from (f"{line}\n" for line in _closing_lines(series))
     if series.density:
         yield f"\nnatural occupations through order {max(series.density.orders)}\n"
         occupations = " ".join(f"{each:z.8f}" for each in series.density.occupations)
@@ -75,7 +79,13 @@ def series_html(series: Series) -> str:
     lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
     body = "".join(f"<tr>{line}</tr>" for line in lines)
     caption = "<br>".join(map(escape, [_caption(series), *_reference_lines(series)]))
-    return f"<table><caption>{caption}</caption>{body}</table>"
+    closing = "".join(f"<p>{escape(line)}</p>" for line in _closing_lines(series))
+    return f"<table><caption>{caption}</caption>{body}</table>{closing}"
+
+
+def _closing_lines(series: Series) -> Iterator[str]:
+    if series.complete:
+        yield verdict_text(series.convergence)
 
 
 def _reference_lines(series: Series) -> Iterator[str]:

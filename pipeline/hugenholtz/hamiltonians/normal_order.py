@@ -29,6 +29,7 @@ class Origin(NamedTuple):
     numbers: tuple[Array, ...]  # that it was made from
     derivation: tuple[str, ...]  # how, unless its `orbitals` and `holes` say that already
     settings: Provenance
+    remedy: str = "another reference, or a weaker interaction"  # to try if its series diverges
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,7 @@ class NormalOrdered:
 
     def fingerprint(self) -> str:
         """Changes with anything that changes a diagram's value, and not with the file's name or spelling."""
-        numbers, derivation, _ = self.origin
+        numbers, derivation = self.origin.numbers, self.origin.derivation
         return digest((self.holes, self.orbitals.tolist(), [each.shape for each in numbers], *derivation), numbers)
 
     def with_settings(self, **settings: Setting) -> "NormalOrdered":

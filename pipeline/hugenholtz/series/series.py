@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from hugenholtz.series.convergence import Convergence, judge
 from hugenholtz.series.density import Density
 
 
@@ -42,6 +43,13 @@ class Series:
     def running_totals(self) -> dict[int, complex]:
         """By order, the reference value plus the orders up to that one."""
         return {n: self.reference + sum(self.orders[k] for k in self.orders if k <= n) for n in self.orders}
+
+    @property
+    def convergence(self) -> Convergence:
+        """The verdict on the series, and an estimate of its whole sum."""
+        if not self.complete or any(value.imag for value in self.orders.values()):
+            return Convergence()
+        return judge({n: value.real for n, value in self.orders.items()}, self.reference, self.operator is None)
 
 
 def missing_orders(orders: Collection[int]) -> list[int]:

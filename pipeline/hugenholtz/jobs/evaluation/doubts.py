@@ -8,17 +8,16 @@ import numpy as np
 from hugenholtz.hamiltonians.determinant import Determinant
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import NormalOperator
+from hugenholtz.series.convergence import ACCURACY
 from hugenholtz.series.series import Series
-
-ACCURACY = 1e-9  # of each order, by default
 
 _MARGIN = 3  # in trials, the true change was up to 0.7 of the plain estimate
 
 log = logging.getLogger(__name__)
 
 
-def warn_before(hamiltonian: NormalOrdered, omissions: Sequence[str], where: str | None) -> None:
-    """Warn of a `hamiltonian`'s levels, and of the `omissions` from its series, which may be due to a `where`."""
+def warn_of_omissions(omissions: Sequence[str], where: str | None) -> None:
+    """Warn of the `omissions` from a series, which may be due to a `where`."""
     if omissions:
         log.warning("these are partial sums: the total lacks %s", " and ".join(omissions))
     if omissions and "conjugate_weight" in (where or "").lower():
@@ -26,8 +25,16 @@ def warn_before(hamiltonian: NormalOrdered, omissions: Sequence[str], where: str
             "the weights in conjugate_weight are not applied, so a diagram does not stand for its conjugate here."
             " Drop that condition: only one of each pair is computed anyway"
         )
-    if hamiltonian.has_inverted_levels:
-        log.warning("a hole lies above a particle, so the series is unlikely to converge; check the reference")
+
+
+def warn_if_diverging(hamiltonian: NormalOrdered, series: Series) -> None:
+    """Say what to try if the `series` of a `hamiltonian` diverges, or if it is too short to tell and looks wrong."""
+    verdict, is_inverted = series.convergence.verdict, hamiltonian.has_inverted_levels
+    if verdict == "diverging":
+        cause = " A hole lies above a particle." * is_inverted
+        log.warning("the series diverges, so do not trust its total.%s Try %s", cause, hamiltonian.origin.remedy)
+    elif verdict == "unknown" and is_inverted and not series.operator and series.orders.get(2, 0).real > 0:
+        log.warning("second order raises the energy, since a hole lies above a particle; check the reference")
 
 
 def neglected_effect(hamiltonian: NormalOrdered, series: Series, operator: NormalOperator | None) -> float:

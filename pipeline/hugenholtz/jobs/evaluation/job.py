@@ -19,7 +19,7 @@ from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.budget import needs_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.jobs.evaluation.doubts import neglected_effect, warn_before
+from hugenholtz.jobs.evaluation.doubts import neglected_effect, warn_if_diverging, warn_of_omissions
 from hugenholtz.jobs.evaluation.order_sum import OrderSum
 from hugenholtz.jobs.evaluation.pools import cluster_pool, machine_pool
 from hugenholtz.jobs.evaluation.summation import Summation, size_of_an_order
@@ -51,7 +51,7 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
         family, theory = source.contents.family, THEORIES[hamiltonian.reference.theory]
         tables = [quantity.summands(source.of(theory), options, sampling) for quantity in quantities]
     omissions = _omissions(hamiltonian, options, family, tables[0])
-    warn_before(hamiltonian, omissions, options.where)
+    warn_of_omissions(omissions, options.where)
 
     problems = {quantity.key: quantity.problem for quantity in quantities}
     needs, count = needs_of(problems.values(), options.max_memory), sum(len(each.number) for each in chain(*tables))
@@ -90,7 +90,9 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
     for kind in QUANTITIES:
         sums = {each.quantity: each.sums() for each in summations if type(each.quantity) is kind}
         kind.finish(hamiltonian, sums, options, fields)
-    return fields | {"neglected_effect": neglected_effect(hamiltonian, Series(**fields), options.operator)}
+    series = Series(**fields)
+    warn_if_diverging(hamiltonian, series)
+    return fields | {"neglected_effect": neglected_effect(hamiltonian, series, options.operator)}
 
 
 def _source(hamiltonian: NormalOrdered, options: Options, path: Path | None, fingerprint: str) -> Source:

@@ -16,11 +16,11 @@ from hugenholtz.evaluation.evaluator import Evaluator
 from hugenholtz.evaluation.problem import Problem
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.jobs.evaluation.chunks import Method, deal
-from hugenholtz.jobs.evaluation.doubts import ACCURACY
 from hugenholtz.jobs.evaluation.estimate import Estimate, estimate
 from hugenholtz.jobs.evaluation.order_sum import MatrixSum, OrderSum, default_tolerance
 from hugenholtz.quantities.quantity import Quantity, Sums
 from hugenholtz.selection.summands import Summands
+from hugenholtz.series.convergence import ACCURACY
 from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest

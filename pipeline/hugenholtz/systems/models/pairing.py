@@ -62,7 +62,9 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         labels=Labels.of_species(spins),
         elements=Elements({(2, 2): moves}, {(2, 2): SpinFree(moves, levels)}, 0),
         vertices=(2,),
-        origin=Origin((np.array([g, levels], float),), (), settings),
+        origin=Origin(
+            (np.array([g, levels], float),), (), settings, "a smaller g, or --reference bogoliubov if it attracts"
+        ),
         coupling=spin_coupling(levels),
         basis=Basis(of_each_spin=levels, restricted=True),
         unit="level spacings",

@@ -33,6 +33,7 @@ from hugenholtz.systems.molecules.reference import (
 from hugenholtz.systems.molecules.semicanonical import semicanonical_rotation
 
 _NEGLIGIBLE_FOCK = 1e-6  # of the integrals' scale: what an ordinary SCF leaves off the diagonal
+_REMEDY = "unrestricted orbitals that break the symmetry of spin, or a method with several references"
 
 log = logging.getLogger(__name__)
 
@@ -127,7 +128,7 @@ def normal_ordered(
         labels=labels,
         elements=Elements({(1, 1): Dense(off_diagonal), (2, 2): interaction}, coupled, size, np.iscomplexobj(fock)),
         vertices=(2,) if is_diagonal else (1, 2),
-        origin=Origin(numbers, () if rotation is None else ("semicanonical",), settings),
+        origin=Origin(numbers, () if rotation is None else ("semicanonical",), settings, _REMEDY),
         coupling=coupling,
         basis=_basis(integrals),
         unit="hartree",

@@ -60,7 +60,9 @@ class Force(NamedTuple):
         """That of a Hamiltonian with this kind of `reference`. Take it before the elements are turned."""
         settings = {"nucleus": Setting(str(self.nuclide)), "reference": Setting(reference), **self.settings}
         derivation = () if reference == "spherical" else (reference, *map(str, self.nucleons))
-        return Origin(numbers_of(self.hamiltonian), derivation, settings)
+        others = [f"--reference {other}" for other in ("deformed", "bogoliubov") if other != reference]
+        remedy = f"{' or '.join(others)} if a shell is open, or else a softer force"
+        return Origin(numbers_of(self.hamiltonian), derivation, settings, remedy)
 
     def around(
         self, reference: Reference, energies: Array, elements: Elements, origin: Origin, **own: Any

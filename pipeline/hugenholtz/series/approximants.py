@@ -1,0 +1,46 @@
+"""Functions that share a series' first terms, and that can go on where the series cannot.
+
+Each takes the coefficients of f(z) = c0 + c1 z + ..., and gives its own value at z = 1, which need not be finite.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from hugenholtz.support.array_type import Array
+
+_PATH = np.linspace(0, 1, 200)  # along which a root is followed
+
+
+def pade(coefficients: Sequence[float], poles: int) -> float:
+    """The ratio of two polynomials, of which the lower has so many `poles`."""
+    series = np.array(coefficients)
+    upper, lower = _relation(series, [series], [len(series) - 1 - poles, poles])
+    with np.errstate(all="ignore"):
+        return float(-upper.sum() / lower.sum())
+
+
+def quadratic(coefficients: Sequence[float], degrees: Sequence[int]) -> complex:
+    """The root of P + Q f + R z^2 f^2 = 0 that is finite at 0. The `degrees` add up to two less than the terms.
+
+    This is exact for the energy z^2 f of two states that repel. It is complex beyond a point where they meet.
+    """
+    series = np.array(coefficients)
+    polynomials = _relation(series, [series, np.pad(np.convolve(series, series), (2, 0))], degrees)
+    p, q, r = (polyval(_PATH, each) for each in polynomials)
+    discriminant = q**2 - 4 * p * r * _PATH**2
+    root = np.copysign(1, q[0]) * np.sqrt(complex(discriminant[-1]))
+    with np.errstate(all="ignore"):
+        return complex(-2 * p[-1] / (q[-1] + root))
+
+
+def _relation(series: Array, functions: Sequence[Array], degrees: Sequence[int]) -> list[Array]:
+    """Polynomials of some `degrees`, whose products with 1 and the `functions` cancel as far as a `series` is known."""
+    columns = [
+        np.pad(function, (power, len(series)))[: len(series)]
+        for function, degree in zip([np.ones(1), *functions], degrees)
+        for power in range(degree + 1)
+    ]
+    solution = np.linalg.svd(np.transpose(columns))[2][-1]
+    return np.split(solution, np.cumsum(np.add(degrees, 1))[:-1])
