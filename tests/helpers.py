@@ -8,6 +8,7 @@ import io
 import json
 import os
 import resource
+import runpy
 import shlex
 import shutil
 import signal
@@ -149,6 +150,12 @@ def known(n, vertices="2", cap=None):
 
 def family_flags(order):
     return f"--vertices {order['vertices']}" + (f" --max-excitation {order['cap']}" if order["cap"] else "")
+
+
+def write_made_up_force(name, emax):
+    """The benchmarks' force, which pairs nucleons. It is for hw 16, and the `name` ends in .me2j.gz or .snt."""
+    writers = runpy.run_path(ROOT / "benchmarks" / "forces.py")
+    writers["write_snt" if name.endswith(".snt") else "write_me2j"](Path(name), emax)
 
 
 def files_here():

@@ -63,6 +63,32 @@ def series(unperturbed, perturbation, highest, observable=None):
     return dict(enumerate(values))
 
 
+def with_fixed_numbers(levels, perturbation, excesses, highest, observable):
+    """As `series`, where each order of the perturbation has what keeps that order of the `excesses` at zero."""
+    resolvent = np.r_[0, 1 / (levels[0] - levels[1:])]
+    waves, energies, terms = [np.eye(len(levels))[0]], [0], [0, perturbation]
+
+    def order(n, matrix):
+        return sum(waves[k] @ matrix @ waves[n - k] for k in range(n + 1))
+
+    for n in range(1, highest + 1):
+        pushed = sum(terms[k] @ waves[n - k] for k in range(1, min(n + 1, len(terms))))
+        energies.append(pushed[0])
+        waves.append(resolvent * (pushed - sum(energies[k] * waves[n - k] for k in range(1, n))))
+        if n > 1:
+            responses = [resolvent * each[0] for each in excesses]
+            matrix = [[2 * each[0] @ response for response in responses] for each in excesses]
+            weights = np.linalg.solve(matrix, [-order(n, each) for each in excesses])
+            waves[n] += weights @ responses
+            terms.append(np.tensordot(weights, excesses, 1))
+    values = []
+    for n in range(highest + 1):
+        values.append(
+            order(n, observable) - sum(order(k, np.eye(len(levels))) * values[n - k] for k in range(1, n + 1))
+        )
+    return dict(enumerate(energies[2:], 2)), dict(enumerate(values))
+
+
 def corrections(energies, vertices, highest, operator=None):
     count = len(energies)
     unperturbed = sum(energy * (mode.T @ mode).diagonal() for energy, mode in zip(energies, annihilators(count)))
@@ -111,8 +137,11 @@ def paired_fields(h, v, species, counts):
     return fock, gap, potentials
 
 
-def around_vacuum(h, v, species, counts, highest, operator):
-    """The vacuum's energy, the energy's corrections, and the orders of an `operator`'s two parts, from order 0."""
+def around_vacuum(h, v, species, counts, highest, operator, fixed=()):
+    """The vacuum's energy, the energy's corrections, and the orders of an `operator`'s two parts, from order 0.
+
+    The numbers of the `fixed` species are kept.
+    """
     fock, gap, potentials = paired_fields(h, v, species, counts)
     modes = [sparse.csr_array(mode) for mode in annihilators(len(h))]
     pairs = list(combinations(range(len(h)), 2))
@@ -128,4 +157,8 @@ def around_vacuum(h, v, species, counts, highest, operator):
     levels, states = np.linalg.eigh(whole(fock - np.diag(potentials), 0 * v) + pairing + pairing.T)
     perturbation = states.T @ whole(h - np.diag(potentials), v) @ states - np.diag(levels)
     energy, observable = states[:, 0] @ whole(h, v) @ states[:, 0], states.T @ whole(*operator) @ states
+    if fixed:
+        numbers = [states.T @ whole(np.diag(species == each) * 1.0, 0 * v) @ states for each in fixed]
+        excesses = [number - counts[each] * np.eye(len(levels)) for number, each in zip(numbers, fixed)]
+        return energy, *with_fixed_numbers(levels, perturbation, excesses, highest, observable)
     return energy, series(levels, perturbation, highest), series(levels, perturbation, highest, observable)

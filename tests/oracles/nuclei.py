@@ -52,7 +52,7 @@ def multiplet(first, second, total):
     state = np.zeros(len(m))
     state[m == 2 * total] = np.linalg.svd(lower.T[:, m == 2 * total])[2][-1]
     states = [state * np.sign(state[m == 2 * total][-1])]
-    for _ in range(2 * total):
+    for _ in range(round(2 * total)):
         states.append(lower @ states[-1] / np.linalg.norm(lower @ states[-1]))
     return np.reshape(states, (-1, first + 1, second + 1))
 

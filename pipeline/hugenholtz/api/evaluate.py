@@ -29,6 +29,7 @@ def evaluate(
     *,
     operator: Operator | FileName | ArrayLike | None = None,
     density: bool | FileName = False,
+    fix_numbers: bool = False,
     plot: FileName | None = None,
     occupied: Orbitals | None = None,
     nucleus: str | None = None,
@@ -66,7 +67,9 @@ def evaluate(
         hamiltonian: A `Hamiltonian`; or a file for `Hamiltonian.read`; or a mean field for `Hamiltonian.from_pyscf`.
         orders: Such as `4`, `"2-5"` or `range(2, 6)`. An operator and a density get every order up to the highest.
         operator: Evaluate this expectation value, and not the energy: an `Operator`, its file, or its matrix `v1`.
+            For a nucleus, `"radius:protons"`, `"radius:neutrons"` and `"radius:matter"` are built in.
         density: True to find the one-body density matrix too, or an `.npz` file to write it to as well.
+        fix_numbers: Around a Bogoliubov vacuum, keep Z and N right at every order. A determinant does that anyway.
         plot: A `.svg`, `.pdf` or `.png` file for `Energies.plot`.
         occupied: For a file, as in `Hamiltonian.read`.
         nucleus: For a file, as in `Hamiltonian.read`.

@@ -59,7 +59,7 @@ class Operator:
 
         Args:
             file: An FCIDUMP, in which either kind of row may be absent; a scalar operator in `.snt`; or an `.npz` with
-                any of `v1`, `v2`, `chemists` and `constant`.
+                any of `v1`, `v2`, `chemists` and `constant`. Or `radius:protons`, `radius:neutrons` or `radius:matter`.
             max_memory: Bytes, or a size such as `"4GB"`. The elements may take half.
 
         Returns:

@@ -1,6 +1,6 @@
-"""A series as a table, as HTML and as JSON."""
+"""A series or a scan as a table, as HTML and as JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from html import escape
 from textwrap import wrap
@@ -8,8 +8,9 @@ from typing import Any
 
 from hugenholtz.diagrams.notation import class_name
 from hugenholtz.export.rows import format_rows
+from hugenholtz.hamiltonians.operators import SQUARED_LENGTH
 from hugenholtz.series.convergence import verdict_text
-from hugenholtz.series.series import Series, missing_orders, quantity
+from hugenholtz.series.series import Series, missing_orders, quantity, root_of
 
 _WIDTH = 110
 
@@ -40,6 +41,10 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
     if series.chemical_potentials:
         names = "theory", "pairing_energy", "chemical_potentials", "particle_number_shifts"
         facts |= {name: getattr(series, name) for name in names}
+    if series.chemical_potential_orders:
+        facts |= {name: getattr(series, name) for name in ("chemical_potential_orders", "from_fixed_numbers")}
+    if series.unit == SQUARED_LENGTH:
+        facts["root"] = series.root
     if series.shape:
         facts["shape"] = series.shape
     if series.density:
@@ -60,7 +65,7 @@ def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
         values = ((name, _text(value, style)) for name, value in series.diagrams.items())
         yield from format_rows(("diagram", "value"), values, "table")
         yield "\n"
-    if series.unit == "MeV" or "protons" in series.occupied or series.part:
+    if series.unit in ("MeV", SQUARED_LENGTH) or "protons" in series.occupied or series.part:
         yield f"{_caption(series)}\n"
     yield from (f"{line}\n" for line in _reference_lines(series))
     heading, *rows = _table(series)
@@ -70,6 +75,24 @@ def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
         yield f"\nnatural occupations through order {max(series.density.orders)}\n"
         occupations = " ".join(f"{each:z.8f}" for each in series.density.occupations)
         yield from (f"{line}\n" for line in wrap(occupations, _WIDTH, break_on_hyphens=False))
+
+
+def scan_lines(rows: Sequence[Mapping[str, Any]], format: str) -> Iterator[str]:
+    """The `rows` of a scan in a `format`. A table is for the eye, so it has fewer digits and no empty columns."""
+    if format != "table":
+        return format_rows(list(rows[0]), [list(row.values()) for row in rows], format)
+    names = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    return format_rows(names, zip(*(_rounded(name, [row[name] for row in rows]) for name in names)), format)
+
+
+def _rounded(name: str, column: list[Any]) -> list[Any]:
+    """With the points below one another."""
+    if not any(isinstance(value, float) for value in column):
+        return column
+    largest = max(abs(value or 0) for value in column)
+    style = "g" if name == "hw" else ".3e" if 1e-30 < largest < 1e-4 else "z.6f"
+    cells = ["" if value is None else f"{value:{style}}" for value in column]
+    return [cell.rjust(max(map(len, [name, *cells]))) for cell in cells]
 
 
 def series_html(series: Series) -> str:
@@ -103,6 +126,9 @@ def _reference_lines(series: Series) -> Iterator[str]:
             if potential is not None:
                 shifts = series.particle_number_shifts
                 drift = f"; second order moves their number by {shifts[species]:+.6f}" if shifts else ""
+                if series.chemical_potential_orders:
+                    orders = series.chemical_potential_orders[species]
+                    drift = f"; {sum(orders.values()):+.6f} through order {max(orders)} keeps their number fixed"
                 yield f"Chemical potential of the {species}: {potential:.10f}{drift}"
 
 
@@ -132,6 +158,13 @@ def _table(series: Series) -> list[list[str]]:
         split = series.excitation_classes[n]
         by_class = [_text(split[level], style) if level in split else "" for level in levels]
         rows.append([str(n), _text(series.orders[n], style), "" if series.part else _text(total, style), *by_class])
+    if series.unit == SQUARED_LENGTH and not series.part:
+        roots = map(root_of, (series.reference, *series.running_totals.values()))
+        for row, root in zip(rows, ["root in fm", *("" if each is None else f"{each:.6f}" for each in roots)]):
+            row.insert(3, root)
+    if added := series.from_fixed_numbers:
+        for row, cell in zip(rows, ["fixed numbers", "", *(_text(each, style) for each in added.values())]):
+            row.append(cell)
     return rows
 
 

@@ -8,6 +8,8 @@ from hugenholtz.hamiltonians.elements import Elements
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.digests import digest
 
+SQUARED_LENGTH = "fm^2"
+
 CheckRoom = Callable[[int], None]  # it raises HugenholtzError unless an operator may take so many bytes
 
 
@@ -44,3 +46,4 @@ class NormalOperator(NamedTuple):
     reference: float
     elements: Elements
     fingerprint: str
+    unit: str = ""

@@ -1,12 +1,12 @@
 """The one-body density matrix: the diagrams of a one-body operator, with that vertex left out."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.quantities.quantity import Fields, Quantity, Sums
+from hugenholtz.quantities.quantity import AllSums, Fields, Quantity
 from hugenholtz.series.density import Density
 from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
@@ -20,9 +20,9 @@ class DensityMatrix(Quantity):
         return [cls(hamiltonian)] if options.density else []
 
     @classmethod
-    def finish(cls, hamiltonian: NormalOrdered, sums: Mapping[Any, Sums], options: Options, fields: Fields) -> None:
-        for own in () if options.part else sums.values():
-            fields["density"] = _density_of(hamiltonian, own.matrices)
+    def finish(cls, hamiltonian: NormalOrdered, sums: AllSums, options: Options, fields: Fields) -> None:
+        for own in () if options.part else cls.among(sums):
+            fields["density"] = _density_of(hamiltonian, sums[own].matrices)
 
 
 def _density_of(hamiltonian: NormalOrdered, corrections: Mapping[int, Array]) -> Density:

@@ -1,10 +1,10 @@
 """The energy."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Self
 
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.quantities.quantity import Fields, Quantity, Sums
+from hugenholtz.quantities.quantity import AllSums, Fields, Quantity
 from hugenholtz.settings.options import Options
 
 
@@ -16,9 +16,9 @@ class Energy(Quantity):
         return [] if options.operator else [cls(hamiltonian)]
 
     @classmethod
-    def finish(cls, hamiltonian: NormalOrdered, sums: Mapping[Any, Sums], options: Options, fields: Fields) -> None:
-        for own in sums.values():
-            fields |= own.fields() | {"reference": hamiltonian.reference.energy, "unit": hamiltonian.unit}
+    def finish(cls, hamiltonian: NormalOrdered, sums: AllSums, options: Options, fields: Fields) -> None:
+        for own in cls.among(sums):
+            fields |= sums[own].fields() | {"reference": hamiltonian.reference.energy, "unit": hamiltonian.unit}
 
     def orders(self, named: Sequence[int]) -> Sequence[int]:
         return named

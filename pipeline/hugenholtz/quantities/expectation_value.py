@@ -1,10 +1,9 @@
 """The expectation value of a user's operator."""
 
-from collections.abc import Mapping
-from typing import Any, Self
+from typing import Self
 
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.quantities.quantity import Fields, Quantity, Sums
+from hugenholtz.quantities.quantity import AllSums, Fields, Quantity
 from hugenholtz.settings.options import Options
 
 
@@ -16,7 +15,7 @@ class ExpectationValue(Quantity):
         return [cls(hamiltonian, options.operator)] if options.operator else []
 
     @classmethod
-    def finish(cls, hamiltonian: NormalOrdered, sums: Mapping[Any, Sums], options: Options, fields: Fields) -> None:
-        for own in sums.values():
-            fields |= own.fields() | {"reference": options.operator.reference, "operator": options.operator.name}
-            fields |= {"relative_to_core": None, "core_energy": None}
+    def finish(cls, hamiltonian: NormalOrdered, sums: AllSums, options: Options, fields: Fields) -> None:
+        for own in cls.among(sums):
+            fields |= sums[own].fields() | {"reference": options.operator.reference, "operator": options.operator.name}
+            fields |= {"relative_to_core": None, "core_energy": None, "unit": options.operator.unit}

@@ -1,7 +1,7 @@
 """The drift of a paired species: the second order of its number's expectation value."""
 
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from hugenholtz.diagrams.family import Family
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import NormalOperator, Parts
 from hugenholtz.hamiltonians.vacuum import Vacuum
-from hugenholtz.quantities.quantity import Fields, Quantity, Sums
+from hugenholtz.quantities.quantity import AllSums, Fields, Quantity
 from hugenholtz.selection.samples import Sampling
 from hugenholtz.selection.source import Source
 from hugenholtz.selection.summands import Summands, choose_summands
@@ -21,22 +21,32 @@ class ParticleNumber(Quantity):
 
     @classmethod
     def wanted(cls, hamiltonian: NormalOrdered, options: Options) -> list[Self]:
-        vacuum, numbers = hamiltonian.reference, []
-        for name, (species, _) in vacuum.paired.items() if isinstance(vacuum, Vacuum) else ():
-            matrix = np.diag(vacuum.species == species).astype(float)
-            parts = Parts(0, matrix, None, (np.array([species], "<i8"),), is_scalar=True)
-            value, elements = vacuum.in_normal_order(parts, hamiltonian.coupling, lambda _: None)
-            numbers.append(cls(hamiltonian, NormalOperator(name, value, elements, parts.fingerprint)))
-        return numbers
+        vacuum = hamiltonian.reference
+        names = vacuum.paired if isinstance(vacuum, Vacuum) and not options.fix_numbers else {}
+        return [
+            cls(hamiltonian, number_operator(name, hamiltonian, [name == each for each in names])) for name in names
+        ]
 
     @classmethod
-    def finish(cls, hamiltonian: NormalOrdered, sums: Mapping[Any, Sums], options: Options, fields: Fields) -> None:
+    def finish(cls, hamiltonian: NormalOrdered, sums: AllSums, options: Options, fields: Fields) -> None:
         if "chemical_potentials" in fields and not options.part:
             shifts = fields["particle_number_shifts"] = dict.fromkeys(fields["chemical_potentials"], 0.0)
-            for number, own in sums.items():
-                _, sign = number.hamiltonian.reference.paired[number.operator.name]
-                shifts[number.operator.name] = sign * own.orders[2].real
+            vacuum = hamiltonian.reference
+            for number, (name, (_, sign)) in zip(
+                cls.among(sums), vacuum.paired.items() if isinstance(vacuum, Vacuum) else ()
+            ):
+                shifts[name] = sign * sums[number].orders[2].real
 
     def summands(self, source: Source, options: Options, sampling: Sampling | None) -> list[Summands]:
         """It describes the reference, whatever diagrams were chosen."""
         return choose_summands([Source(None, Family(), 0).of(source.theory, 1)], [2], None, None)
+
+
+def number_operator(name: str, hamiltonian: NormalOrdered, weights: Sequence[int]) -> NormalOperator:
+    """The numbers of the paired species of a `hamiltonian`'s vacuum, added up with these `weights`."""
+    vacuum = hamiltonian.reference
+    assert isinstance(vacuum, Vacuum)
+    species = np.repeat([each for each, _ in vacuum.paired.values()], np.abs(np.array(weights, int))).astype("<i8")
+    diagonal = sum(weight * (vacuum.species == each) for weight, (each, _) in zip(weights, vacuum.paired.values()))
+    parts = Parts(0, np.diag(np.array(diagonal, float)), None, (species,), is_scalar=True)
+    return NormalOperator(name, *vacuum.in_normal_order(parts, hamiltonian.coupling, lambda _: None), parts.fingerprint)

@@ -28,6 +28,9 @@ class Sums(NamedTuple):
         return {"orders": self.orders, "excitation_classes": self.excitation_classes, "diagrams": self.diagrams}
 
 
+AllSums = Mapping["Quantity", Sums]
+
+
 @dataclass(frozen=True, eq=False)
 class Quantity(ABC):
     """One that is computed for a `hamiltonian`. Its diagrams may have the vertex of an `operator`."""
@@ -45,8 +48,13 @@ class Quantity(ABC):
 
     @classmethod
     @abstractmethod
-    def finish(cls, hamiltonian: NormalOrdered, sums: Mapping[Any, Sums], options: Options, fields: Fields) -> None:
-        """Put what the `sums` of each that was wanted give into the `fields` of the series."""
+    def finish(cls, hamiltonian: NormalOrdered, sums: AllSums, options: Options, fields: Fields) -> None:
+        """Put what the `sums` of those that were wanted give into the `fields` of the series, or correct other sums."""
+
+    @classmethod
+    def among(cls, sums: AllSums) -> list[Self]:
+        """Those of its kind that have `sums`."""
+        return [each for each in sums if isinstance(each, cls)]
 
     @property
     def key(self) -> str:

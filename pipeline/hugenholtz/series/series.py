@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import sqrt
 
+from hugenholtz.hamiltonians.operators import SQUARED_LENGTH
 from hugenholtz.series.convergence import Convergence, judge
 from hugenholtz.series.density import Density
 
@@ -30,6 +32,8 @@ class Series:
     pairing_energy: float | None = field(default=None, kw_only=True)
     chemical_potentials: dict[str, float | None] | None = field(default=None, kw_only=True)
     particle_number_shifts: dict[str, float] | None = field(default=None, kw_only=True)
+    chemical_potential_orders: dict[str, dict[int, float]] | None = field(default=None, kw_only=True)
+    from_fixed_numbers: dict[int, float] | None = field(default=None, kw_only=True)
     shape: dict[str, float | str] | None = field(default=None, kw_only=True)
     settings: dict[str, str | int | float] = field(default_factory=dict, kw_only=True)
     origins: dict[str, str] = field(default_factory=dict, kw_only=True)
@@ -45,11 +49,21 @@ class Series:
         return {n: self.reference + sum(self.orders[k] for k in self.orders if k <= n) for n in self.orders}
 
     @property
+    def root(self) -> float | None:
+        """For a squared radius, the root of the `total`. Otherwise None."""
+        return root_of(self.total) if self.unit == SQUARED_LENGTH and not self.part else None
+
+    @property
     def convergence(self) -> Convergence:
         """The verdict on the series, and an estimate of its whole sum."""
         if not self.complete or any(value.imag for value in self.orders.values()):
             return Convergence()
         return judge({n: value.real for n, value in self.orders.items()}, self.reference, self.operator is None)
+
+
+def root_of(square: complex) -> float | None:
+    """The root of a `square`, or None if a diverging series has made that negative."""
+    return sqrt(square.real) if square.real >= 0 else None
 
 
 def missing_orders(orders: Collection[int]) -> list[int]:
@@ -59,6 +73,5 @@ def missing_orders(orders: Collection[int]) -> list[int]:
 
 def quantity(series: Series) -> str:
     """What a `series` is of, with its unit where that is known."""
-    if series.operator:
-        return f"Expectation value of {series.operator}"
-    return f"Energy in {series.unit}" if series.unit else "Energy"
+    name = f"Expectation value of {series.operator}" if series.operator else "Energy"
+    return f"{name} in {series.unit}" if series.unit else name

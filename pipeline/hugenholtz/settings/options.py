@@ -103,7 +103,9 @@ READING = (
 )
 SUMMING = (
     Option("frozen_core", "K", "Leave out the K lowest pairs of electrons, or orbits of each species.", _whole()),
-    Option("operator", "FILE", "Give this operator's expectation value, and not the energy.", _as_given),
+    Option("operator", "FILE", "Give this operator's expectation value, and not the energy. Built in: radius:protons,"
+           " radius:neutrons and radius:matter.", _as_given),
+    Option("fix_numbers", None, "Around a Bogoliubov vacuum, keep Z and N right at every order."),
     Option("density", "OUT.npz", "Write the one-body density matrix, and print its occupations.",
            values.switch_or_file),
     Option("plot", "OUT.svg", "Draw how the series converges; also .pdf and .png.", values.file_name),

@@ -24,7 +24,7 @@ class Input(NamedTuple):
     kind: str  # as the options that suit it name it
     description: str
     recognises: Callable[[Path, bool], bool]  # from the path, and whether a nucleus is named
-    read: Callable[[Path, Options, int], NormalOrdered]  # within some bytes of memory
+    read: Callable[[Path, Options, int], NormalOrdered] | None  # within some bytes of memory
     read_operator: Callable[[Path, int], BareOperator] | None = None
 
 
@@ -32,8 +32,8 @@ def _ending(pattern: str) -> Callable[[Path, bool], bool]:
     return lambda path, _: bool(re.search(rf"({pattern})(\.gz)?$", original_name(path), re.IGNORECASE))
 
 
-def _is_pairing(path: Path, _: bool) -> bool:
-    return bool(re.fullmatch("pairing(:.*)?", str(path))) and not path.is_file()
+def _built_in(name: str) -> Callable[[Path, bool], bool]:
+    return lambda path, _: bool(re.fullmatch(f"{name}(:.*)?", str(path))) and not path.is_file()
 
 
 def _nuclear(module: str, function: str, *first: str) -> Callable[..., Any]:
@@ -47,7 +47,8 @@ _SNT, _SNT_BINARY, _ME2J = (_nuclear("readers", "read_nucleus", format) for form
 
 # The first row that recognises a path is taken.
 INPUTS = (
-    Input("pairing", "the pairing model", _is_pairing, read_pairing),
+    Input("pairing", "the pairing model", _built_in("pairing"), read_pairing),
+    Input("radius", "a radius", _built_in("radius"), None, _nuclear("radii", "read_radius")),
     Input("npz", "an .npz file", _ending(r"\.npz"), read_npz, read_npz_operator),
     Input("snt", "an .snt file", _ending(r"\.snt"), _SNT, _nuclear("snt_operators", "read_nuclear_operator")),
     Input("snt.bin", "an .snt.bin file", _ending(r"\.snt\.bin"), _SNT_BINARY),
@@ -65,6 +66,8 @@ def input_for(path: Path, has_nucleus: bool) -> Input:
 def read_hamiltonian(path: Path, options: Options, max_memory: int) -> NormalOrdered:
     """The Hamiltonian at `path`. Raises HugenholtzError if it is unsound or too large, or the `options` misfit it."""
     kind = input_for(path, options.nucleus is not None)
+    if kind.read is None:
+        raise UsageError(f"{path} is read as {kind.description}, which goes after --operator")
     with naming_foreign_formats(path):
         for option in READING:
             if option.name in options and kind.kind not in option.suits:

@@ -12,6 +12,7 @@ from hugenholtz.hamiltonians.operators import CheckRoom, NormalOperator, Parts
 class BareOperator(NamedTuple):
     name: str
     parts: Callable[[NormalOrdered, CheckRoom], Parts]
+    unit: str = ""
 
     def in_normal_order(self, hamiltonian: NormalOrdered, max_memory: int) -> NormalOperator:
         """With respect to a `hamiltonian`'s reference, frozen core included.
@@ -22,7 +23,7 @@ class BareOperator(NamedTuple):
         parts = self.parts(hamiltonian, check_room)
         check_room(parts.size)
         value, elements = hamiltonian.reference.in_normal_order(parts, hamiltonian.coupling, check_room)
-        return NormalOperator(self.name, value, elements, parts.fingerprint)
+        return NormalOperator(self.name, value, elements, parts.fingerprint, self.unit)
 
 
 def check_spatial(name: str, count: int, hamiltonian: NormalOrdered) -> None:

@@ -12,6 +12,7 @@ from hugenholtz.series.convergence import ACCURACY
 from hugenholtz.series.series import Series
 
 _MARGIN = 3  # in trials, the true change was up to 0.7 of the plain estimate
+_HARMFUL_DRIFT, _DRIFT_TO_A_NEIGHBOUR = 0.1, 1  # nucleons
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +36,18 @@ def warn_if_diverging(hamiltonian: NormalOrdered, series: Series) -> None:
         log.warning("the series diverges, so do not trust its total.%s Try %s", cause, hamiltonian.origin.remedy)
     elif verdict == "unknown" and is_inverted and not series.operator and series.orders.get(2, 0).real > 0:
         log.warning("second order raises the energy, since a hole lies above a particle; check the reference")
+
+
+def warn_of_a_drift(series: Series) -> None:
+    """Warn if the particle numbers of a `series` drift by enough to spoil it."""
+    shifts = series.particle_number_shifts or {}
+    is_mended_by_fixing = bool(series.operator or series.density or max(series.orders) >= 4)
+    least = _HARMFUL_DRIFT if is_mended_by_fixing else _DRIFT_TO_A_NEIGHBOUR
+    if drifts := [f"{species} by {shift:+.2f}" for species, shift in shifts.items() if abs(shift) > least]:
+        remedy = (
+            "use --fix-numbers" if is_mended_by_fixing else "order 4 with --fix-numbers corrects the energy for that"
+        )
+        log.warning("the series moves the number of %s, which spoils the result; %s", " and of ".join(drifts), remedy)
 
 
 def neglected_effect(hamiltonian: NormalOrdered, series: Series, operator: NormalOperator | None) -> float:

@@ -19,7 +19,7 @@ from hugenholtz.diagrams.family import Family
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.evaluation.budget import needs_of
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
-from hugenholtz.jobs.evaluation.doubts import neglected_effect, warn_if_diverging, warn_of_omissions
+from hugenholtz.jobs.evaluation.doubts import neglected_effect, warn_if_diverging, warn_of_a_drift, warn_of_omissions
 from hugenholtz.jobs.evaluation.order_sum import OrderSum
 from hugenholtz.jobs.evaluation.pools import cluster_pool, machine_pool
 from hugenholtz.jobs.evaluation.summation import Summation, size_of_an_order
@@ -32,6 +32,7 @@ from hugenholtz.series.series import Series, missing_orders
 from hugenholtz.settings import values
 from hugenholtz.settings.options import Options
 from hugenholtz.support.machine import usable_cores
+from hugenholtz.support.shelf import shelved_bytes
 from hugenholtz.support.wording import counted, duration_text, size_text
 from hugenholtz.theories.table import THEORIES
 
@@ -55,7 +56,7 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
 
     problems = {quantity.key: quantity.problem for quantity in quantities}
     needs, count = needs_of(problems.values(), options.max_memory), sum(len(each.number) for each in chain(*tables))
-    budget = needs.budget(count, options.workers, options.max_memory)
+    budget = needs.budget(count, options.workers, options.max_memory - shelved_bytes())
     size = size_of_an_order(hamiltonian, options.scheme, budget) if options.tolerance is None else 0
     summations = [Summation(quantity, tables.pop(0), options, budget, size) for quantity in quantities]
     orders = [order for summation in summations for order in summation.orders]
@@ -87,11 +88,12 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
     fields: Fields = {"settings": settings, "origins": origins, **deepcopy(hamiltonian.reference.facts)}
     fields |= {"vertices": family.vertices, "theory": theory.name, "part": options.part}
     fields |= {"omissions": tuple(omissions), "complete": not (omissions or options.part)}
-    for kind in QUANTITIES:
-        sums = {each.quantity: each.sums() for each in summations if type(each.quantity) is kind}
+    sums = {each.quantity: each.sums() for each in summations}
+    for kind in reversed(QUANTITIES):
         kind.finish(hamiltonian, sums, options, fields)
     series = Series(**fields)
     warn_if_diverging(hamiltonian, series)
+    warn_of_a_drift(series)
     return fields | {"neglected_effect": neglected_effect(hamiltonian, series, options.operator)}
 
 

@@ -10,13 +10,10 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.operators import CheckRoom, Parts
-from hugenholtz.hamiltonians.vacuum import Vacuum
 from hugenholtz.settings.nuclides import Nuclide
 from hugenholtz.support.machine import check_fits
-from hugenholtz.systems.nuclei.elements.fingerprint import numbers_of
-from hugenholtz.systems.nuclei.elements.m_scheme import Uncoupled, states_of
 from hugenholtz.systems.nuclei.elements.pairs import Coupled
-from hugenholtz.systems.nuclei.fields.mean_field import out_of_normal_order, two_body_field
+from hugenholtz.systems.nuclei.fields.mean_field import out_of_normal_order
 from hugenholtz.systems.nuclei.force import kept_pairs
 from hugenholtz.systems.nuclei.formats.snt import open_snt
 from hugenholtz.systems.nuclei.formats.snt_file import MOST_ORBITS, Block, SntFile, indices_of
@@ -24,7 +21,7 @@ from hugenholtz.systems.nuclei.formats.snt_force import operator_for
 from hugenholtz.systems.nuclei.formats.snt_kinetic import warn_of_another_mass
 from hugenholtz.systems.nuclei.formats.snt_normal_order import check_target
 from hugenholtz.systems.nuclei.orbits import Orbit
-from hugenholtz.systems.nuclei.references.quasiparticles import two_body_vertices, vertex_bytes
+from hugenholtz.systems.nuclei.references.scalars import scalar_parts
 from hugenholtz.systems.operators import BareOperator
 
 _ROUND_OFF = 1e-4
@@ -59,21 +56,8 @@ def _check_is_hermitian(name: str, block: Block, rank: int) -> None:
 
 
 def _parts(file: SntFile, max_memory: int, hamiltonian: NormalOrdered, check_room: CheckRoom) -> Parts:
-    operator, nucleus = _in_the_files_orbits(file, max_memory, hamiltonian), hamiltonian.basis.nucleus
-    assert nucleus is not None
-    numbers, states, reference = numbers_of(operator), states_of(operator.orbits), hamiltonian.reference
-    one_body = states.spread(nucleus.coefficients.T @ operator.one_body @ nucleus.coefficients)
-    parts, two_body = Parts(operator.constant, one_body, None, numbers, is_scalar=True), operator.two_body
-    if not two_body.elements.any():
-        return parts
-    two_body.turn(nucleus.coefficients)
-    parts = parts._replace(two_body=Uncoupled(two_body, states), coupled=two_body, size=two_body.elements.nbytes)
-    if isinstance(reference, Vacuum):
-        size = vertex_bytes(file.name, two_body.bras, max_memory)
-        check_room(size + parts.size)
-        return parts._replace(size=size, around_vacuum=two_body_vertices(operator, reference))
-    filling = np.bincount(states.orbit, reference.density.diagonal()) / np.bincount(states.orbit)
-    return parts._replace(field=states.spread(two_body_field(operator)(np.diag(filling)).field))
+    operator = _in_the_files_orbits(file, max_memory, hamiltonian)
+    return scalar_parts(file.name, operator, hamiltonian, check_room, max_memory)
 
 
 def _in_the_files_orbits(file: SntFile, max_memory: int, hamiltonian: NormalOrdered) -> Coupled:
