@@ -36,6 +36,7 @@ __all__ = [  # noqa: F405
     "merge",
     "resum",
     "run",
+    "scan",
 ]
 
 

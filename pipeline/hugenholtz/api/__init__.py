@@ -12,6 +12,7 @@ from hugenholtz.api.jobs import merge as merge
 from hugenholtz.api.jobs import run as run
 from hugenholtz.api.operator import Operator as Operator
 from hugenholtz.api.resum import resum as resum
+from hugenholtz.api.scan import scan as scan
 from hugenholtz.api.selection import Selection as Selection
 from hugenholtz.diagrams.term import Term as Term
 from hugenholtz.series.convergence import Convergence as Convergence

@@ -1,8 +1,10 @@
 """What `evaluate` gives."""
 
 from pathlib import Path
+from typing import Any
 
 from hugenholtz.api.arguments import FileName
+from hugenholtz.diagrams.notation import class_name
 from hugenholtz.errors import UsageError
 from hugenholtz.series.series import Series
 from hugenholtz.settings import values
@@ -25,7 +27,8 @@ class Energies(Series):
         diagrams: Each diagram's value by its name. Those of a two-body operator's one-body part end in ` (rank 1)`.
         vertices: The ranks of the family in which those names count.
         occupied: The reference's orbitals, as `Hamiltonian.occupied` gives them.
-        unit: That of the energy. It is empty for arrays, and for an operator.
+        unit: It is empty for arrays, and for an operator other than a radius.
+        root: For a squared radius, the root of `total`, in fm. Otherwise None.
         operator: The operator's name, or None for the energy.
         density: The `Density`, if it was asked for.
         relative_to_core: For an energy in a valence space, the core that it is measured from, such as `"16O"`.
@@ -39,6 +42,8 @@ class Energies(Series):
         pairing_energy: For a Bogoliubov reference, the part of its energy that comes from pairs. Otherwise None.
         chemical_potentials: Likewise, those of `protons` and `neutrons`, each None if that species is unpaired.
         particle_number_shifts: Likewise, by how much second order moves the mean number of each species.
+        chemical_potential_orders: With `fix_numbers`, the corrections to each paired species' potential, by order.
+        from_fixed_numbers: With `fix_numbers`, what those add to each order. `orders` has it, and `diagrams` lacks it.
         shape: For a deformed reference, its `kind`, its `quadrupole_moment` and its angle `gamma`. Otherwise None.
         settings: What the Hamiltonian was made with, such as its `nucleus`, `hw`, `emax` and `frozen_core`.
         origins: For those settings that the program may have to guess, where each came from.
@@ -47,6 +52,24 @@ class Energies(Series):
     >>> {n: round(total, 5) for n, total in evaluate("pairing:g=1").running_totals.items()}
     {2: 0.78095, 3: 0.68045, 4: 0.64014}
     """
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The table, as `pandas.DataFrame` takes it.
+
+        Returns:
+            A dict for each order, with its `order`, its `correction`, the running `total` (None in a part), and the
+            shares of `singles`, `doubles` and so on.
+
+        >>> from hugenholtz import evaluate
+        >>> list(evaluate("pairing", 2).rows()[0])
+        ['order', 'correction', 'total', 'doubles']
+        """
+        levels = sorted({level for split in self.excitation_classes.values() for level in split})
+        return [
+            {"order": n, "correction": self.orders[n], "total": None if self.part else total}
+            | {class_name(level): self.excitation_classes[n].get(level, 0.0) for level in levels}
+            for n, total in self.running_totals.items()
+        ]
 
     def plot(self, path: FileName, title: str = "") -> None:
         """Draw how the series converges: the running total, and each order's size by excitation class.

@@ -2,27 +2,31 @@
 
 import json
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import click
 
 import hugenholtz
-from hugenholtz.cli.options import FAMILY, Call, command, flag, flags
+from hugenholtz.cli.options import FAMILY, Call, Decorator, command, flag, flags
 from hugenholtz.settings.options import READING, SUMMING
 
-EVALUATING = (
-    flag("orders", default="2-4", show_default=True),
-    *flags(*READING, *SUMMING, "where", "sample", "seed"),
-    *FAMILY,
-    click.option(
-        "--keep", is_flag=True, help="Keep the values in the catalogue, and go on from them. --db implies it."
-    ),
-    *flags("workers", "part", "scheduler", "max_memory"),
-)
+
+def evaluating(changes: Mapping[str, dict[str, Any]]) -> list[Decorator]:
+    """The flags of a command that evaluates, with `changes` to what Click is told of some."""
+    keep = "Keep the values in the catalogue, and go on from them. --db implies it."
+    return [
+        flag("orders", default="2-4", show_default=True),
+        *(flag(option.name, **changes.get(option.name, {})) for option in (*READING, *SUMMING)),
+        *flags("where", "sample", "seed"),
+        *FAMILY,
+        click.option("--keep", is_flag=True, help=keep),
+        *flags("workers", "part", "scheduler", "max_memory"),
+    ]
 
 
 def arguments_of(call: Call, keep: bool, options: dict[str, Any]) -> dict[str, Any]:
-    """What the flags EVALUATING give to the API. The family, the part and the scheduler in a config are for `run`."""
+    """What those flags give to the API. The family, the part and the scheduler in a config are for `run`."""
     from hugenholtz.settings.settings import with_part_file
 
     settings, given = call.settings, call.flags
@@ -37,7 +41,7 @@ def arguments_of(call: Call, keep: bool, options: dict[str, Any]) -> dict[str, A
 @command(
     "evaluate",
     click.argument("file"),
-    *EVALUATING,
+    *evaluating({}),
     click.option("--diagrams", "each_diagram", is_flag=True, help="Also give the value of each diagram."),
     click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     example="hugenholtz evaluate pairing:g=0.5 --orders 2-4",

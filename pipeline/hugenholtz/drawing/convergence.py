@@ -2,35 +2,21 @@
 
 from pathlib import Path
 
-import matplotlib.style
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from hugenholtz.diagrams.notation import class_name
-from hugenholtz.drawing.canvas import STYLE
+from hugenholtz.drawing.plots import COLOURS, MARKERS, panels
 from hugenholtz.series.convergence import with_uncertainty
 from hugenholtz.series.series import Series, quantity
-from hugenholtz.support.output import output_stream
 
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")  # told apart with any colour vision
-_MARKERS = "s^vDph"
 _ROUND_OFF = 1e-13  # of the largest value
 
 
 def plot_series(series: Series, title: str, path: Path) -> None:
     """Draw a `series` under a `title`. The ending of `path` is the format."""
-    with matplotlib.style.context([*STYLE, {"text.parse_math": False, "axes.formatter.useoffset": False}]):
-        figure = Figure(figsize=(9, 3.8), layout="constrained")
-        left, right = figure.subplots(1, 2)
+    with panels(2, title, path) as (left, right):
         _plot_totals(left, series)
         _plot_sizes(right, series)
-        for axes in (left, right):
-            axes.set_xlabel("Order")
-            axes.grid(alpha=0.25)
-            axes.spines[["top", "right"]].set_visible(False)
-        figure.suptitle(title)
-        with output_stream(path) as stream:
-            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=200)
 
 
 def _plot_totals(axes: Axes, series: Series) -> None:
@@ -47,7 +33,7 @@ def _plot_totals(axes: Axes, series: Series) -> None:
         )
         axes.legend(frameon=False)
     title = f"Running total (verdict: {found.verdict})" if series.complete else "Running partial total"
-    axes.set(title=title, ylabel=quantity(series))
+    axes.set(title=title, xlabel="Order", ylabel=quantity(series))
 
 
 def _plot_sizes(axes: Axes, series: Series) -> None:
@@ -56,7 +42,7 @@ def _plot_sizes(axes: Axes, series: Series) -> None:
     lines = [("whole order", series.orders, "black", "o")]
     for level in sorted({level for split in classes.values() for level in split}):
         values = {n: split[level] for n, split in classes.items() if level in split}
-        lines.append((class_name(level), values, COLOURS[(level - 1) % 6], _MARKERS[(level - 1) % 6]))
+        lines.append((class_name(level), values, COLOURS[(level - 1) % 6], MARKERS[(level - 1) % 6]))
     for label, values, colour, marker in lines:
         shown = {n: value for n, value in values.items() if abs(value) > least}
         if not shown:
@@ -72,4 +58,5 @@ def _plot_sizes(axes: Axes, series: Series) -> None:
         axes.yaxis.set_minor_formatter("")
         axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     axes.set_xticks(list(series.orders))
-    axes.set(title="Size of each order (open: positive)", ylabel=f"Size in {series.unit}" if series.unit else "Size")
+    size_label = f"Size in {series.unit}" if series.unit else "Size"
+    axes.set(title="Size of each order (open: positive)", xlabel="Order", ylabel=size_label)

@@ -1,4 +1,4 @@
-"""The name of a nucleus."""
+"""The name of a nucleus, or of a chain of them."""
 
 import re
 from typing import NamedTuple
@@ -12,6 +12,7 @@ _ELEMENTS = """
     Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og
 """
 _SYMBOLS = _ELEMENTS.split()
+_NAME = "[0-9]+[- ]?[A-Za-z]+|[A-Za-z]+[- ]?[0-9]+"
 
 
 class Nuclide(NamedTuple):
@@ -43,3 +44,18 @@ def parse_nuclide(text: object) -> Nuclide:
     if symbol not in _SYMBOLS or mass < max(1, _SYMBOLS.index(symbol)):
         raise UsageError(f"{text!r} is not a nucleus; write one as 16O, O16 or O-16")
     return Nuclide(_SYMBOLS.index(symbol), mass - _SYMBOLS.index(symbol))
+
+
+def parse_chain(text: object) -> list[Nuclide]:
+    """One nucleus, or every other isotope from one to another. Raises UsageError for anything else.
+
+    >>> [str(each) for each in parse_chain("16O-20O")]
+    ['16O', '18O', '20O']
+    """
+    ends = re.fullmatch(rf"\s*({_NAME})\s*-\s*({_NAME})\s*", values.text(text))
+    if not ends:
+        return [parse_nuclide(text)]
+    first, last = map(parse_nuclide, ends.groups())
+    if first.protons != last.protons or last.neutrons not in range(first.neutrons, last.neutrons + 1, 2):
+        raise UsageError(f"{text!r} is not a chain; it goes up one element's isotopes in steps of two, as 16O-28O does")
+    return [Nuclide(first.protons, neutrons) for neutrons in range(first.neutrons, last.neutrons + 1, 2)]

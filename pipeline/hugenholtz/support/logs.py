@@ -4,18 +4,21 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from hugenholtz.errors import HugenholtzError
 
 PACKAGE_LOG = logging.getLogger("hugenholtz")
 
+_TOPIC = ContextVar("topic", default="")
+
 
 class _TerminalFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         erase_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
         source = f"{record.processName}: " if record.processName != "MainProcess" else ""
-        level = "warning: " if record.levelno >= logging.WARNING else ""
+        level = f"warning: {_TOPIC.get()}" if record.levelno >= logging.WARNING else ""
         return erase_bar + source + level + record.getMessage()
 
 
@@ -37,6 +40,16 @@ def logging_to(level: str, file: Path | None = None) -> Iterator[None]:
         PACKAGE_LOG.propagate, PACKAGE_LOG.handlers = earlier[1:]
         for handler in handlers:
             handler.close()
+
+
+@contextmanager
+def warning_about(topic: str) -> Iterator[None]:
+    """Name a `topic` in each warning on the terminal, where nothing else may show what it is about."""
+    token = _TOPIC.set(f"{topic}: ")
+    try:
+        yield
+    finally:
+        _TOPIC.reset(token)
 
 
 def terminal_shows_progress() -> bool:

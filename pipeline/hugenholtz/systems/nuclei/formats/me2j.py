@@ -6,6 +6,7 @@ The file does not say how large its space is. By custom its name does, and the c
 import logging
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -16,7 +17,9 @@ from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.hamiltonians.provenance import ASSUMED, FROM_NAME, FROM_NUMBERS, GIVEN, Setting, first_known
 from hugenholtz.settings.nuclides import Nuclide
 from hugenholtz.settings.options import Options
+from hugenholtz.support.array_type import Array
 from hugenholtz.support.progress import progress
+from hugenholtz.support.shelf import from_shelf, onto_shelf
 from hugenholtz.systems.nuclei.elements.coulomb import warn_of_another_hw
 from hugenholtz.systems.nuclei.elements.kinetic import add_two_body_kinetic, one_body_kinetic
 from hugenholtz.systems.nuclei.elements.pair_kernels import put_isospin_stream
@@ -75,20 +78,17 @@ def read_me2j(path: Path, nuclide: Nuclide, options: Options, max_memory: int) -
     nucleons = valence_nucleons(str(path), orbits, (0, 0), nuclide)
     matrices = PairMatrices.of_zeros(kept_pairs(str(path), orbits, max_memory))
 
-    with open_numbers(path) as text:
-        _skip_title(text)
-        fits = _read_elements(text, used, matrices) and (used.emax < sizes.emax or not len(text.stream(1)))
-        if fits and text.may_be_cut:
-            log.warning("%s does not end with a new line; check that its last number is not cut short", path)
-        text.check_rest()
-    if not fits:
+    numbers, kept = range(1, len(orbits) + 1), from_shelf((path, sizes))[: len(orbits) // 2]
+    is_kept = len(kept) == len(orbits) // 2
+    if not _put_elements(
+        path, kept if is_kept else onto_shelf((path, sizes), _stream(path, sizes, used)), used, matrices
+    ):
         raise HugenholtzError(_why_it_misfits(path, sizes))
     warn_of_another_hw(str(path), matrices, hw)
     if used.emax < sizes.emax:
         settings |= {"emax": Setting(used.emax, GIVEN), "file_emax": settings["emax"]}
     add_two_body_kinetic(matrices, hw, nuclide.mass)
     hamiltonian = Coupled(0, one_body_kinetic(orbits, hw, nuclide.mass), matrices)
-    numbers = range(1, len(orbits) + 1)
     return Force(f"{nuclide} in {path.name}", nuclide, nucleons, hamiltonian, numbers, options.emax, settings)
 
 
@@ -137,16 +137,30 @@ def _skip_title(text: NumberText) -> None:
         raise HugenholtzError(f"{text.name} is empty")
 
 
-def _read_elements(text: NumberText, sizes: _Sizes, matrices: PairMatrices) -> bool:
-    """False if the stream ends too soon, or is out of step with the `sizes`."""
-    orbits, counts = sizes.orbits(PROTON), sizes.counts()
+def _stream(path: Path, sizes: _Sizes, used: _Sizes) -> Iterator[Array]:
+    """The numbers for each first orbit that is `used`. Raises HugenholtzError if their count misfits the `sizes`."""
+    with open_numbers(path) as text:
+        _skip_title(text)
+        for count in used.counts():
+            if len(numbers := text.stream(count)) < count:
+                raise HugenholtzError(_why_it_misfits(path, sizes))
+            yield numbers
+        if used.emax == sizes.emax and len(text.stream(1)):
+            raise HugenholtzError(_why_it_misfits(path, sizes))
+        if text.may_be_cut:
+            log.warning("%s does not end with a new line; check that its last number is not cut short", path)
+        text.check_rest()
+
+
+def _put_elements(path: Path, stream: Iterable[Array], sizes: _Sizes, matrices: PairMatrices) -> bool:
+    """False if the `stream` is out of step with the `sizes`."""
+    orbits = sizes.orbits(PROTON)
     j, quanta = np.array([orbit.j for orbit in orbits]), np.array([orbit.quanta for orbit in orbits])
-    with progress(f"reading {text.name}", sum(counts), unit="numbers") as advance:
-        for first, count in enumerate(counts):
-            numbers = text.stream(count)
-            if len(numbers) < count or not put_isospin_stream(matrices.arrays, numbers, first, j, quanta, sizes.e2max):
+    with progress(f"reading {path}", sum(sizes.counts()), unit="numbers") as advance:
+        for first, numbers in enumerate(stream):
+            if not put_isospin_stream(matrices.arrays, numbers, first, j, quanta, sizes.e2max):
                 return False
-            advance(count)
+            advance(len(numbers))
     return True
 
 

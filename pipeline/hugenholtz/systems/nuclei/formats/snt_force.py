@@ -13,6 +13,7 @@ from hugenholtz.settings.nuclides import Nuclide
 from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.progress import progress
+from hugenholtz.support.shelf import from_shelf, onto_shelf
 from hugenholtz.systems.nuclei.elements.coulomb import warn_of_another_hw
 from hugenholtz.systems.nuclei.elements.pair_kernels import put_lines
 from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices, Pairs
@@ -43,7 +44,8 @@ def read_snt(
     Raises HugenholtzError, before any two-body line is read, if it is too large or does not suit the `options`.
     """
     with opened(path) as file:
-        return _force_of(file, nuclide, options, memory)
+        tables = from_shelf(path) or onto_shelf(path, file.two_body.tables)
+        return _force_of(file._replace(two_body=file.two_body._replace(tables=tables)), nuclide, options, memory)
 
 
 def _force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int) -> Force:

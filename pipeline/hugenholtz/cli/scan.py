@@ -1,0 +1,40 @@
+"""`hugenholtz scan`"""
+
+import sys
+from typing import Any
+
+import click
+
+import hugenholtz
+from hugenholtz.cli.evaluate import arguments_of, evaluating
+from hugenholtz.cli.options import ROW_FORMAT, Call, command
+from hugenholtz.errors import HugenholtzError
+
+_CHANGES: dict[str, dict[str, Any]] = {
+    "nucleus": {"metavar": "NAMES", "help": "Nuclei, such as 16O,18O. 16O-28O is every even isotope."},
+    "emax": {"metavar": "K,...", "help": "Use only the orbits with 2n + l up to each K."},
+    "hw": {"metavar": "MEV,...", "help": "Oscillator energies, if the file needs one."},
+    "plot": {"help": "Draw the chain or the curve; also .pdf and .png."},
+    "density": {"hidden": True},
+}
+
+
+@command(
+    "scan",
+    click.argument("files", nargs=-1, required=True),
+    *evaluating(_CHANGES),
+    click.option("--radii", is_flag=True, help="Add the radii of the protons, the neutrons and the matter."),
+    ROW_FORMAT,
+    example="hugenholtz scan pairing:g=0.5 pairing:g=1 --format csv",
+)
+def scan(call: Call, files: tuple[str, ...], keep: bool, format: str, **options: Any) -> None:
+    """Evaluate a chain of nuclei, a study in emax or hw, or a curve.
+
+    There is a row for each of the FILES, each nucleus, each emax and each hw.
+    """
+    from hugenholtz.export.energies import scan_lines
+
+    rows = hugenholtz.scan(files, **arguments_of(call, keep, options))
+    sys.stdout.writelines(scan_lines(rows, format))
+    if all(row["error"] for row in rows):
+        raise HugenholtzError("every point has failed")
