@@ -28,6 +28,7 @@ GROUPS = {
     "molecules": energies.molecules,
     "nuclei": energies.nuclei,
     "open-shells": energies.open_shells,
+    "chains": energies.chains,
     "schemes": energies.schemes,
     "convergence": convergence.convergence,
     "density": energies.density,

@@ -52,10 +52,19 @@ def open_shells(bench: Bench) -> None:
         f"20O, Bogoliubov, emax {emax}, `--orders {orders}`": f"{_force(bench, emax, 'snt')} {flags} {orders}"
         for emax, orders in ((8, "2-3"), (4, "4"))
     }
+    cases["20O, Bogoliubov, emax 10, `--orders 2-3`"] = f"{_force(bench, 10, 'me2j.gz')} {flags} 2-3 --max-memory 8GB"
     if bench.has("usdb"):
         deformed = f"{bench.baselines['usdb']} --nucleus 24Mg --reference deformed --orders 2-5"
         cases["24Mg in USDB, deformed, `--orders 2-5`"] = deformed
     _in_yardsticks(bench, cases)
+
+
+def chains(bench: Bench) -> None:
+    force, yardstick = f"{_force(bench, 6, 'snt')} --hw 16 --reference bogoliubov", _yardstick(bench)
+    seconds = bench.median(f"scan {force} --nucleus 14O-28O --orders 2-3").seconds
+    report("a scan of 14O to 28O, emax 6, orders 2 and 3", f"{seconds:.1f} s: {seconds / yardstick:.1f} T")
+    fixed, drifting = (bench.hugenholtz(f"evaluate {force} --nucleus 20O {flag}") for flag in ("--fix-numbers", ""))
+    compare("20O, emax 6, through order 4, fixed numbers against drifting ones", fixed, drifting)
 
 
 def _in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:

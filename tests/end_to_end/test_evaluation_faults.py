@@ -69,7 +69,10 @@ def test_a_killed_part_of_an_operator_is_named_and_goes_on():
     succeed(f"{command} --part 1/2 --db 1.db")
     with started(f"{command} --part 2/2 --db 2.db --workers 1") as process:
         wait_for_rows(process, "2.db", "SELECT count(*) FROM evaluations WHERE n = 6")
-    assert "2.db (part 2/2 of vertices 2) is unfinished at order 6 of lih.dipole" in fail("merge 1.db 2.db")
+    assert (
+        "not merged: order 6 of lih.dipole.fcidump for lih.fcidump: unfinished in 2.db"
+        in succeed("merge 1.db 2.db -q").stderr
+    )
     succeed(f"{command} --part 2/2 --db 2.db --workers 2")
     succeed("merge 1.db 2.db")
     merged = succeed(f"{command} --keep")

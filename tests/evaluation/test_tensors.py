@@ -68,7 +68,7 @@ COUNTS = st.sampled_from([2, 4, 6])
 def test_vertex(space, data):
     axes = space.axes(data, 4, [1, 1, -1, -1])
     expected = space.hamiltonian.elements.interactions[2, 2](np.ix_(*map(space.levels.states_of, axes)))
-    check(space, space.algebra.vertex(axes, of_operator=False), expected)
+    check(space, space.algebra.vertex(axes, of_operator=False, bundles=()), expected)
 
 
 @given(st.data(), COUNTS, st.booleans())

@@ -59,7 +59,7 @@ class Contractor:
             raise CancelledError
         algebra = self._algebra
         if isinstance(node, trees.Elements):
-            return lambda _: algebra.vertex(node.axes, node.of_operator)
+            return lambda _: algebra.vertex(node.axes, node.of_operator, node.bundles)
         if isinstance(node, trees.Divided):
             return lambda _: self._divided(node, exponentials)
         if isinstance(node, trees.Summed):

@@ -31,6 +31,14 @@ class Arrangements(NamedTuple):
 
     terms: Sequence[Arrangement]
 
+    def distinct(self, bundles: Sequence[int]) -> list[Arrangement]:
+        """One term for all that differ only by exchanges within `bundles`, which name the bundle of each line."""
+        alike: dict[tuple[int, ...], list[Arrangement]] = {}
+        for term in self.terms:
+            bra = term.lines[: len(term.lines) // 2]
+            alike.setdefault(tuple(sorted(bundles[line] if bundles else line for line in bra)), []).append(term)
+        return [first._replace(sign=first.sign * (1 + len(others))) for first, *others in alike.values()]
+
 
 class Coupling(NamedTuple):
     """For each of the interactions' orbitals: its orbit, its doubled j and m, and the species that it keeps."""

@@ -6,7 +6,7 @@ the bra, or into the ket, takes U. The other two are *crossed*, and take V. Both
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -70,7 +70,7 @@ class Vacuum(Reference):
         normal, paired = parts.one_body + two_body.field / 2, two_body.pairing_field / 2
         value = parts.constant + float((normal * self.density + paired * (self.v @ self.u.T)).sum().real)
 
-        element = partial(self._one_body_element, parts.one_body + two_body.field, two_body.pairing_field)
+        element = cache(partial(self._one_body_element, parts.one_body + two_body.field, two_body.pairing_field))
         interactions: dict[Shape, Interaction] = {shape: _dense_vertex(shape, element) for shape in shapes(1)}
         coupled = None
         if parts.is_scalar and two_body.coupled is not None:
@@ -92,8 +92,9 @@ class Vacuum(Reference):
     def _one_body_element(self, field: Array, pairing_field: Array, crossed: Crossed) -> Array:
         """That of field(p,q) c+(p) c(q), plus half of pairing_field(p,q) c+(p) c+(q) and its adjoint."""
         (bra, other_bra), (ket, other_ket) = ((self.v, self.u) if each else (self.u, self.v) for each in crossed)
-        paired = bra.T @ pairing_field @ other_ket - other_bra.T @ pairing_field.conj() @ ket
-        element: Array = bra.T @ field @ ket + paired / 2
+        element: Array = bra.T @ field @ ket
+        if pairing_field.any():
+            element = element + (bra.T @ pairing_field @ other_ket - other_bra.T @ pairing_field.conj() @ ket) / 2
         return element
 
     def _two_body_element(self, elements: Array, crossed: Crossed) -> Array:

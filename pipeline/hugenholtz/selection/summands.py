@@ -43,6 +43,12 @@ class Summands(NamedTuple):
         flags: Array = self.source == self.number
         return flags
 
+    @property
+    def highest_level(self) -> int:
+        """The highest excitation that any of them reaches."""
+        one_of_each_kind = self.take(np.unique(self.kind, return_index=True)[1]).terms()
+        return max((len(down + up) // 2 for term in one_of_each_kind for down, up in term.denominators), default=0)
+
     def take(self, rows: Array | slice) -> "Summands":
         """Some of the `rows`."""
         return Summands(*self[:3], *(column[rows] for column in self[3:]))

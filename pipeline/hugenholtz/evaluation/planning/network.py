@@ -16,6 +16,7 @@ class Network(NamedTuple):
     ranges: Mapping[str, range]  # of the levels
     factor: float
     operator: int | None  # the vertex that is an operator's
+    is_between_quasiparticles: bool
 
     def level(self, gap: int) -> int:
         """How many pairs of legs cross a `gap`."""
@@ -26,4 +27,4 @@ def network_of(term: Term, down: range, up: range) -> Network:
     """The network of a `term`, whose lines that point `down` and `up` run over these ranges."""
     gaps = [downwards + upwards for downwards, upwards in term.denominators]
     ranges = dict.fromkeys(term.holes, down) | dict.fromkeys(term.particles, up)
-    return Network(term.elements, gaps, ranges, term.sign / term.factor.denominator, term.operator)
+    return Network(term.elements, gaps, ranges, term.sign / term.factor.denominator, term.operator, not down)

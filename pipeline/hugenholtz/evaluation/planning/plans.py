@@ -85,7 +85,7 @@ class Planner:
 
     def slices(self, plan: Plan, share: int = 0, shares: int = 1) -> Iterator[Tree]:
         """The trees whose sum is a `plan`'s, or one of some `shares` of them."""
-        own = _pieces(range(prod(plan.cuts.values())), shares)[share]
+        own = _pieces(range(prod(plan.cuts.values())), shares)[-1 - share]  # the largest, of high j, first
         every = product(*(_pieces(plan.network.ranges[name], count) for name, count in plan.cuts.items()))
         for pieces in islice(every, own.start, own.stop):
             ranges = dict(zip(plan.cuts, pieces))

@@ -38,7 +38,7 @@ def build_tree(network: Network, pieces: Mapping[str, range], split: range, omit
 
     The gaps in `split` are split. If it `omits_operator`, that vertex's legs are the result's axes.
     """
-    builder = _Builder(network, pieces)
+    builder = _Builder(network, pieces, omits_operator)
     count = len(network.vertices)
     if omits_operator:
         assert network.operator is not None
@@ -59,7 +59,9 @@ def build_tree(network: Network, pieces: Mapping[str, range], split: range, omit
 
 
 class _Builder:
-    def __init__(self, network: Network, pieces: Mapping[str, range]) -> None:
+    def __init__(self, network: Network, pieces: Mapping[str, range], omits_operator: bool) -> None:
+        # The middle one of three vertices is in no other diagram's sweep, and can lean on both of the others.
+        self._has_lone_middle = len(network.vertices) == 3 and not omits_operator
         self._network, self._ranges = network, {**network.ranges, **pieces} if pieces else network.ranges
         self._ends: dict[str, int] = {}  # the sum of each line's two vertices
         for place, (bra, ket) in enumerate(network.vertices):
@@ -97,7 +99,10 @@ class _Builder:
             sides.append(side)
         bra, ket = sides
         axes = [Axis(self._ranges[name].start, self._ranges[name].stop, 1 if name in bra else -1) for name in bra + ket]
-        self.tensors.append(Wired(trees.elements(tuple(axes), place == self._network.operator), bra + ket))
+        leaning = bra + ket if self._has_lone_middle and place == 1 else open_names
+        ends = [self._ends[name] if name in leaning else name for name in bra + ket]
+        bundles = tuple(map(ends.index, ends)) if self._network.is_between_quasiparticles else ()
+        self.tensors.append(Wired(trees.elements(tuple(axes), place == self._network.operator, bundles), bra + ket))
         return self.tensors[-1]
 
     def contract(self, tensors: list[Wired], gaps: range) -> Wired:

@@ -6,7 +6,7 @@ Equal operations are one object, whichever diagram asks for them, so that a cach
 from dataclasses import dataclass
 from functools import lru_cache
 
-from hugenholtz.evaluation.tensors.interface import Axes, flipped
+from hugenholtz.evaluation.tensors.interface import Axes, Bundles, flipped
 
 _MOST_NODES = 2**14
 
@@ -24,6 +24,7 @@ class Elements(Node):
     """A vertex, with its lines out before its lines in."""
 
     of_operator: bool
+    bundles: Bundles
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,9 @@ class Summed(Node):
 
 
 @lru_cache(_MOST_NODES)
-def elements(axes: Axes, of_operator: bool) -> Node:
+def elements(axes: Axes, of_operator: bool, bundles: Bundles) -> Node:
     """The `Elements` node with these `axes`."""
-    return Elements(axes, len(axes) // 2, (), frozenset(), of_operator)
+    return Elements(axes, len(axes) // 2, (), frozenset(), of_operator, bundles)
 
 
 @lru_cache(_MOST_NODES)

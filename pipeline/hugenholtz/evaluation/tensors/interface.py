@@ -24,6 +24,7 @@ class Axis(NamedTuple):
 
 
 Axes = tuple[Axis, ...]
+Bundles = tuple[int, ...]  # for each axis, the first whose line joins the same two vertices; or empty
 Order = tuple[int, ...]  # for each new axis, which of the old ones it is
 
 
@@ -81,8 +82,11 @@ class Algebra(Protocol):
     def costs(self) -> Costs:
         """What the operations take."""
 
-    def vertex(self, axes: Axes, of_operator: bool) -> Tensor:
-        """The elements of the interaction, or else `of_operator`. Its lines out come first; half are the rows."""
+    def vertex(self, axes: Axes, of_operator: bool, bundles: Bundles) -> Tensor:
+        """The elements of the interaction, or else `of_operator`. Its lines out come first; half are the rows.
+
+        It need not be antisymmetric within any of its `bundles`, since their other ends are.
+        """
 
     def permute(self, tensor: Tensor, order: Order, rows: int) -> Tensor:
         """The same elements, with the axes in another `order`, of which the first `rows` are the rows."""

@@ -57,7 +57,8 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
     problems = {quantity.key: quantity.problem for quantity in quantities}
     needs, count = needs_of(problems.values(), options.max_memory), sum(len(each.number) for each in chain(*tables))
     budget = needs.budget(count, options.workers, options.max_memory - shelved_bytes())
-    size = size_of_an_order(hamiltonian, options.scheme, budget) if options.tolerance is None else 0
+    may_split = any(table.highest_level > 2 for table in chain(*tables))
+    size = size_of_an_order(hamiltonian, options.scheme, budget) if options.tolerance is None and may_split else 0
     summations = [Summation(quantity, tables.pop(0), options, budget, size) for quantity in quantities]
     orders = [order for summation in summations for order in summation.orders]
     settings = {name: setting.value for name, setting in hamiltonian.origin.settings.items()}

@@ -16,7 +16,7 @@ from hugenholtz.evaluation.tensors.blocks import (
 )
 from hugenholtz.evaluation.tensors.cache import Cache
 from hugenholtz.evaluation.tensors.costs import BlockCosts, Rates
-from hugenholtz.evaluation.tensors.interface import Axes, Order, Tensor, flipped
+from hugenholtz.evaluation.tensors.interface import Axes, Bundles, Order, Tensor, flipped
 from hugenholtz.evaluation.tensors.levels import Levels, opposite
 from hugenholtz.support.array_type import Array
 
@@ -50,7 +50,7 @@ class AbelianAlgebra(BlockAlgebra):
         super().__init__(levels, vertices, cache)
         self.costs = BlockCosts(levels, _RATES)
 
-    def vertex(self, axes: Axes, of_operator: bool) -> Tensor:
+    def vertex(self, axes: Axes, of_operator: bool, bundles: Bundles) -> Tensor:
         rows, interaction = len(axes) // 2, self._vertices.source_of(axes, of_operator)
         layout, starts = self._layout(axes, rows), np.array([axis.start for axis in axes])
         bras = self._levels.names[layout.blocks.rows + starts[:rows]].T

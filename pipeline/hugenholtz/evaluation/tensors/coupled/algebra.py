@@ -13,7 +13,7 @@ from hugenholtz.evaluation.tensors.coupled.costs import CoupledCosts
 from hugenholtz.evaluation.tensors.coupled.recoupling import Sectors, recouple
 from hugenholtz.evaluation.tensors.coupled.sides import Forest, Momenta, Side, forest_of, side_of
 from hugenholtz.evaluation.tensors.coupled.uncoupling import uncoupled
-from hugenholtz.evaluation.tensors.interface import Axes, Order, Tensor, flipped
+from hugenholtz.evaluation.tensors.interface import Axes, Bundles, Order, Tensor, flipped
 from hugenholtz.evaluation.tensors.kernels import START
 from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels, opposite
 from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction
@@ -43,19 +43,19 @@ class CoupledAlgebra(BlockAlgebra):
         self.costs = CoupledCosts(levels, terms)
         self._momenta_of = cache(levels.momenta_of)
 
-    def vertex(self, axes: Axes, of_operator: bool) -> Tensor:
+    def vertex(self, axes: Axes, of_operator: bool, bundles: Bundles) -> Tensor:
         source = self._vertices.source_of(axes, of_operator)
         if not isinstance(source, Arrangements):
             return self._elements(axes, source)
-        rows = len(axes) // 2
-        layout = self._layout(axes, rows)
-        total: Array = np.zeros(layout.blocks.size, self._vertices.dtype)
-        for sign, lines, interaction in source.terms:
+        rows, total = len(axes) // 2, None
+        for weight, lines, interaction in source.distinct(bundles):
             term = self._elements(tuple([axes[line] for line in lines]), interaction)
-            data = self.permute(term, tuple(map(lines.index, range(len(lines)))), rows).data
             # Each crossed line's phase is the opposite of the one with which an axis is reversed in time here.
-            (np.add if sign * _sign_of_flipping(term.axes, rows) > 0 else np.subtract)(total, data, out=total)
-        return Tensor(axes, rows, layout, total)
+            weight *= _sign_of_flipping(term.axes, rows)
+            turned = self.permute(term, tuple(map(lines.index, range(len(lines)))), rows, weight)
+            total = turned if total is None else total._replace(data=np.add(total.data, turned.data, out=total.data))
+        assert total is not None
+        return total
 
     def _elements(self, axes: Axes, interaction: CoupledInteraction) -> Tensor:
         rows = len(axes) // 2
@@ -68,11 +68,11 @@ class CoupledAlgebra(BlockAlgebra):
             interaction(key % MOMENTA, bra, ket, data[at : at + len(bra) * len(ket)].reshape(len(bra), len(ket)))
         return Tensor(axes, rows, layout, data)
 
-    def permute(self, tensor: Tensor, order: Order, rows: int) -> Tensor:
+    def permute(self, tensor: Tensor, order: Order, rows: int, factor: int = 1) -> Tensor:
         axes = tuple([tensor.axes[axis] for axis in order])
         layout = self._layout(axes, rows)
         out = Tensor(axes, rows, layout, np.empty(layout.blocks.size, tensor.data.dtype))
-        self._recouple(tensor, order, out, _sign_of_columns(axes, rows), is_overlap=False)
+        self._recouple(tensor, order, out, factor * _sign_of_columns(axes, rows), is_overlap=False)
         return out
 
     def overlap(self, left: Tensor, right: Tensor, order: Order) -> complex:

@@ -81,6 +81,10 @@ def two_body_vertices(operator: Coupled, vacuum: Vacuum) -> QuasiparticleVertice
         elements[ket + bra] = _Adjoint(matrices)
         elements[bra + ket] = matrices
     coupled: dict[Shape, Arrangements] = {shape: coupled_vertex(shape, elements.__getitem__) for shape in shapes(2)}
+    # With all four lines on one side, a term and the one with bra and ket exchanged differ by a transposition.
+    _add_transpose(elements[_SIDES[0] + _SIDES[2]])
+    for shape in (4, 0), (0, 4):
+        coupled[shape] = Arrangements([term for term in coupled[shape].terms if term.lines[0] == 0])
     _, field, pairing_field = two_body_field(operator)(v @ v.T, v @ u.T)
     return QuasiparticleVertices(
         states.spread(field),
@@ -88,6 +92,12 @@ def two_body_vertices(operator: Coupled, vacuum: Vacuum) -> QuasiparticleVertice
         {shape: _UncoupledVertex(vertex, shape[0], states) for shape, vertex in coupled.items()},
         coupled,
     )
+
+
+def _add_transpose(matrices: CoupledInteraction) -> None:
+    assert isinstance(matrices, PairMatrices)
+    for matrix in map(matrices.matrix, np.flatnonzero(matrices.bras.sizes).tolist()):
+        matrix += matrix.T
 
 
 def _pairs_of_sides(pairs: Pairs) -> list[Pairs]:
