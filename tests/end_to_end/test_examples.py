@@ -61,10 +61,10 @@ def test_the_hubbard_ring():
 
 
 def test_the_separation_energies_near_the_exact_ones_and_drop_after_mass_24():
-    reference, third = np.reshape(decimals(printed_by(6)), (2, 5))
+    separations = decimals(printed_by(6))
     # Two neutrons are one pair, which moves between the three orbits.
     pairs = np.sqrt([3, 1, 2])
     exact = -np.linalg.eigvalsh(2 * np.diag([-4.14, -3.27, 0.94]) - 0.5 * np.outer(pairs, pairs))[0]
-    assert reference[0] < third[0] < exact
-    assert third[4] < 0 < third[3] - 5
+    assert separations[0] == pytest.approx(exact, abs=0.2)
+    assert separations[4] < 0 < separations[3] - 5
     assert Path("separation-energies.png").stat().st_size > 0
