@@ -42,3 +42,9 @@ def same_wave(orbits: Sequence[Orbit]) -> Array:
     """A matrix of flags for the `orbits` that a spherical field can mix."""
     waves = np.array([orbit.wave for orbit in orbits])
     return np.asarray((waves[:, None] == waves).all(axis=2))
+
+
+def oscillator_orbits(emax: int, lmax: int, tz: int) -> list[Orbit]:
+    """Those of one species, by quanta, l and j, as the files without indices have them."""
+    shells = [(e, orbital) for e in range(emax + 1) for orbital in range(e % 2, min(e, lmax) + 1, 2)]
+    return [Orbit((e - l) // 2, l, j, tz) for e, l in shells for j in (2 * l - 1, 2 * l + 1) if j > 0]  # noqa: E741

@@ -90,15 +90,20 @@ class MeanField(NamedTuple):
         return float(self.space.weights @ self.space.packed(matrix * density))
 
 
+def spherical_space(orbits: Sequence[Orbit]) -> Space:
+    """That of spherical matrices between some `orbits`."""
+    rows, columns = map(np.ascontiguousarray, np.nonzero(same_wave(orbits)))
+    return Space(rows, columns, np.array([orbit.j + 1 for orbit in orbits])[rows])
+
+
 def two_body_field(operator: Coupled) -> MeanField:
     """What spherical densities between orbits make of an `operator`'s two-body part."""
-    pairs = np.argwhere(same_wave(operator.orbits)).copy()
-    rows, columns = map(np.ascontiguousarray, pairs.T)
-    states, pairing = np.array([orbit.j + 1 for orbit in operator.orbits])[rows], np.empty((len(pairs),) * 2)
+    rows, columns, states = space = spherical_space(operator.orbits)
+    pairs, pairing = np.column_stack((rows, columns)), np.empty((len(rows),) * 2)
     operator.two_body(0, pairs, pairs, pairing)
     normal = averages(operator.two_body.arrays, rows, columns) / states[:, None]
     term = TwoBodyTerm(states, normal, pairing * np.sqrt(states / states[:, None]) / 2)
-    return MeanField(operator.orbits, Space(rows, columns, states), [term])
+    return MeanField(operator.orbits, space, [term])
 
 
 def spherical_field(hamiltonian: Coupled) -> MeanField:

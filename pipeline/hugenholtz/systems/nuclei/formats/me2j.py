@@ -27,7 +27,7 @@ from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices
 from hugenholtz.systems.nuclei.force import Force, kept_pairs, valence_nucleons
 from hugenholtz.systems.nuclei.formats.number_text import NumberText, open_numbers
 from hugenholtz.systems.nuclei.formats.remarks import hw_in_name
-from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON, Orbit
+from hugenholtz.systems.nuclei.orbits import NEUTRON, PROTON, Orbit, oscillator_orbits
 
 HIGHEST_EMAX = 18
 _NUMBERS_AT_ONCE = 2**20
@@ -45,8 +45,7 @@ class _Sizes(NamedTuple):
 
     def orbits(self, tz: int) -> list[Orbit]:
         """In the file's sequence."""
-        shells = [(e, orbital) for e in range(self.emax + 1) for orbital in range(e % 2, min(e, self.lmax) + 1, 2)]
-        return [Orbit((e - l) // 2, l, j, tz) for e, l in shells for j in (2 * l - 1, 2 * l + 1) if j > 0]  # noqa: E741
+        return oscillator_orbits(self.emax, self.lmax, tz)
 
     def counts(self) -> list[int]:
         """How many numbers the stream has for each first orbit."""
