@@ -39,6 +39,7 @@ class Energies(Series):
         omissions: What it then lacks, in words, apart from the other parts.
         convergence: A `Convergence`: the verdict on the series, and an estimate of its whole sum.
         theory: `"hugenholtz"` or `"bogoliubov"`: whose diagrams the names are.
+        three_body_energy: With a three-body force, its part of the reference's energy. Otherwise None.
         pairing_energy: For a Bogoliubov reference, the part of its energy that comes from pairs. Otherwise None.
         chemical_potentials: Likewise, those of `protons` and `neutrons`, each None if that species is unpaired.
         particle_number_shifts: Likewise, by how much second order moves the mean number of each species.

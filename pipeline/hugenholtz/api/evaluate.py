@@ -41,6 +41,11 @@ def evaluate(
     emax: int | None = None,
     e2max: int | None = None,
     lmax: int | None = None,
+    three_body: FileName | None = None,
+    e3max: int | None = None,
+    three_body_limits: Numbers | None = None,
+    three_body_hw: float | None = None,
+    write_snt: FileName | None = None,
     reference: str | None = None,
     semicanonical: bool = False,
     scheme: str | None = None,
@@ -81,6 +86,11 @@ def evaluate(
         emax: For a file, as in `Hamiltonian.read`.
         e2max: For a file, as in `Hamiltonian.read`.
         lmax: For a file, as in `Hamiltonian.read`.
+        three_body: For a file, as in `Hamiltonian.read`.
+        e3max: For a file, as in `Hamiltonian.read`.
+        three_body_limits: For a file, as in `Hamiltonian.read`.
+        three_body_hw: For a file, as in `Hamiltonian.read`.
+        write_snt: For a file, as in `Hamiltonian.read`.
         reference: For a file, as in `Hamiltonian.read`.
         semicanonical: For a file or a mean field, as in `Hamiltonian.read`.
         scheme: `"j"` for coupled tensors, or `"m"` for uncoupled ones. By default, whichever is cheaper.

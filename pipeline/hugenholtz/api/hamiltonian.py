@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from hugenholtz.api.arguments import FileName, Orbitals, optional
+from hugenholtz.api.arguments import FileName, Numbers, Orbitals, optional
 from hugenholtz.errors import UsageError
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.settings import values
@@ -70,6 +70,11 @@ class Hamiltonian:
         emax: int | None = None,
         e2max: int | None = None,
         lmax: int | None = None,
+        three_body: FileName | None = None,
+        e3max: int | None = None,
+        three_body_limits: Numbers | None = None,
+        three_body_hw: float | None = None,
+        write_snt: FileName | None = None,
         reference: str | None = None,
         semicanonical: bool = False,
         max_memory: int | str = Settings.max_memory,
@@ -90,6 +95,11 @@ class Hamiltonian:
             emax: Use only a nucleus's orbits with 2n + l up to this.
             e2max: For an me2j file whose name does not give it, the most 2n + l of a pair in the file.
             lmax: Likewise, the highest l in the file.
+            three_body: A three-nucleon force to add, in the me3j or the NO2B layout.
+            e3max: Use only its triples with up to so many quanta.
+            three_body_limits: Its file's emax, e2max and e3max, and any lmax, if its name does not give them.
+            three_body_hw: Its oscillator energy, if its name is wrong.
+            write_snt: An `.snt` file to which to save the Hamiltonian, with that force reduced to two bodies.
             reference: For a nucleus, `"spherical"`, the default; or for an open shell `"bogoliubov"` or `"deformed"`.
                 The pairing model takes the first two.
             semicanonical: For a molecule, make each spin's Fock matrix diagonal among the holes and the particles.

@@ -49,7 +49,7 @@ def scan(
         hw: One or more, for a file that does not state it.
         radii: True to add the root-mean-square radii of the protons, the neutrons and the matter.
         plot: A `.svg`, `.pdf` or `.png` file in which to draw the chain or the curve.
-        options: Any other arguments of `evaluate`, except `density`.
+        options: Any other arguments of `evaluate`, except `density` and `write_snt`.
 
     Returns:
         A dict for each file, hw, emax and nucleus, as `pandas.DataFrame` takes them. If a point has failed, its `error`
@@ -63,8 +63,8 @@ def scan(
     """
     signature(evaluate).bind("", **options)  # so that a misspelt argument is the usual TypeError
     parsed, radii = parse_options(options | {"plot": plot}), parse_named("radii", values.yes_or_no, radii)
-    if parsed.density:
-        raise UsageError("a scan has no place for densities; use `evaluate` for each")
+    if parsed.density or parsed.write_snt:
+        raise UsageError("a scan writes no densities and no Hamiltonians; use `evaluate` for each")
     paths = [str(parse_named("files", values.file_name, each)) for each in values.items(files)]
     if not paths:
         raise UsageError("files: must name at least one")

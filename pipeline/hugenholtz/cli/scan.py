@@ -16,6 +16,7 @@ _CHANGES: dict[str, dict[str, Any]] = {
     "hw": {"metavar": "MEV,...", "help": "Oscillator energies, if the file needs one."},
     "plot": {"help": "Draw the chain or the curve; also .pdf and .png."},
     "density": {"hidden": True},
+    "write_snt": {"hidden": True},
 }
 
 

@@ -38,6 +38,8 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
     }
     if series.part:
         facts["part"] = series.part
+    if series.three_body_energy is not None:
+        facts["three_body_energy"] = series.three_body_energy
     if series.chemical_potentials:
         names = "theory", "pairing_energy", "chemical_potentials", "particle_number_shifts"
         facts |= {name: getattr(series, name) for name in names}
@@ -117,6 +119,8 @@ def _reference_lines(series: Series) -> Iterator[str]:
     if series.origins:
         read = (f"{name} {_setting(series.settings[name])} ({origin})" for name, origin in series.origins.items())
         yield f"Read with {', '.join(read)}"
+    if series.three_body_energy is not None:
+        yield f"Three-body part of the reference energy: {series.three_body_energy:.10f}"
     if shape := series.shape:
         moment, angle = shape["quadrupole_moment"], shape["gamma"]
         yield f"Shape: {shape['kind']}; quadrupole moment {moment:.4f} b^2; gamma {angle:.2f} degrees"

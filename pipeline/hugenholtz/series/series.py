@@ -29,6 +29,7 @@ class Series:
     complete: bool = field(default=True, kw_only=True)
     omissions: tuple[str, ...] = field(default=(), kw_only=True)
     theory: str = field(default="hugenholtz", kw_only=True)
+    three_body_energy: float | None = field(default=None, kw_only=True)
     pairing_energy: float | None = field(default=None, kw_only=True)
     chemical_potentials: dict[str, float | None] | None = field(default=None, kw_only=True)
     particle_number_shifts: dict[str, float] | None = field(default=None, kw_only=True)

@@ -121,6 +121,15 @@ def part(value: object) -> tuple[int, int]:
     raise UsageError(f"must be I/N, with I from 1 to N and N at most {MOST_PARTS:,}, not {value!r}")
 
 
+def limits(value: object) -> tuple[int, ...]:
+    """Those of a three-body file: from `"14,28,16"`, `"14_28_16"` or a collection, with perhaps a fourth."""
+    with suppress(ValueError):
+        words = re.split("[_,]", value) if isinstance(value, str) else items(value)
+        if len(found := tuple(whole_number(word, 0, 99) for word in words)) in (3, 4):
+            return found
+    raise UsageError(f"must be emax, e2max and e3max, and perhaps lmax, such as 14,28,16, not {value!r}")
+
+
 def memory(value: object) -> int:
     """Bytes, from a number or from a size such as `2GB` or `1.5 GiB`."""
     size = 0.0

@@ -32,8 +32,7 @@ _FORMATS = (
         r"[A-Za-z][^\n]*\n[1-4]( \d+)*( [^\n]*)?\n\d+",
     ),
     _Foreign(
-        "a three-body force (me3j), which is not read; have T. Miyagi's HartreeFock write it, with the two-body force,"
-        " as an .snt in normal order",
+        "a three-body force (me3j); name the two-body force first, and this one after --three-body",
         r"me3j(\.bin)?|\.stream\.bin",
     ),
     _Foreign(

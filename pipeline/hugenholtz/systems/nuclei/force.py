@@ -1,6 +1,7 @@
 """A file's Hamiltonian for one nucleus, before a reference is chosen."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import check_fits
 from hugenholtz.systems.nuclei.elements.fingerprint import numbers_of
 from hugenholtz.systems.nuclei.elements.pairs import Coupled, Pairs
+from hugenholtz.systems.nuclei.elements.triples import ThreeBodyForce
+from hugenholtz.systems.nuclei.fields.mean_field import Fields, MeanField, Term, spherical_field, spherical_space
+from hugenholtz.systems.nuclei.fields.three_body_term import ThreeBodyTerm
 from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
 
 
@@ -24,6 +28,14 @@ class InertCore(NamedTuple):
 
     name: str
     energy: float | None
+
+
+class Settled(NamedTuple):
+    """What a force's reference has turned out to be."""
+
+    kind: str
+    energy: float
+    filled: tuple[int, ...] = ()  # the places of its orbits, if it is a spherical determinant
 
 
 class Force(NamedTuple):
@@ -38,6 +50,45 @@ class Force(NamedTuple):
     files_filling: Array | None = None  # of the orbits, if the file was in normal order; that has been undone
     has_own_orbits: bool = False  # another program's Hartree-Fock or natural ones, and not the oscillator's
     signs: tuple[int, ...] = (1, 1)  # for protons and for neutrons, -1 if the orbits hold their holes
+    three_body: ThreeBodyForce | None = None
+    mean_field_terms: Sequence[Term] = ()  # beside those of the `hamiltonian`
+    on_settling: Sequence[Callable[["Force", Settled], None]] = ()  # given what `settled` makes of it
+    written_around: Settled | None = None  # if a three-body force may have been reduced into its file
+
+    def with_three_body(self, three_body: ThreeBodyForce, settings: Provenance) -> "Force":
+        """The same with a force of `three_body`, which was read with these `settings`."""
+        term = ThreeBodyTerm(three_body, self.hamiltonian.orbits, spherical_space(self.hamiltonian.orbits))
+        return self._replace(three_body=three_body, mean_field_terms=[term], settings={**self.settings, **settings})
+
+    def mean_field(self) -> MeanField:
+        """Its whole spherical one."""
+        orbits, space, terms = spherical_field(self.hamiltonian)
+        return MeanField(orbits, space, [*terms, *self.mean_field_terms])
+
+    def three_body_field(self, density: Array, pair_density: Array | None = None) -> Fields:
+        """That force's share of the mean field, if it has one."""
+        orbits = self.hamiltonian.orbits
+        return MeanField(orbits, spherical_space(orbits), self.mean_field_terms)(density, pair_density)
+
+    def reduced(self, density: Array, in_place: bool = False) -> Coupled:
+        """A two-body Hamiltonian that has the same normal order through two bodies, for a spherical `density`."""
+        if self.three_body is None:
+            return self.hamiltonian
+        (constant, one_body, two_body), (energy, field, _) = self.hamiltonian, self.three_body_field(density)
+        two_body = two_body if in_place else replace(two_body, elements=two_body.elements.copy())
+        self.three_body.add_two_body_part(density, two_body)
+        return Coupled(constant + energy, one_body - field, two_body)
+
+    def settled(self, reference: Settled, density: Array) -> tuple["Force", Origin]:
+        """Use itself up, once its `reference` is found, which has a spherical `density`.
+
+        Gives itself with two bodies only, and its origin, which no round-off in the density can change.
+        """
+        origin = self._origin(reference.kind)
+        force = self._replace(hamiltonian=self.reduced(density, in_place=True), three_body=None, mean_field_terms=())
+        for action in self.on_settling:
+            action(force, reference)
+        return force, origin
 
     def basis(self, coefficients: Array) -> Basis:
         """The file's orbits, and new ones that have these `coefficients`."""
@@ -56,13 +107,13 @@ class Force(NamedTuple):
         """What a series says of any core, beside a reference's `own` facts."""
         return own | ({"relative_to_core": self.core.name, "core_energy": self.core.energy} if self.core else {})
 
-    def origin(self, reference: str) -> Origin:
-        """That of a Hamiltonian with this kind of `reference`. Take it before the elements are turned."""
+    def _origin(self, reference: str) -> Origin:
         settings = {"nucleus": Setting(str(self.nuclide)), "reference": Setting(reference), **self.settings}
         derivation = () if reference == "spherical" else (reference, *map(str, self.nucleons))
         others = [f"--reference {other}" for other in ("deformed", "bogoliubov") if other != reference]
         remedy = f"{' or '.join(others)} if a shell is open, or else a softer force"
-        return Origin(numbers_of(self.hamiltonian), derivation, settings, remedy)
+        of_three_bodies = [self.three_body.digest] if self.three_body else []
+        return Origin((*numbers_of(self.hamiltonian), *of_three_bodies), derivation, settings, remedy)
 
     def around(
         self, reference: Reference, energies: Array, elements: Elements, origin: Origin, **own: Any

@@ -8,12 +8,16 @@ from typing import NamedTuple
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.settings.nuclides import Nuclide, parse_nuclide
 from hugenholtz.support.text_files import fortran_number
+from hugenholtz.systems.nuclei.force import Settled
 
 _CONSTANT = re.compile(r"zero[-_ ]?body(?:[-_ ]term)?\s*[:=]\s*([^\s,;]+)", re.IGNORECASE)
 _MASS = re.compile(r"A_for_kinetic_energy\s*[:=]\s*(\d{1,3})\b", re.IGNORECASE)
 _TARGET = re.compile(r"Target nuclide is\s+(\S+)", re.IGNORECASE)
 _HW = re.compile(r"\bhw\s*[:=]\s*(\d+\.?\d*)", re.IGNORECASE)
 _HW_IN_NAME = re.compile(r"(?:hw(?:HO)?|hbarOmega)[-_= ]?(\d+)(?:[.,pd](\d+)|([-_]\d{1,2})(?![a-z\d]))?", re.IGNORECASE)
+_REDUCED = re.compile(
+    r"Reduced around the (\w+) reference of energy (-?\d+\.?\d*(?:e[-+]\d+)?)(?:, which fills)?([ \d]*)"
+)
 _HIGHEST_HW = 100
 _TENSOR = re.compile(r"(rank_J\s*[:=]\s*[1-9])", re.IGNORECASE)
 
@@ -24,6 +28,7 @@ class Remarks(NamedTuple):
     hw: float | None = None
     target: Nuclide | None = None  # HartreeFock names one, whether or not the file is in normal order
     is_tensor: bool = False
+    reduced: Settled | None = None  # if we wrote it
 
 
 def hw_in_name(path: Path) -> float | None:
@@ -52,11 +57,14 @@ def read_remarks(name: str, comments: Iterable[str]) -> Remarks:
         raise HugenholtzError(f"{name}: the zero-body term in its comment is not a finite number") from None
     if len(constants) > 1 or len(targets) > 1:
         raise HugenholtzError(f"{name}: its comments give two different zero-body terms or target nuclides")
-    mass, hw = _MASS.search(text), _HW.search(text)
+    mass, hw, reduced = _MASS.search(text), _HW.search(text), _REDUCED.search(text)
     return Remarks(
         constant=constants.pop() if constants else None,
         mass=int(mass[1]) if mass else None,
         hw=float(hw[1]) if hw else None,
         target=targets.pop() if targets else None,
         is_tensor=bool(_TENSOR.search(text)),
+        reduced=Settled(reduced[1], float(reduced[2]), tuple(int(each) - 1 for each in reduced[3].split()))
+        if reduced
+        else None,
     )

@@ -1,14 +1,16 @@
 """From the lines of an `.snt` file to its operator in one nucleus, on whose mass number the elements depend."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from hugenholtz.errors import UsageError
-from hugenholtz.hamiltonians.provenance import FROM_HEADING, FROM_NUMBERS, GIVEN, Setting
+from hugenholtz.hamiltonians.provenance import FROM_COMMENT, FROM_HEADING, FROM_NUMBERS, GIVEN, Setting
 from hugenholtz.settings.nuclides import Nuclide
 from hugenholtz.settings.options import Options
 from hugenholtz.support.array_type import Array
@@ -18,7 +20,7 @@ from hugenholtz.systems.nuclei.elements.coulomb import warn_of_another_hw
 from hugenholtz.systems.nuclei.elements.pair_kernels import put_lines
 from hugenholtz.systems.nuclei.elements.pairs import Coupled, PairMatrices, Pairs
 from hugenholtz.systems.nuclei.fields.mean_field import out_of_normal_order
-from hugenholtz.systems.nuclei.force import Force, InertCore, kept_pairs, valence_nucleons
+from hugenholtz.systems.nuclei.force import Force, InertCore, Settled, kept_pairs, valence_nucleons
 from hugenholtz.systems.nuclei.formats.snt_file import Block, SntFile
 from hugenholtz.systems.nuclei.formats.snt_kinetic import Kinetic, kinetic_multiple, kinetic_of, with_kinetic
 from hugenholtz.systems.nuclei.formats.snt_normal_order import (
@@ -28,6 +30,8 @@ from hugenholtz.systems.nuclei.formats.snt_normal_order import (
     normal_order_of,
 )
 from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
+
+_SAME_ENERGY = 1e-7
 
 log = logging.getLogger(__name__)
 
@@ -62,14 +66,15 @@ def _force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int
         raise UsageError(f"{file.name} has orbits only up to emax {highest}, and not up to --emax {options.emax}")
     nucleons = valence_nucleons(file.name, list(kept.values()), file.core, nuclide)
     check_target(file, nuclide)
-    kinetic = Kinetic(file.hw) if may_be_in_normal_order(file, options) else kinetic_of(file, options)
+    reduced = file.remarks.reduced
+    kinetic = Kinetic(file.hw) if may_be_in_normal_order(file, options) or reduced else kinetic_of(file, options)
 
     file = file._replace(two_body=file.two_body._replace(tables=_watched(file, options.emax)))
     listed = operator_for(file, kept_pairs(file.name, list(kept.values()), max_memory), nuclide.mass)
-    normal_order = normal_order_of(file, listed, nucleons, options)
+    normal_order = None if reduced else normal_order_of(file, listed, nucleons, options)
     is_normal = normal_order is not None and normal_order.value == "yes"
-    has_own_orbits = is_normal or (file.remarks.target is not None and not kinetic_multiple(file))
-    if kinetic.hw and not (any(file.core) or has_own_orbits):
+    has_own_orbits = is_normal or (file.remarks.target is not None and not (reduced or kinetic_multiple(file)))
+    if kinetic.hw and not (any(file.core) or has_own_orbits or reduced):
         warn_of_another_hw(file.name, listed.two_body, float(kinetic.hw.value))
 
     hamiltonian = with_kinetic(file, listed, kinetic, nuclide.mass)
@@ -83,6 +88,7 @@ def _force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int
         "kinetic_mass": kinetic.mass,
         "normal_ordered": normal_order,
         "core": core and Setting(_core_name(core) or "none", GIVEN if options.core else FROM_NUMBERS),
+        "reduced": reduced and Setting(f"around the {reduced.kind} reference", FROM_COMMENT),
         "holes_of": Setting(holes, FROM_HEADING) if holes else None,
     }
     return Force(
@@ -97,7 +103,18 @@ def _force_of(file: SntFile, nuclide: Nuclide, options: Options, max_memory: int
         files_filling=filling,
         has_own_orbits=has_own_orbits,
         signs=signs,
+        on_settling=[partial(_warn_of_another_reference, reduced)] if reduced else [],
+        written_around=reduced,
     )
+
+
+def _warn_of_another_reference(stated: Settled, force: Force, found: Settled) -> None:
+    if not math.isclose(found.energy, stated.energy, rel_tol=_SAME_ENERGY):
+        log.warning(
+            "%s was written around a %s reference of %.6f MeV, but this one has %.6f. Any three-body force in it holds"
+            " only for the first; give the --reference that it was written with, and no other --emax",
+            force.name, stated.kind, stated.energy, found.energy,
+        )  # fmt: skip
 
 
 def _core_name(core: tuple[int, int]) -> str:

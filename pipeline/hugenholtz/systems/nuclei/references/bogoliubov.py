@@ -16,8 +16,7 @@ from hugenholtz.systems.nuclei.elements.m_scheme import states_of
 from hugenholtz.systems.nuclei.fields.fillings import is_closed
 from hugenholtz.systems.nuclei.fields.hartree_fock import Field, Lowest, is_below
 from hugenholtz.systems.nuclei.fields.hfb import HartreeFockBogoliubov, PairedField
-from hugenholtz.systems.nuclei.fields.mean_field import spherical_field
-from hugenholtz.systems.nuclei.force import Force
+from hugenholtz.systems.nuclei.force import Force, Settled
 from hugenholtz.systems.nuclei.orbits import SPECIES
 from hugenholtz.systems.nuclei.references.quasiparticles import two_body_vertices, vertex_bytes, with_reversed_columns
 from hugenholtz.systems.nuclei.references.spherical import around_lowest_closed, filled_orbits
@@ -37,7 +36,7 @@ def bogoliubov(force: Force, options: Options, max_memory: int) -> NormalOrdered
                 f"{force.nuclide} has an odd number of {species}, and a Bogoliubov vacuum holds only pairs;"
                 " use --reference deformed"
             )
-    solver = HartreeFockBogoliubov(force.name, spherical_field(force.hamiltonian))
+    solver = HartreeFockBogoliubov(force.name, force.mean_field())
     searched = solver.search(force.nucleons)
     if field := _lowest_paired(force, solver, searched):
         return around_vacuum(force, field, max_memory)
@@ -85,7 +84,7 @@ def _starts(force: Force, closed: Field | None, open_shell: Field | None) -> Ite
 
 def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOrdered:
     """A `force` between the quasiparticles of a `field`. Raises HugenholtzError if that is too large."""
-    hamiltonian, orbits, origin = force.hamiltonian, force.hamiltonian.orbits, force.origin("bogoliubov")
+    hamiltonian, orbits, density = force.hamiltonian, force.hamiltonian.orbits, field.v @ field.v.T
     size, states = vertex_bytes(force.name, hamiltonian.two_body.bras, max_memory), states_of(orbits)
     (species, _, parities), is_hole = states.labels, (field.v**2).sum(axis=0) > 0.5
     potentials, paired = dict.fromkeys(SPECIES.values()), {}
@@ -96,9 +95,12 @@ def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOr
     log.info("reference: spherical Hartree-Fock-Bogoliubov with paired %s", " and ".join(paired))
 
     facts = force.facts(occupied=filled, pairing_energy=field.pairing_energy, chemical_potentials=potentials)
+    if force.three_body:
+        facts["three_body_energy"] = force.three_body_field(density, field.v @ field.u.T).energy
+    force, origin = force.settled(Settled("bogoliubov", field.energy), density)
     u, v = states.spread(field.u), with_reversed_columns(field.v, states)
     vacuum = Vacuum(force.energy_of(field.energy), facts, species, np.zeros(0, int), u, v, (field.u, field.v), paired)
-    vertices = two_body_vertices(hamiltonian, vacuum)
+    vertices = two_body_vertices(force.hamiltonian, vacuum)
     charges = np.where(is_hole[states.orbit], -1, 1) * np.array([name in filled for name in potentials])[species]
     labels = Labels(charges, states.m, parities + 2 * species)
     coupling = Coupling(states.orbit, states.j, states.m, charges)

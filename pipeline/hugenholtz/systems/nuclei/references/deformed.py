@@ -4,37 +4,68 @@ import logging
 
 import numpy as np
 
+from hugenholtz.errors import HugenholtzError
 from hugenholtz.hamiltonians.determinant import Determinant
 from hugenholtz.hamiltonians.elements import Elements
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.rotation import Channels, rotated
 from hugenholtz.settings.options import Options
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.fixed_point import fixed_point
 from hugenholtz.support.machine import check_fits
 from hugenholtz.systems.nuclei.elements.m_scheme import Uncoupled, states_of
-from hugenholtz.systems.nuclei.fields.deformed_field import DeformedHartreeFock, deformed_field
+from hugenholtz.systems.nuclei.fields.deformed_field import DeformedField, DeformedHartreeFock, deformed_field
 from hugenholtz.systems.nuclei.fields.hartree_fock import HartreeFock
-from hugenholtz.systems.nuclei.fields.mean_field import spherical_field
+from hugenholtz.systems.nuclei.fields.mean_field import spherical_space
 from hugenholtz.systems.nuclei.fields.shape import shape_of
-from hugenholtz.systems.nuclei.force import Force
+from hugenholtz.systems.nuclei.force import Force, Settled
+
+_CONVERGED, _MOST_ROUNDS = 1e-10, 60
 
 log = logging.getLogger(__name__)
 
 
 def deformed(force: Force, options: Options, max_memory: int) -> NormalOrdered:
     """A `force` in its deformed orbitals. Raises HugenholtzError if it is too large, or they do not converge."""
-    hamiltonian, orbits, origin = force.hamiltonian, force.hamiltonian.orbits, force.origin("deformed")
-    states = states_of(orbits)
+    orbits, states = force.hamiltonian.orbits, states_of(force.hamiltonian.orbits)
     species, most = states.labels.species, 8 * Channels.of(states.labels).elements  # with no axis of symmetry
     check_fits(force.name, "its elements between deformed orbitals", most, max_memory, "a lower --emax")
-    start = HartreeFock(force.name, spherical_field(hamiltonian)).search(force.nucleons).of_all
-    found = DeformedHartreeFock(force.name, deformed_field(hamiltonian), force.nucleons).lowest(start.density)
+    density = HartreeFock(force.name, force.mean_field()).search(force.nucleons).of_all.density
+    found, facts = _solver(force, density).lowest(density), force.facts()
+    if force.three_body:
+        found, density = _with_its_own_density(force, found)
+        facts["three_body_energy"] = found.energy - deformed_field(force.hamiltonian)(found.density).energy
+    force, origin = force.settled(Settled("deformed", found.energy), density)
     of_nucleons = found.density * np.array(force.signs)[species]  # but for a multiple of 1, which has no shape
-    shape = shape_of(orbits, of_nucleons)
+    shape = facts["shape"] = shape_of(orbits, of_nucleons)
     log.info("reference: deformed Hartree-Fock, %s%s", shape["kind"], ", with m as a label" * found.is_axial)
 
     labels = states.labels._replace(projection=states.m * found.is_axial)
-    interaction = rotated(Uncoupled(hamiltonian.two_body, states), found.orbitals, labels)
-    energy, facts, holes = force.energy_of(found.energy), force.facts(shape=shape), np.flatnonzero(found.is_occupied)
+    interaction = rotated(Uncoupled(force.hamiltonian.two_body, states), found.orbitals, labels)
+    energy, holes = force.energy_of(found.energy), np.flatnonzero(found.is_occupied)
     reference = Determinant(energy, facts, species, holes, rotation=(found.orbitals, labels))
     elements = Elements({(2, 2): interaction}, None, interaction.elements.nbytes)
     return force.around(reference, found.levels, elements, origin, labels=labels)
+
+
+def _solver(force: Force, density: Array) -> DeformedHartreeFock:
+    return DeformedHartreeFock(force.name, deformed_field(force.reduced(density)), force.nucleons)
+
+
+def _with_its_own_density(force: Force, found: DeformedField) -> tuple[DeformedField, Array]:
+    """A solution near that `found`, whose density's spherical part is what the three-body force was reduced with."""
+    space, states = spherical_space(force.hamiltonian.orbits), states_of(force.hamiltonian.orbits)
+    members = np.equal.outer(np.arange(len(force.hamiltonian.orbits)), states.orbit)
+
+    def spherical_part() -> Array:
+        return space.packed(members @ (found.density * np.equal.outer(states.m, states.m)) @ members.T) / space.weights
+
+    def improved(density: Array) -> Array:
+        nonlocal found
+        found = _solver(force, space.unpacked(density)).solve(found)
+        return spherical_part()
+
+    density, is_converged = fixed_point(improved, spherical_part(), (1, 0.5), _CONVERGED, _MOST_ROUNDS)
+    if not is_converged:
+        raise HugenholtzError(f"the deformed field of {force.name} does not converge with the three-body force")
+    return found, space.unpacked(density)

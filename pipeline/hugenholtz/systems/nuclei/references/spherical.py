@@ -19,8 +19,7 @@ from hugenholtz.systems.nuclei.elements.m_scheme import States, Uncoupled, state
 from hugenholtz.systems.nuclei.fields.deformed_field import DeformedHartreeFock, deformed_field
 from hugenholtz.systems.nuclei.fields.fillings import check_is_closed, named_filling, open_orbit
 from hugenholtz.systems.nuclei.fields.hartree_fock import Field, HartreeFock, Lowest, is_below
-from hugenholtz.systems.nuclei.fields.mean_field import spherical_field
-from hugenholtz.systems.nuclei.force import Force
+from hugenholtz.systems.nuclei.force import Force, Settled
 from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
 
 _FOR_OPEN_SHELLS = "Use --reference bogoliubov or --reference deformed, or name whole orbits with --occupied"
@@ -35,7 +34,7 @@ def spherical(force: Force, options: Options, max_memory: int) -> NormalOrdered:
 
     Raises HugenholtzError if the nucleus has an open shell, or the field does not converge.
     """
-    solver = HartreeFock(force.name, spherical_field(force.hamiltonian))
+    solver = HartreeFock(force.name, force.mean_field())
     if options.occupied is None:
         return around_lowest_closed(force, solver, None)
     words = parse_orbits(options.occupied)
@@ -48,6 +47,8 @@ def around_lowest_closed(force: Force, solver: HartreeFock, searched: Lowest | N
     if force.files_filling is not None:
         return _around(force, solver.solve(force.files_filling))
     name, orbits = force.name, force.hamiltonian.orbits
+    if force.written_around and force.written_around.filled and force.emax is None:
+        return _around(force, solver.solve(np.isin(np.arange(len(orbits)), force.written_around.filled).astype(float)))
     closed, open_shell, is_closed_by_levels = searched = searched or solver.search(force.nucleons)
     if open_shell and (closed is None or is_below(open_shell, closed)):
         if not is_closed_by_levels:
@@ -56,7 +57,7 @@ def around_lowest_closed(force: Force, solver: HartreeFock, searched: Lowest | N
     assert closed is not None
     if not is_closed_by_levels and sum(orbit.j + 1 for orbit in orbits) <= _MOST_STATES_TO_DEFORM:
         with suppress(HugenholtzError):
-            deformed = DeformedHartreeFock(name, deformed_field(force.hamiltonian), force.nucleons)
+            deformed = DeformedHartreeFock(name, deformed_field(force.reduced(closed.density)), force.nucleons)
             if (gain := closed.energy - deformed.lowest(searched.of_all.density).energy) > 1e-4 * abs(closed.energy):
                 log.warning("%s may have an open shell: --reference deformed is %.3g MeV lower", name, gain)
     return _around(force, solver.solve(closed.filling, closed.density))
@@ -71,19 +72,24 @@ def filled_orbits(orbits: Sequence[Orbit], filling: Array) -> dict[str, list[str
 def _around(force: Force, field: Field) -> NormalOrdered:
     orbits, interaction = force.hamiltonian.orbits, force.hamiltonian.two_body
     if force.files_filling is not None:
-        stated = spherical_field(force.hamiltonian)(np.diag(force.files_filling)).energy
+        stated = force.mean_field()(np.diag(force.files_filling)).energy
         if abs(field.energy - stated) > _SAME_ENERGY * max(1, abs(stated)):
             log.warning(
                 "%s: the file's reference is not a Hartree-Fock state. The field is solved again, which moves the"
                 " reference by %.3g MeV", force.name, field.energy - stated,
             )  # fmt: skip
-    filled, origin, states = filled_orbits(orbits, field.filling), force.origin("spherical"), states_of(orbits)
+    filled, states = filled_orbits(orbits, field.filling), states_of(orbits)
     listed = "; ".join(f"{species} in {' '.join(names) or 'none'}" for species, names in filled.items())
     log.info("reference: spherical Hartree-Fock with %s", listed)
 
+    facts = force.facts(occupied=filled)
+    if force.three_body:
+        facts["three_body_energy"] = force.three_body_field(field.density).energy
+    force, origin = force.settled(
+        Settled("spherical", field.energy, tuple(np.flatnonzero(field.filling).tolist())), field.density
+    )
     interaction.turn(field.coefficients)
     holes, species = np.flatnonzero(field.filling[states.orbit]), states.labels.species
-    facts = force.facts(occupied=filled)
     return force.around(
         Determinant(force.energy_of(field.energy), facts, species, holes, _freezable(orbits, field, states)),
         field.levels[states.orbit],
