@@ -29,6 +29,7 @@ GROUPS = {
     "nuclei": energies.nuclei,
     "open-shells": energies.open_shells,
     "chains": energies.chains,
+    "three-body": energies.three_body,
     "schemes": energies.schemes,
     "convergence": convergence.convergence,
     "density": energies.density,

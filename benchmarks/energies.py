@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from cluster import on_dask
-from forces import write_me2j, write_snt
+from forces import write_me2j, write_snt, write_three_body
 from measure import ROOT, Bench, compare, report
 
 DATA = ROOT / "tests" / "data"
@@ -57,6 +57,27 @@ def open_shells(bench: Bench) -> None:
         deformed = f"{bench.baselines['usdb']} --nucleus 24Mg --reference deformed --orders 2-5"
         cases["24Mg in USDB, deformed, `--orders 2-5`"] = deformed
     _in_yardsticks(bench, cases)
+
+
+def three_body(bench: Bench) -> None:
+    def arguments(emax: int, e3max: int, kind: str, used: int = 0) -> str:
+        path = bench.folder / kind.format(f"ms{emax}_{2 * emax}_{e3max}")
+        if not path.exists():
+            write_three_body(path, emax, e3max)
+        return f"{_force(bench, used or emax, 'me2j.gz')} --hw 16 --nucleus 16O --orders 2-3 --three-body {path.name}"
+
+    stream = "NO2B_{}.stream.bin"
+    cases = {
+        "NO2B stream, emax 8, E3max 12": arguments(8, 12, stream),
+        "NO2B stream, emax 10, E3max 14": arguments(10, 14, stream),
+        "NO2B stream, emax 12, E3max 16, within 4 GB": f"{arguments(12, 16, stream)} --max-memory 4GB",
+        "me3j binary, emax 6, E3max 12": arguments(6, 12, "{}.me3j.bin"),
+        "me3j gzipped text, emax 4, E3max 8": arguments(4, 8, "{}.me3j.gz"),
+    }
+    _in_yardsticks(bench, cases)
+    commands = [f"evaluate {arguments(emax, 12, stream, used=4)}" for emax in (8, 4)]
+    cut, own = bench.medians(*(partial(bench.hugenholtz, each) for each in commands))
+    compare("emax 4 cut from the first file, against a file of that size", cut, own)
 
 
 def chains(bench: Bench) -> None:

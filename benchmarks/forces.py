@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from hugenholtz.systems.nuclei.formats.me3j_layouts import Limits, Me3j, No2b
+
 
 def shells_up_to(emax: int) -> np.ndarray:
     """A row of n, l and 2j for each, in the sequence of an me2j file."""
@@ -37,6 +39,20 @@ def write_me2j(path: Path, emax: int) -> None:
         for _, singlet, triplet in elements(emax):
             numbers = np.column_stack((singlet, triplet, triplet, triplet)).ravel().tolist()
             out.write((" %12.8f" * 4 + "\n") * len(singlet) % tuple(numbers))
+
+
+def write_three_body(path: Path, emax: int, e3max: int) -> None:
+    """Small numbers in the right places: a file takes as long to use whatever they are."""
+    layout = (No2b if "NO2B" in path.name else Me3j)(Limits(emax, e3max, emax))
+    left, generator = int(layout.counts.sum()), np.random.default_rng(0)
+    numbers = generator.uniform(-1e-5, 1e-5, 10**6).astype("<f4")  # below the noise that the Pauli principle allows
+    numbers[:10] = np.multiply(layout.first_numbers, 1e-5)
+    with gzip.open(path, "wb", compresslevel=1) if path.suffix == ".gz" else path.open("wb") as out:
+        out.write({".gz": b"made up\n", ".bin": b"me3j-f2-bin".ljust(255) * (layout.name == "me3j")}[path.suffix])
+        while left:
+            own, left = numbers[:left], max(0, left - len(numbers))
+            text = ("%16.8f" * 5 + "\n") * (len(own) // 5)
+            out.write((text % tuple(own.tolist())).encode() if path.suffix == ".gz" else own.tobytes())
 
 
 def write_snt(path: Path, emax: int) -> None:

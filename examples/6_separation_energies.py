@@ -25,6 +25,8 @@ def write_toy(path: Path) -> Path:
 
 
 file = sys.argv[1] if len(sys.argv) > 1 else write_toy(Path("toy.snt"))
-rows = hugenholtz.scan(file, nucleus="16O-26O", reference="bogoliubov", fix_numbers=True, plot="separation-energies.png")
+rows = hugenholtz.scan(
+    file, nucleus="16O-26O", reference="bogoliubov", fix_numbers=True, plot="separation-energies.png"
+)
 for row in rows[1:]:
     print(f"{row['nucleus']}: S2n {row['s2n']:7.3f} MeV ({row['verdict']})")
