@@ -102,8 +102,8 @@ def test_the_table_and_an_npz_file():
     np.savez("system.npz", **system, reference=-3)
     lines = succeed("evaluate system.npz --orders 2-3 --diagrams").stdout.splitlines()
     expected = rayleigh.corrections(system, 3)
-    assert lines[-5].split() == ["order", "correction", "total", "singles", "doubles"]
-    assert list(map(float, lines[-1].split()[:3])) == pytest.approx([3, expected[3], sum(expected.values()) - 3])
+    assert lines[-6].split() == ["order", "correction", "total", "singles", "doubles"]
+    assert list(map(float, lines[-2].split()[:3])) == pytest.approx([3, expected[3], sum(expected.values()) - 3])
     assert len([line for line in lines if line[1:2] == ":"]) == 2 + 14
 
 

@@ -100,7 +100,7 @@ def test_a_file_in_normal_order_gives_the_series_of_the_plain_one(caplog):
         ("usd.int", (NUCLEI / "tiny.int").read_bytes(), "NuShellX.*nushell2snt"),
         ("renamed.snt", (NUCLEI / "tiny.int").read_bytes(), "NuShellX"),
         ("usdb.sho", b"USDB\n1\n3 205 1001 203\n", "TAURUS"),
-        ("v3.me3j.gz", gzip.compress(b"a title\n0.1 0.2 0.3\n"), "three-body.*normal order"),
+        ("v3.me3j.gz", gzip.compress(b"a title\n0.1 0.2 0.3\n"), "three-body.*after three_body"),
         ("dipole.snt", (NUCLEI / "dipole.snt").read_bytes(), "tensor operator"),
         ("m1.snt", b"! Rank_J : 1\n0 1 8 8\n1 0 2 5 1\n1 0\n1 1 0.7\n0 0\n", "tensor operator"),
         ("e2.snt", b"0 1 8 8\n1 0 2 5 1\n0 0\n1 0\n1 1 1 1 0 2 0.5\n", "tensor operator"),

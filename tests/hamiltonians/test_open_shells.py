@@ -9,6 +9,10 @@ import pytest
 
 from helpers import DATA, DEFAULT_DB, fail, sql, succeed
 from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, Operator, evaluate, merge
+from hugenholtz.diagrams.bogoliubov.graph import time_ordered_term
+from hugenholtz.evaluation.budget import Budget
+from hugenholtz.evaluation.evaluator import Evaluator
+from hugenholtz.evaluation.problem import Problem
 from hugenholtz.systems.nuclei.fields.shape import quadrupole, shape_of
 from hugenholtz.systems.nuclei.orbits import Orbit
 from oracles import fock, rayleigh
@@ -248,3 +252,19 @@ def test_an_operator_that_does_not_fit_beside_the_hamiltonian_is_refused(referen
     hamiltonian = Hamiltonian.read("x.snt", nucleus="6He", reference=reference)
     with pytest.raises(HugenholtzError, match=r"the operator would take .* beside the"):
         evaluate(hamiltonian, 1, operator=Operator(v2=np.zeros((28,) * 4)), max_memory="8MB")
+
+
+@pytest.mark.parametrize(("scheme", "most_elements"), [("j", 30), ("m", 100)])
+@pytest.mark.parametrize(("order", "rank"), [(2, None), (3, None), (4, None), (2, 1)])
+def test_slices_that_stand_for_others_add_up_to_the_whole(scheme, most_elements, order, rank):
+    _, name = force("radial states mix")
+    hamiltonian = Hamiltonian.read("H.snt", nucleus=name, reference="bogoliubov")._normal_ordered
+    problem = Problem(hamiltonian, has_open_legs=bool(rank))
+    whole, sliced = (Evaluator(problem, scheme, Budget(10**8, each), 0) for each in (10**8, most_elements))
+    chosen, cut = Catalogue.in_memory().select(order, theory="bogoliubov", operator_rank=rank), 0
+    terms = [time_ordered_term(each.lines, each.operator) for each in chosen]
+    for term in (each for each in terms if max(len(up) for _, up in each.denominators) <= 4):
+        pieces = [sliced.value(term, piece, 3)[0] for piece in range(3)]
+        assert sum(pieces) == pytest.approx(whole.value(term)[0], abs=1e-12)
+        cut += sum(piece.any() for piece in pieces) > 1
+    assert cut

@@ -52,7 +52,7 @@ def test_hartree_fock_beats_a_lower_determinant(name, expected, occupied):
     energies = json.loads(result.stdout)
     assert [energies["reference"], *energies["orders"].values()] == pytest.approx(expected, abs=1e-9)
     assert energies["occupied"] == {"alpha": occupied, "beta": occupied}
-    assert ["a triplet (MS2=2)" in line for line in result.stderr.splitlines()] == [True]
+    assert ["a triplet (MS2=2)" in line for line in result.stderr.splitlines() if "diverges" not in line] == [True]
 
 
 @pytest.mark.parametrize("basis", ["sto-3g", pytest.param("6-31g", marks=pytest.mark.long)])

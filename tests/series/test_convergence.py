@@ -107,4 +107,4 @@ def test_the_plot_shows_the_verdict_and_the_estimate():
     need("matplotlib")
     found = evaluate("pairing:g=0.6", plot="series.svg")
     picture = Path("series.svg").read_text()
-    assert "verdict: converging" in picture and f"whole series: {found.convergence.estimate:.4f}" in picture
+    assert "verdict: converging" in picture and f"{found.convergence.estimate:.4f} +/- " in picture

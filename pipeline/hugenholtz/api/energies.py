@@ -28,7 +28,6 @@ class Energies(Series):
         vertices: The ranks of the family in which those names count.
         occupied: The reference's orbitals, as `Hamiltonian.occupied` gives them.
         unit: It is empty for arrays, and for an operator other than a radius.
-        root: For a squared radius, the root of `total`, in fm. Otherwise None.
         operator: The operator's name, or None for the energy.
         density: The `Density`, if it was asked for.
         relative_to_core: For an energy in a valence space, the core that it is measured from, such as `"16O"`.
@@ -37,7 +36,6 @@ class Energies(Series):
         part: (I, N) if each order holds only part I of N of its diagrams, so that no total means anything; or None.
         complete: False if a cap, a condition, a sample, a part or a missing order leaves diagrams out of `total`.
         omissions: What it then lacks, in words, apart from the other parts.
-        convergence: A `Convergence`: the verdict on the series, and an estimate of its whole sum.
         theory: `"hugenholtz"` or `"bogoliubov"`: whose diagrams the names are.
         three_body_energy: With a three-body force, its part of the reference's energy. Otherwise None.
         pairing_energy: For a Bogoliubov reference, the part of its energy that comes from pairs. Otherwise None.

@@ -26,12 +26,12 @@ def _plot_totals(axes: Axes, series: Series) -> None:
     axes.set_xticks(orders, ["reference", *map(str, series.orders)])
     found = series.convergence
     if found.estimate is not None and found.uncertainty is not None:
-        label = f"whole series: {with_uncertainty(found.estimate, found.uncertainty)}"
+        label = f"whole series:\n{with_uncertainty(found.estimate, found.uncertainty)}"
         axes.axhline(found.estimate, color=COLOURS[0], lw=1, label=label)
         axes.axhspan(
             found.estimate - found.uncertainty, found.estimate + found.uncertainty, color=COLOURS[0], alpha=0.2, lw=0
         )
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, fontsize="small")
     title = f"Running total (verdict: {found.verdict})" if series.complete else "Running partial total"
     axes.set(title=title, xlabel="Order", ylabel=quantity(series))
 

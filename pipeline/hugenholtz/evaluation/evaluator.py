@@ -69,7 +69,7 @@ class Evaluator:
             if self._has_open_legs:
                 self._add_to_matrix(total, network, tree, tensor)
             else:
-                total += tree.sign * tensor.data[0]
+                total += tree.factor * tensor.data[0]
         return total * network.factor, self.tolerance if plan.split else 0
 
     def _vanishes(self, network: Network) -> bool:
@@ -87,4 +87,4 @@ class Evaluator:
         rows, columns = (self._levels.states_of(tensor.axes[axis]) for axis in order)
         # Only a Bogoliubov vertex can lack a line out or in. Such a line is crossed, and comes after the others.
         rows, columns = rows + (not outs) * len(matrix) // 2, columns + (not ins) * len(matrix) // 2
-        matrix[np.ix_(rows, columns)] += tree.sign * self._algebra.dense(tensor).transpose(order)
+        matrix[np.ix_(rows, columns)] += tree.factor * self._algebra.dense(tensor).transpose(order)

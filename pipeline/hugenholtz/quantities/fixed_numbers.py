@@ -84,9 +84,8 @@ class FixedNumbers(Quantity):
 
     @property
     def kind(self) -> str:  # type: ignore[override]
-        return (
-            f"{self.base.kind} with shifts {','.join(map(str, self.mixture))}" if any(self.mixture) else self.base.kind
-        )
+        weights = ",".join(map(str, self.mixture))
+        return f"{self.base.kind} with shifts {weights}" if any(self.mixture) else self.base.kind
 
     @property
     def has_open_legs(self) -> bool:  # type: ignore[override]
@@ -94,12 +93,8 @@ class FixedNumbers(Quantity):
 
     def summands(self, source: Source, options: Options, sampling: Sampling | None) -> list[Summands]:
         """Raises UsageError if only some diagrams are chosen, for which no number can be kept."""
-        if (
-            options.where
-            or sampling
-            or source.contents.family.max_excitation
-            or 2 not in source.contents.family.vertices
-        ):
+        family = source.contents.family
+        if options.where or sampling or family.max_excitation or 2 not in family.vertices:
             raise UsageError(
                 "--fix-numbers needs whole orders, so it does not go with --where, --sample, --max-excitation"
                 " or --vertices without 2"

@@ -31,10 +31,8 @@ class ParticleNumber(Quantity):
     def finish(cls, hamiltonian: NormalOrdered, sums: AllSums, options: Options, fields: Fields) -> None:
         if "chemical_potentials" in fields and not options.part:
             shifts = fields["particle_number_shifts"] = dict.fromkeys(fields["chemical_potentials"], 0.0)
-            vacuum = hamiltonian.reference
-            for number, (name, (_, sign)) in zip(
-                cls.among(sums), vacuum.paired.items() if isinstance(vacuum, Vacuum) else ()
-            ):
+            paired = hamiltonian.reference.paired if isinstance(hamiltonian.reference, Vacuum) else {}
+            for number, (name, (_, sign)) in zip(cls.among(sums), paired.items()):
                 shifts[name] = sign * sums[number].orders[2].real
 
     def summands(self, source: Source, options: Options, sampling: Sampling | None) -> list[Summands]:

@@ -56,7 +56,7 @@ class Series:
 
     @property
     def convergence(self) -> Convergence:
-        """The verdict on the series, and an estimate of its whole sum."""
+        """A `Convergence`: the verdict on the series, and an estimate of its whole sum."""
         if not self.complete or any(value.imag for value in self.orders.values()):
             return Convergence()
         return judge({n: value.real for n, value in self.orders.items()}, self.reference, self.operator is None)

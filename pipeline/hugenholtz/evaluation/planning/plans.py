@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cache, cached_property
-from itertools import combinations_with_replacement, islice, pairwise, product
-from math import prod
+from itertools import combinations, combinations_with_replacement, islice, pairwise, permutations, product
+from math import ceil, prod
 from typing import NamedTuple
 
 from hugenholtz.evaluation.planning.cost import TreeCosts
 from hugenholtz.evaluation.planning.exponentials import Exponentials, fit_exponentials
-from hugenholtz.evaluation.planning.network import Network
+from hugenholtz.evaluation.planning.network import Names, Network
 from hugenholtz.evaluation.planning.sweeps import Tree, Wired, build_tree
 from hugenholtz.evaluation.tensors.interface import Costs
 from hugenholtz.hamiltonians.reference import PairEnergies
@@ -85,11 +85,29 @@ class Planner:
 
     def slices(self, plan: Plan, share: int = 0, shares: int = 1) -> Iterator[Tree]:
         """The trees whose sum is a `plan`'s, or one of some `shares` of them."""
-        own = _pieces(range(prod(plan.cuts.values())), shares)[-1 - share]  # the largest, of high j, first
-        every = product(*(_pieces(plan.network.ranges[name], count) for name, count in plan.cuts.items()))
-        for pieces in islice(every, own.start, own.stop):
-            ranges = dict(zip(plan.cuts, pieces))
-            yield build_tree(plan.network, ranges, plan.split, self._omits_operator) if ranges else plan.tree
+        network, cuts = plan.network, dict(plan.cuts)
+        # Equivalent legs are cut alike, and then one slice stands for all that differ only by exchanging them.
+        # That is worth it even for a tensor that fits, unless other diagrams could share the whole one.
+        fewest, choices = 2 if len(network.vertices) <= 3 and not self._is_small(plan.tree) else 1, []
+        for names in self._bundles(network) if cuts or fewest > 1 else ():
+            count = ceil(prod(cuts.pop(name, 1) for name in names) ** (1 / len(names)) - 1e-9)
+            choices.append(_choices(names, network.ranges[names[0]], max(count, fewest)))
+        choices += [_choices((name,), network.ranges[name], count) for name, count in cuts.items()]
+        own = _pieces(range(prod(map(len, choices))), shares)[-1 - share]  # the largest, of high j, first
+        for chosen in islice(product(*choices), own.start, own.stop):
+            ranges = {name: piece for pieces, _ in chosen for name, piece in pieces.items()}
+            tree = build_tree(network, ranges, plan.split, self._omits_operator) if ranges else plan.tree
+            yield tree._replace(factor=tree.factor * prod(ways for _, ways in chosen))
+
+    def _bundles(self, network: Network) -> list[Names]:
+        """The quasiparticles' legs that join the same two vertices, of which neither is left out."""
+        kept = [
+            each
+            for place, each in enumerate(network.vertices)
+            if not (self._omits_operator and place == network.operator)
+        ]
+        joining = (tuple(name for name in outs if name in ins) for (outs, _), (_, ins) in combinations(kept, 2))
+        return [names for names in joining if len(names) > 1 and network.is_between_quasiparticles]
 
     def _is_small(self, tree: Tree) -> bool:
         return all(self._room(node.axes, node.rows) < _SMALL_TENSOR for node, _ in tree.tensors)
@@ -120,3 +138,11 @@ class Planner:
 
 def _pieces(whole: range, count: int) -> list[range]:
     return [whole[start:stop] for start, stop in pairwise(len(whole) * piece // count for piece in range(count + 1))]
+
+
+def _choices(names: Names, whole: range, count: int) -> list[tuple[dict[str, range], int]]:
+    """Each way to give some equivalent legs a piece of a `whole` in so many, and how many others it stands for."""
+    return [
+        (dict(zip(names, pieces)), len(set(permutations(pieces))))
+        for pieces in combinations_with_replacement(_pieces(whole, min(count, len(whole))), len(names))
+    ]

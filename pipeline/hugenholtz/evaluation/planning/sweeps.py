@@ -29,7 +29,7 @@ class Wired(NamedTuple):
 
 class Tree(NamedTuple):
     root: Wired
-    sign: int  # from putting the elements' lines in the tree's sequence
+    factor: int  # the sign from putting the elements' lines in its sequence, times how many slices it stands for
     tensors: list[Wired]  # all that it makes
 
 
@@ -100,7 +100,7 @@ class _Builder:
         bra, ket = sides
         axes = [Axis(self._ranges[name].start, self._ranges[name].stop, 1 if name in bra else -1) for name in bra + ket]
         leaning = bra + ket if self._has_lone_middle and place == 1 else open_names
-        ends = [self._ends[name] if name in leaning else name for name in bra + ket]
+        ends = [(self._ends[name], self._ranges[name]) if name in leaning else name for name in bra + ket]
         bundles = tuple(map(ends.index, ends)) if self._network.is_between_quasiparticles else ()
         self.tensors.append(Wired(trees.elements(tuple(axes), place == self._network.operator, bundles), bra + ket))
         return self.tensors[-1]

@@ -32,8 +32,9 @@ def warn_if_diverging(hamiltonian: NormalOrdered, series: Series) -> None:
     """Say what to try if the `series` of a `hamiltonian` diverges, or if it is too short to tell and looks wrong."""
     verdict, is_inverted = series.convergence.verdict, hamiltonian.has_inverted_levels
     if verdict == "diverging":
+        subject = f"the series of {series.operator}" if series.operator else "the series"
         cause = " A hole lies above a particle." * is_inverted
-        log.warning("the series diverges, so do not trust its total.%s Try %s", cause, hamiltonian.origin.remedy)
+        log.warning("%s diverges, so do not trust its total.%s Try %s", subject, cause, hamiltonian.origin.remedy)
     elif verdict == "unknown" and is_inverted and not series.operator and series.orders.get(2, 0).real > 0:
         log.warning("second order raises the energy, since a hole lies above a particle; check the reference")
 

@@ -19,6 +19,8 @@ from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels, opposite
 from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction
 from hugenholtz.support.array_type import Array
 
+_PERMUTATIONS = Cache(2**25)  # they depend only on angular momenta, so they serve the next evaluation too
+
 
 class _Index(NamedTuple):
     arrays: kernels.Index
@@ -93,7 +95,7 @@ class CoupledAlgebra(BlockAlgebra):
     def _recouple(self, source: Tensor, order: Order, target: Tensor, sign: int, is_overlap: bool) -> complex:
         momenta = tuple(map(self._momenta_of, source.axes))
         key = (momenta, source.rows, order, target.rows)
-        sectors, recoupling = self._cache.get(key, self._new_permutation, *key)
+        sectors, recoupling = self._cache.get(key, _PERMUTATIONS.get, key, self._new_permutation, *key)
         (index, steps), sign = source.layout.index, sign * _sign_of_columns(source.axes, source.rows)
         own_steps = np.array([steps[axis] for axis in order], np.uint64)
         return kernels.permute(

@@ -105,19 +105,21 @@ class HartreeFockBogoliubov(HartreeFock):
     ) -> float:
         """The chemical potential that puts a `count` in the `chosen` orbits. U, V and the energies go `out`."""
         waves = [each[chosen[each[:, 0]]] for each in self._waves]
+        blocks = [(own[:, :, None], own[:, None, :]) for own in waves]
+        matrices = [np.block([[fock[each], -gap[each]], [-gap[each], -fock[each]]]) for each in blocks]
+        signs = [np.diag(np.repeat([1, -1], own.shape[1])) for own in waves]
         u, v, energies = out
 
         def surplus(chemical_potential: float) -> tuple[float, float]:
             number = slope = 0.0
-            for own in waves:
-                blocks, size = (own[:, :, None], own[:, None, :]), own.shape[1]
-                shifted = fock[blocks] - chemical_potential * np.eye(size)
-                values, vectors = np.linalg.eigh(np.block([[shifted, -gap[blocks]], [-gap[blocks], -shifted]]))
-                energies[own], (u[blocks], v[blocks]) = values[:, size:], np.split(vectors[:, :, size:], 2, axis=1)
-                number += self._states[own[:, 0]] @ (v[blocks] ** 2).sum(axis=(1, 2))
-                overlaps = u[blocks].mT @ v[blocks] + v[blocks].mT @ u[blocks]
-                gaps = np.maximum(energies[own][:, :, None] + energies[own][:, None, :], _NO_ENERGY)
-                slope += self._states[own[:, 0]] @ (overlaps**2 / gaps).sum(axis=(1, 2))
+            for own, block, matrix, sign in zip(waves, blocks, matrices, signs):
+                (values, vectors), size = np.linalg.eigh(matrix - chemical_potential * sign), own.shape[1]
+                found = values[:, size:], vectors[:, :size, size:], vectors[:, size:, size:]
+                own_energies, own_u, own_v = energies[own], u[block], v[block] = found
+                states, overlaps = self._states[own[:, 0]], own_u.mT @ own_v
+                gaps = np.maximum(own_energies[:, :, None] + own_energies[:, None, :], _NO_ENERGY)
+                number += states @ (own_v**2).sum(axis=(1, 2))
+                slope += states @ ((overlaps + overlaps.mT) ** 2 / gaps).sum(axis=(1, 2))
             return number - count, slope
 
         margin = 1 + 10 * abs(gap).sum(axis=1).max() * np.sqrt(self._states.sum())
