@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from urllib.parse import quote
 
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.deadline import check_deadline, is_past_deadline
 
 APPLICATION_ID = int.from_bytes(b"HUGZ")
 FORMAT_VERSION = 4
@@ -76,6 +77,7 @@ def explained(path: Path | str) -> Iterator[None]:
         if code == sqlite3.SQLITE_NOMEM:
             raise MemoryError from None
         if code == sqlite3.SQLITE_INTERRUPT:
+            check_deadline()
             raise KeyboardInterrupt from None
         if code == sqlite3.SQLITE_ERROR and "no such " in str(error):  # somebody has dropped a table or a column
             code = sqlite3.SQLITE_CORRUPT
@@ -86,5 +88,5 @@ def explained(path: Path | str) -> Iterator[None]:
 
 def interruptible(connection: sqlite3.Connection) -> sqlite3.Connection:
     """Python handles Ctrl-C only while it runs Python. Calling into it now and then lets that abort a long query."""
-    connection.set_progress_handler(lambda: None, 1_000_000)
+    connection.set_progress_handler(is_past_deadline, 1_000_000)
     return connection
