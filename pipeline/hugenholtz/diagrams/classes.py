@@ -10,9 +10,10 @@ from typing import NamedTuple
 import igraph
 import numpy as np
 
-from hugenholtz.diagrams.arrays import as_text
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.family import MOST_LINES
+from hugenholtz.diagrams.forms import as_matrices, rough_forms
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.support.array_type import Array
 
 
@@ -35,7 +36,7 @@ class Classifier:
         self._class_of: dict[bytes, int] = {}
         self._class_by_key: dict[int, int] = {}
         pairs = np.arange(len(self._lower))[None]
-        self._pair_of = self._matrices(pairs, pairs)[0]
+        self._pair_of = as_matrices(pairs, pairs, n)[0]
 
     def classify(self, batch: Batch) -> tuple[Array, Array]:
         """The class of each topology, and of each diagram."""
@@ -49,7 +50,7 @@ class Classifier:
         is_new = np.array([key not in self._class_by_key for key in distinct.tolist()])
         rows = np.sort(first_rows[is_new])  # in sequence, so that a class's first member is met first
         owners = np.searchsorted(counts.cumsum(), rows, side="right")
-        matrices = self._matrices(ups[rows], lines[owners] - ups[rows])
+        matrices = as_matrices(ups[rows], lines[owners] - ups[rows], self._n)
         for row, owner, matrix in zip(rows, owners, matrices):
             number, topology_class = int(batch.number[row]), int(topology_classes[owner])
             self._class_by_key[int(keys[row])] = self._class(matrix, number, topology_class)
@@ -58,9 +59,9 @@ class Classifier:
 
     def _classify_topologies(self, lines: Array, numbers: Array) -> tuple[Array, Array]:
         """Each topology's class, and its vertices in the sequence that gives the class's canonical form."""
-        matrices, each = self._matrices(lines, lines), np.arange(len(lines))[:, None]
-        rough_orders = _breadth_first_order(matrices)
-        forms = as_text(matrices[each, rough_orders[:, self._lower], rough_orders[:, self._upper]]).tolist()
+        matrices = as_matrices(lines, lines, self._n)
+        texts, rough_orders = rough_forms(matrices)
+        forms = texts.tolist()
         for row, form in enumerate(forms):
             if form not in self._by_rough_form:
                 rough = matrices[row][np.ix_(rough_orders[row], rough_orders[row])]
@@ -97,21 +98,10 @@ class Classifier:
             self._class_of[canonical] = len(self.classes)
         return self._class_of[canonical]
 
-    def _matrices(self, upward: Array, downward: Array) -> Array:
-        matrices = np.zeros((len(upward), self._n, self._n), np.uint8)
-        matrices[:, self._lower, self._upper], matrices[:, self._upper, self._lower] = upward, downward
-        return matrices
 
-
-def _breadth_first_order(matrices: Array) -> Array:
-    """From vertex 0, always on to the vertex with the most lines to the earliest ones taken."""
-    count, n, _ = matrices.shape
-    each, order, score = np.arange(count), np.zeros((count, n), np.int64), np.zeros((count, n), np.int64)
-    for place in range(1, n):
-        score[each, order[:, place - 1]] = -1  # and negative it stays, as no pair has 8 lines
-        score = 8 * score + matrices[each, order[:, place - 1]]
-        order[:, place] = score.argmax(axis=1)
-    return order
+def automorphisms(diagram: Graph) -> int:
+    """How many permutations of its vertices leave a `diagram` as it is."""
+    return _canonical_form(np.array(diagram.adjacency, np.uint8))[2]
 
 
 def _canonical_form(matrix: Array) -> tuple[bytes, Array, int]:

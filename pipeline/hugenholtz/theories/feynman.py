@@ -31,6 +31,7 @@ class Feynman(TimeOrdered):
     own_columns = (
         *("n", "number", "topology", "lines", "line_count", "category", "max_rank", "automorphisms", "time_orderings"),
     )
+    structure_columns = ("skeleton", "scaling")
 
     def check_order(self, family: Family, n: int) -> None:
         if family.max_excitation is not None:
@@ -51,6 +52,9 @@ class Feynman(TimeOrdered):
 
     def store(self, family: Family) -> Store[Table]:
         return _FeynmanStore(family)
+
+    def topologies(self, batch: Table) -> Array:
+        return np.sort([topology for number in batch.number.tolist() for topology in batch.members[number - 1]])
 
     def _names(self, family: Family, topologies: list[tuple[int, int]]) -> list[tuple[int, int]]:
         """A diagram comes again only with the topology that first named it, and not with its other time orderings."""

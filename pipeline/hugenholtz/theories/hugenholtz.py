@@ -1,6 +1,6 @@
 """Hugenholtz diagrams: the labellings of the topologies, around a determinant."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hugenholtz.diagrams import arrays, notation, paper
 from hugenholtz.diagrams.batch import COLUMNS, Batch
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.graph import Graph, named_lines, properties
+from hugenholtz.diagrams.structure import STRUCTURE, diagram_structure
 from hugenholtz.diagrams.term import Line, Term
 from hugenholtz.support.array_type import Array
 from hugenholtz.theories.theory import Theory
@@ -18,7 +19,8 @@ from hugenholtz.theories.theory import Theory
 
 class Hugenholtz(Theory[Graph, Batch]):
     name, table, stored_in, has_holes, most_to_sift = Graph.theory, "diagrams", "labellings", True, 100_000_000
-    own_columns, legends = COLUMNS, (notation.LEGEND, notation.OPERATOR_LEGEND)
+    own_columns, structure_columns = COLUMNS, STRUCTURE
+    legends = (notation.LEGEND, notation.OPERATOR_LEGEND)
 
     def total(self, family: Family, n: int) -> int:
         return totals(family, n).labellings
@@ -30,6 +32,12 @@ class Hugenholtz(Theory[Graph, Batch]):
         self, text: Iterable[str], name: str, family: Family, stores: Callable[[int], LabellingStore]
     ) -> list[Batch]:
         return [_numbered(batch, stores(batch.order)) for batch in paper.parse(text, family, name)]
+
+    def topologies(self, batch: Batch) -> Array:
+        return batch.topology
+
+    def structure(self, batch: Batch, names: Collection[str]) -> dict[str, Array]:
+        return diagram_structure(batch.labellings, names)
 
     def digits(self, batch: Batch) -> tuple[Array, Array]:
         return np.repeat(batch.labellings.lines, batch.labellings.counts, axis=0), batch.ups_digits()

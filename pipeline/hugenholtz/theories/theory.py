@@ -1,6 +1,6 @@
 """What selection, export, drawing, generated code and evaluation ask of a kind of diagram."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, Protocol, TypeVar
 
 from hugenholtz.catalogue.store import Store
@@ -23,6 +23,7 @@ class Theory(Protocol[One, Many]):
     has_holes: bool
     most_to_sift: int  # with a condition, where no catalogue can answer it
     own_columns: tuple[str, ...]
+    structure_columns: tuple[str, ...]  # which are computed when they are asked for
     legends: tuple[str, str]  # for any diagram, and what an operator adds
 
     # Whole orders
@@ -46,6 +47,12 @@ class Theory(Protocol[One, Many]):
 
         Raises HugenholtzError for a bad line.
         """
+
+    def topologies(self, batch: Many) -> Array:
+        """The numbers of the topologies that a `batch`'s diagrams come from, rising."""
+
+    def structure(self, batch: Many, names: Collection[str]) -> dict[str, Array]:
+        """The `structure_columns` with some `names`, for each diagram of a `batch`."""
 
     # Sums of values
 

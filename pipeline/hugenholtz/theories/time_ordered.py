@@ -1,7 +1,7 @@
 """Time-ordered Bogoliubov diagrams: the topologies themselves, from the same counting and the same search."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -27,6 +27,7 @@ from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.graph import properties
 from hugenholtz.diagrams.notation import LatexRow, class_name
 from hugenholtz.diagrams.pairs import order_with
+from hugenholtz.diagrams.structure import topology_structure
 from hugenholtz.diagrams.term import Line, Term
 from hugenholtz.support.array_type import Array
 from hugenholtz.theories.theory import Theory
@@ -67,6 +68,7 @@ class TimeOrdered(Theory[BogoliubovGraph, Table]):
         *("n", "number", "lines", "line_count", "excitations", "max_excitation", "excitation_class"),
         *("first_labelling", "labellings"),
     )
+    structure_columns: tuple[str, ...] = ("skeleton", "cluster_rank", "cluster_singles", "scaling")
 
     def total(self, family: Family, n: int) -> int:
         return totals(family, n).topologies
@@ -95,6 +97,12 @@ class TimeOrdered(Theory[BogoliubovGraph, Table]):
     def _names(self, family: Family, topologies: list[tuple[int, int]]) -> list[tuple[int, int]]:
         """The order and the number of the diagrams that some `topologies` stand for."""
         return topologies
+
+    def topologies(self, batch: Table) -> Array:
+        return batch.number
+
+    def structure(self, batch: Table, names: Collection[str]) -> dict[str, Array]:
+        return topology_structure(self.digits(batch)[0], names)
 
     def digits(self, batch: Table) -> tuple[Array, None]:
         texts = batch.held["lines"].tolist()
