@@ -233,6 +233,31 @@ SELECT h.name AS hamiltonian, q.system AS fingerprint, q.theory AS theory, q.ope
        e.n AS n, e.number AS number, e.value AS value, e.imaginary AS imaginary
 FROM hamiltonians AS h JOIN quantities AS q ON q.hamiltonian = h.id JOIN evaluations AS e ON e.hamiltonian = h.id
 WHERE q.kind = 'expectation value';
+CREATE TABLE topology_structure (
+	n INTEGER NOT NULL, 
+	topology INTEGER NOT NULL, 
+	first_labelling INTEGER NOT NULL, 
+	labellings INTEGER NOT NULL, 
+	skeleton INTEGER NOT NULL, 
+	anomalous INTEGER NOT NULL, 
+	cluster_rank INTEGER NOT NULL, 
+	cluster_singles INTEGER NOT NULL, 
+	perturbative_triples INTEGER NOT NULL, 
+	scaling INTEGER NOT NULL, 
+	double_cycle INTEGER NOT NULL, 
+	PRIMARY KEY (n, first_labelling)
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE structured_orders (
+	n INTEGER NOT NULL, 
+	most_labellings INTEGER NOT NULL, 
+	PRIMARY KEY (n)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE systems (
 	fingerprint TEXT NOT NULL, 
 	hamiltonian TEXT NOT NULL, 
@@ -257,3 +282,12 @@ CREATE VIEW bogoliubov_values AS
 SELECT * FROM diagram_values WHERE fingerprint IN (
     SELECT fingerprint FROM systems WHERE theory = 'bogoliubov' AND vertices = (SELECT vertices FROM family)
 );
+CREATE VIEW diagram_structure AS
+SELECT o.n AS n, m.number AS number, t.skeleton AS skeleton, t.anomalous AS anomalous, t.cluster_rank AS cluster_rank,
+       t.cluster_singles AS cluster_singles, t.perturbative_triples AS perturbative_triples, t.scaling AS scaling,
+       CAST(t.double_cycle AND m.number != t.first_labelling + 1 AS INTEGER) AS ladder,
+       CAST(t.double_cycle AND (m.number = t.first_labelling + 1 OR t.n = 2) AS INTEGER) AS ring
+FROM structured_orders AS o
+JOIN topology_structure AS t ON t.n = o.n
+JOIN class_members AS m ON m.n = o.n AND m.number >= t.first_labelling AND m.number < t.first_labelling + t.labellings
+                       AND likelihood(t.first_labelling > m.number - o.most_labellings, 0.9);

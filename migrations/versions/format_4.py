@@ -1,4 +1,4 @@
-"""Format 4: each kept system has a name of its own, its settings, and the family in which its numbers count."""
+"""Format 4: diagrams have their structure, and each kept system has a name of its own, its settings and its family."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -31,8 +31,32 @@ SELECT * FROM diagram_values WHERE fingerprint IN (
 )
 """
 
+# A cycle of double bonds has three labellings, and the ring is the second. The last term of the join says nothing new,
+# but lets SQLite go from a number to its topology by the key.
+DIAGRAM_STRUCTURE = """
+CREATE VIEW diagram_structure AS
+SELECT o.n AS n, m.number AS number, t.skeleton AS skeleton, t.anomalous AS anomalous, t.cluster_rank AS cluster_rank,
+       t.cluster_singles AS cluster_singles, t.perturbative_triples AS perturbative_triples, t.scaling AS scaling,
+       CAST(t.double_cycle AND m.number != t.first_labelling + 1 AS INTEGER) AS ladder,
+       CAST(t.double_cycle AND (m.number = t.first_labelling + 1 OR t.n = 2) AS INTEGER) AS ring
+FROM structured_orders AS o
+JOIN topology_structure AS t ON t.n = o.n
+JOIN class_members AS m ON m.n = o.n AND m.number >= t.first_labelling AND m.number < t.first_labelling + t.labellings
+                       AND likelihood(t.first_labelling > m.number - o.most_labellings, 0.9)
+"""
+OF_A_TOPOLOGY = (
+    *("n", "topology", "first_labelling", "labellings", "skeleton", "anomalous", "cluster_rank", "cluster_singles"),
+    *("perturbative_triples", "scaling", "double_cycle"),
+)
+
 
 def upgrade() -> None:
+    for table, columns, key in (
+        ("topology_structure", OF_A_TOPOLOGY, ("n", "first_labelling")),
+        ("structured_orders", ("n", "most_labellings"), ("n",)),
+    ):
+        integers = (sa.Column(name, sa.Integer, nullable=False, autoincrement=False) for name in columns)
+        op.create_table(table, *integers, sa.PrimaryKeyConstraint(*key), sqlite_with_rowid=False)
     op.create_table(
         "systems",
         *(sa.Column(name, sa.Text, nullable=False) for name in ("fingerprint", "hamiltonian", "theory", "vertices")),
@@ -44,5 +68,5 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     views = [VALUES_OF_A_THEORY.format(theory=theory) for theory in ("hugenholtz", "bogoliubov")]
-    for statement in (NAMES_APART, SYSTEMS, *views):
+    for statement in (NAMES_APART, SYSTEMS, *views, DIAGRAM_STRUCTURE):
         op.get_bind().exec_driver_sql(statement)

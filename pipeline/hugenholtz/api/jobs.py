@@ -5,9 +5,10 @@ from functools import partial
 
 from hugenholtz.api.arguments import FileName, Numbers, family_of, parse_theory
 from hugenholtz.api.catalogue import Catalogue
-from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.pools.isolated import run_isolated
+from hugenholtz.selection.choice import totals_of
+from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named, parse_options, parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings, with_part_file
@@ -20,8 +21,9 @@ def count(
     max_excitation: int | None = None,
     operator_rank: int | None = None,
     theory: str | None = None,
+    where: str | None = None,
 ) -> Totals:
-    """Count an order exactly. Only Feynman diagrams have to be enumerated for that.
+    """Count an order exactly. Without a condition, the diagrams of most theories need not be listed for that.
 
     Args:
         n: The order.
@@ -29,19 +31,21 @@ def count(
         max_excitation: Count only diagrams with no higher excitation level.
         operator_rank: Count the diagrams of the expectation value of an operator of rank 1 or 2.
         theory: As for `Catalogue.select`.
+        where: Count only the diagrams that meet this SQL condition, and the topologies that they come from.
 
     Returns:
         A named pair: how many `topologies`, and how many `labellings`, which are the diagrams of that theory.
 
     Raises:
-        HugenholtzError: If an argument is out of range.
+        HugenholtzError: If an argument is out of range, or for bad SQL.
 
     >>> count(8)
     Totals(topologies=3431015, labellings=73564470)
+    >>> count(4, where="skeleton").labellings
+    27
     """
-    family, n = family_of(parse_options(locals())), parse_named("n", values.whole_number, n)
-    diagrams = parse_theory(theory).total(family, n)
-    return Totals(totals(family, n).topologies, diagrams)
+    options, n = parse_options(locals()), parse_named("n", values.whole_number, n)
+    return totals_of(Source(None, family_of(options), Settings.max_memory).of(parse_theory(theory)), n, options.where)
 
 
 def run(
@@ -135,7 +139,7 @@ def merge(
 def classify(
     orders: Numbers, db: FileName | None = None, *, network_file_system: bool | None = None, quiet: bool = False
 ) -> Catalogue:
-    """Group stored diagrams that differ only in the time order of their vertices, or go on grouping them.
+    """Store the structure of stored diagrams, and group those that differ only in time order; or go on with that.
 
     Args:
         orders: Such as `6` or `"2-6"`.
@@ -144,7 +148,7 @@ def classify(
         quiet: Show only warnings.
 
     Returns:
-        The catalogue, in which SQL now finds `classes` and `diagram_classes`.
+        The catalogue, in which SQL now finds `diagram_structure`, `classes` and `diagram_classes`.
 
     Raises:
         HugenholtzError: If the catalogue lacks any of those orders' diagrams, or the disk the room.

@@ -31,11 +31,16 @@ def warn_of_doubtful_comparisons(sql: str) -> None:
 
 
 def warn_of_missing_rows(
-    sql: str, name: str, contents: Contents, orders: Mapping[int, Order], meant: Collection[int] = ()
+    sql: str,
+    name: str,
+    contents: Contents,
+    orders: Mapping[int, Order],
+    structured: Collection[int],
+    meant: Collection[int] = (),
 ) -> None:
     """Say which of the `orders` of the catalogue `name` are unfinished, and which that `sql` names have no rows.
 
-    Some orders may be `meant` though it does not name them.
+    Some orders are `structured`, and some may be `meant` though it does not name them.
     """
     if contents.part:
         has_own_numbers = not all(map(is_in_parquet, orders.values()))
@@ -51,7 +56,8 @@ def warn_of_missing_rows(
     needed = {"labellings" if table == "diagrams" else table for table in tables} & {"topologies", "labellings"}
     named = {int(n) for numbers in _ORDERS_NAMED.findall(code) for n in re.findall(r"\b\d{1,2}\b", numbers)}
     asks_classes = any("class" in table for table in tables)
-    if asks_classes and not (named or meant):
+    asks_structure = any("structure" in table for table in tables)
+    if (asks_classes or asks_structure) and not (named or meant):
         named = {n for n, order in orders.items() if is_whole(order, "labellings")}
     for n in sorted((named or set(meant)) & set(range(2, HIGHEST_ORDER + 1))) if tables else ():
         if n not in orders:
@@ -60,6 +66,8 @@ def warn_of_missing_rows(
             log.warning("%s stores only the %s of order %d", name, orders[n].store, n)
         elif asks_classes and not orders[n].classified:
             log.warning("order %d is not classified; run `hugenholtz classify %d`", n, n)
+        elif asks_structure and n not in structured:
+            log.warning("the structure of order %d is not stored; run `hugenholtz classify %d`", n, n)
 
 
 def warn_of_parquet_orders(orders: Mapping[int, Order], reader: str) -> None:

@@ -11,8 +11,8 @@ from hugenholtz.catalogue.contents import Contents
 from hugenholtz.catalogue.sqlite.query import forbid_writing
 from hugenholtz.catalogue.sqlite.systems import System
 
-_BY_DIAGRAM = {"diagrams", "labellings", "diagram_classes", "class_members"}
-_BY_TOPOLOGY = {"topologies", "topology_members"}
+_BY_DIAGRAM = {"diagrams", "labellings", "diagram_classes", "class_members", "diagram_structure"}
+_BY_TOPOLOGY = {"topologies", "topology_members", "topology_structure"}
 _VIEWS = {"hugenholtz": "diagrams", "bogoliubov": "topologies"}  # whose numbers each theory's values have
 
 log = logging.getLogger(__name__)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hugenholtz.catalogue.contents import is_in_parquet
+from hugenholtz.catalogue.quick_counts import by_topology
 from hugenholtz.catalogue.sql_text import key_bounds
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
@@ -43,7 +44,10 @@ def _names_and_rows(path: Path, name: str, sql: str, parameters: Parameters, max
                 yield names if tables is None else _sqlites_names(connection, sql, parameters, names)
                 yield from duck.rows() if names else ()
                 return
-        names, rows = run_query(connection, name, sql, parameters)
+        if (quicker := by_topology(sql)) and (names := column_names(connection, sql, parameters)):
+            _, rows = run_query(connection, name, quicker, parameters)
+        else:
+            names, rows = run_query(connection, name, sql, parameters)
         yield names
         yield from rows
 

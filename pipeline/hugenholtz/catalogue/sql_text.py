@@ -1,7 +1,7 @@
 """A user's SQL as text: what its words tell, and how a condition goes into a query."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from hugenholtz.diagrams.names import Span
@@ -132,8 +132,13 @@ def _is_whole_number(word: str) -> bool:
     return word.isascii() and word.isdecimal() and len(word) < 19
 
 
-def matching(table: str, span: Span, where: str) -> str:
-    """What follows FROM, for the diagrams of a `span` in a `table` that meet the condition `where`."""
+def matching(table: str, span: Span, where: str, constants: Mapping[str, int] | None = None) -> str:
+    """What follows FROM, for the diagrams of a `span` in a `table` that meet the condition `where`.
+
+    It may name some `constants` as if they were columns.
+    """
+    if constants:
+        table += f", (SELECT {', '.join(f'{value} AS {name}' for name, value in constants.items())}) AS constants"
     numbers = "" if span.last is None else f" AND number BETWEEN {span.first} AND {span.last}"
     return f"{table} WHERE n = {span.n}{numbers} AND {condition(where)}"
 

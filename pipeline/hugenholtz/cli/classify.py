@@ -8,6 +8,6 @@ from hugenholtz.cli.options import Call, command, flag
 
 @command("classify", click.argument("orders"), flag("network_file_system"), example="hugenholtz classify 2-6")
 def classify(call: Call) -> None:
-    """Group stored diagrams that differ only in time order."""
+    """Store the structure and the time-ordering classes of stored diagrams."""
     settings = call.settings
     hugenholtz.classify(settings.orders, settings.db, network_file_system=settings.network_file_system).close()

@@ -4,23 +4,24 @@ import sys
 
 import click
 
-import hugenholtz
-from hugenholtz.cli.options import FAMILY, ROW_FORMAT, Call, command, flags
+from hugenholtz.cli.options import FAMILY, ROW_FORMAT, Call, catalogue_of, command, flags
 
 
 @command(
     "count",
     click.argument("orders"),
     *FAMILY,
-    *flags("operator_rank", "theory"),
+    *flags("where", "operator_rank", "theory"),
     ROW_FORMAT,
     example="hugenholtz count 2-10",
 )
 def count(call: Call, format: str) -> None:
-    """Print exact totals."""
+    """Print exact totals, or how many diagrams meet a condition."""
     from hugenholtz.export.rows import format_rows
+    from hugenholtz.selection.choice import totals_of
+    from hugenholtz.settings.parsers import parse_options
 
-    settings = call.settings
-    family = {"vertices": settings.vertices, "max_excitation": settings.max_excitation, **call.choice}
-    rows = [(n, *hugenholtz.count(n, **family)) for n in reversed(settings.orders)][::-1]  # a refusal comes first
+    options = parse_options(call.choice)
+    source = catalogue_of(call, is_wanted=bool(options.where))._source_for(options)
+    rows = [(n, *totals_of(source, n, options.where)) for n in reversed(call.settings.orders)][::-1]  # refusals first
     sys.stdout.writelines(format_rows(("n", "topologies", "diagrams"), rows, format))

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
+from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.batch import Diagrams
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError, UsageError
 from hugenholtz.selection.conditions import Condition
@@ -66,6 +68,14 @@ def check_spans(source: Source, spans: Sequence[Span]) -> None:
         if span.last is not None and span.last > source.total(span.n):
             there_are = counted(source.total(span.n), "diagram")
             raise UsageError(f"there is no diagram {span.n}:{span.last}: order {span.n} has {there_are}")
+
+
+def totals_of(source: Source, n: int, where: str | None) -> Totals:
+    """How many diagrams of a `source`'s order `n` meet the SQL `where`, and how many topologies they come from."""
+    source.theory.check_order(source.contents.family, n)
+    if where:
+        return Condition(source, where, [n]).totals(n)
+    return Totals(totals(source.contents.family, n).topologies, source.total(n))
 
 
 def choose_from_text(source: Source, file: Path, where: str | None) -> ListedChoice:

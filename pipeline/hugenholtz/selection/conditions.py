@@ -12,11 +12,13 @@ from hugenholtz.catalogue import hints, sql_text
 from hugenholtz.catalogue.contents import is_in_parquet, is_whole
 from hugenholtz.catalogue.joins import warn_of_wrong_joins
 from hugenholtz.catalogue.sql_text import matching
-from hugenholtz.catalogue.sqlite.query import matching_rows, run_query
+from hugenholtz.catalogue.sqlite.query import run_query
 from hugenholtz.counting.totals import totals
-from hugenholtz.diagrams.batch import Diagrams
+from hugenholtz.diagrams.batch import Diagrams, rows_of
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.selection.sifting import columns_named, kinds_of, meets
 from hugenholtz.selection.source import MOST_IN_MEMORY, Source
 from hugenholtz.support.array_type import Array
 
@@ -32,35 +34,49 @@ class Condition:
     """The SQL `where`, for some `orders` of a `source`. A mistake raises HugenholtzError here, before any output.
 
     A condition on a diagram's own columns can be put to any batch. One with a subquery needs a catalogue: the file, or
-    else one that is made in memory, with every order that the subqueries name.
+    else one that is made in memory, with every order that the subqueries name. Structure is always computed, batch
+    by batch.
     """
 
     def __init__(self, source: Source, where: str, orders: Sequence[int]) -> None:
         self._source, self._theory, self._where = source, source.theory, where
         self._tables = set(sql_text.tables_named(where))
         self.has_subquery = bool(self._tables)
+        self._structure = columns_named(where, self._theory.structure_columns)
         self._orders_asked = _orders_asked(where) if self._tables else set()
         _check_brackets(where)
         hints.warn_of_doubtful_comparisons(where)
         for n in orders:
             self.count(Span(n, 1, min(1, source.total(n))))
         if self.has_subquery and (in_file := [n for n in orders if self._is_for_the_file(n)]):
-            hints.warn_of_missing_rows(where, source.name, source.contents, source.orders(), in_file)
+            source.warn_of_missing_rows(where, in_file)
             warn_of_wrong_joins(f"SELECT * FROM {self._theory.table} WHERE {where}", source.contents, source.systems)
 
     def count(self, span: Span) -> int:
         """How many diagrams of a `span` meet it."""
-        if ask := self._ask_for(span.n):
+        if not self._structure and (ask := self._ask_for(span.n)):
             return int(next(ask(f"SELECT count(*) FROM {matching(self._theory.table, span, self._where)}"))[0])
         return sum(len(batch.number) for batch in self.batches(span))
+
+    def totals(self, n: int) -> Totals:
+        """How many diagrams of order `n` meet it, and how many topologies they come from."""
+        if self._theory.stored_in == "labellings" and not self._structure and (ask := self._ask_for(n)):
+            rows = matching(self._theory.table, Span(n), self._where)
+            return Totals(*next(ask(f"SELECT count(DISTINCT topology), count(*) FROM {rows}")))
+        found, last = Totals(0, 0), None
+        for batch in self.batches(Span(n)):
+            topologies = self._theory.topologies(batch)
+            found = found.plus(Totals(len(topologies) - int(topologies[0] == last), len(batch.number)))
+            last = topologies[-1]
+        return found
 
     def batches(self, span: Span) -> Iterator[Diagrams]:
         """Those diagrams, with no batch empty."""
         store = self._source.store(span.n)
-        if ask := self._ask_for(span.n):
+        if not self._structure and (ask := self._ask_for(span.n)):
             return (batch for numbers in self._numbers(ask, span) for batch in store.read_numbers(span.n, numbers))
         last = self._source.total(span.n) if span.last is None else span.last
-        if last - span.first >= self._theory.most_to_sift:
+        if last - span.first >= self._theory.most_to_sift and not self._source.is_stored(span.n):
             raise HugenholtzError(
                 f"a condition can sift at most {self._theory.most_to_sift:,} diagrams that are not stored; name a"
                 f" range, take a --sample, or {self.way_to_store(span.n)}"
@@ -70,13 +86,23 @@ class Condition:
     def narrowed(self, batch: Diagrams) -> Diagrams:
         """The diagrams of any numbered `batch` that meet it."""
         if not self.has_subquery:
-            return batch.take(matching_rows(self._theory.table, batch, self._where))
+            return batch.take(
+                meets(self._theory, self._theory.columns(self._source.contents.family), batch, self._where)
+            )
         ask, span = self._ask_for(batch.order), Span(batch.order, int(batch.number.min()), int(batch.number.max()))
         assert ask is not None
         is_met = np.zeros(len(batch.number), bool)
-        for numbers in self._numbers(ask, span):
-            is_met |= np.isin(batch.number, numbers)
+        for constants, has_them in self._structures_in(batch):
+            for numbers in self._numbers(ask, span, constants):
+                is_met |= np.isin(batch.number, numbers) & has_them
         return batch.take(is_met)
+
+    def _structures_in(self, batch: Diagrams) -> list[tuple[dict[str, int], Array]]:
+        """Each set of values that the structure it names has in a `batch`, with flags for the diagrams that have it."""
+        kinds = kinds_of(self._theory.structure(batch, self._structure)) if self._structure else None
+        if kinds is None:
+            return [({}, np.ones(len(batch.number), bool))]
+        return [(dict(zip(kinds[0], row)), kinds[1] == place) for place, row in enumerate(rows_of(kinds[0]))]
 
     def way_to_store(self, n: int) -> str:
         """Advice for an order `n` that is too large to sift as it is."""
@@ -85,7 +111,7 @@ class Condition:
             return "cap the family with --max-excitation"
         return f"store them with `hugenholtz run {n} --store parquet`"
 
-    def _numbers(self, ask: Ask, span: Span) -> Iterator[Array]:
+    def _numbers(self, ask: Ask, span: Span, constants: dict[str, int] | None = None) -> Iterator[Array]:
         order = self._source.orders().get(span.n)
         # With bounds on `number` too, a walk by topology would scan their whole range for each.
         names_number = "NUMBER" in sql_text.words(self._where)
@@ -97,7 +123,8 @@ class Condition:
             starts = range(span.first, last + 1, _DIAGRAMS_IN_A_QUERY)
             pieces, sequence = [Span(span.n, at, min(at + _DIAGRAMS_IN_A_QUERY - 1, last)) for at in starts], "number"
         for piece in pieces:
-            rows = ask(f"SELECT number FROM {matching(self._theory.table, piece, self._where)} ORDER BY {sequence}")
+            chosen = matching(self._theory.table, piece, self._where, constants)
+            rows = ask(f"SELECT number FROM {chosen} ORDER BY {sequence}")
             while numbers := [number for (number,) in islice(rows, _MATCHES_AT_ONCE)]:
                 yield np.array(numbers)
 

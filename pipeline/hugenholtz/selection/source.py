@@ -14,7 +14,7 @@ from hugenholtz.catalogue.parquet.files import first_flaw
 from hugenholtz.catalogue.query import query
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.orders import read_contents, read_evaluations, read_orders
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_evaluations, read_orders, structured_orders
 from hugenholtz.catalogue.sqlite.query import Parameters, forbid_writing
 from hugenholtz.catalogue.sqlite.store import SqliteStore
 from hugenholtz.catalogue.sqlite.systems import System, read_systems
@@ -74,17 +74,17 @@ class Source:
     def orders(self) -> dict[int, Order]:
         """The orders that the file has begun."""
         with explained(self.name):
-            return read_orders(self._connection()) if self.path else {}
+            return read_orders(self.connection()) if self.path else {}
 
     def evaluations(self) -> list[Evaluation]:
         """The evaluations that the file has begun, order by order."""
         with explained(self.name):
-            return read_evaluations(self._connection())
+            return read_evaluations(self.connection())
 
     def systems(self) -> dict[str, System]:
         """Those of the values that the file keeps, by their fingerprints."""
         with explained(self.name):
-            return read_systems(self._connection()) if self.path else {}
+            return read_systems(self.connection()) if self.path else {}
 
     def total(self, n: int) -> int:
         """How many diagrams order `n` has, stored or not."""
@@ -108,11 +108,11 @@ class Source:
                 return SqliteStore(in_memory, "memory", None)
             return self.theory.store(self.contents.family)
         if not is_in_parquet(self.orders()[n]):
-            return SqliteStore(self._connection(), self.name, self.path)
+            return SqliteStore(self.connection(), self.name, self.path)
         require_extra("parquet", f"order {n} of {self.name}")
         from hugenholtz.catalogue.parquet.store import ParquetStore
 
-        return ParquetStore(self.required_path(), self._connection())
+        return ParquetStore(self.required_path(), self.connection())
 
     def in_memory(self, orders: Collection[int]) -> sqlite3.Connection:
         """A catalogue of just these small `orders`, which is made once."""
@@ -125,10 +125,16 @@ class Source:
     def query(self, sql: str, parameters: Parameters) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
         """As `answer`, with warnings about what a user's `sql` would miss."""
         self.required_path()
-        hints.warn_of_missing_rows(sql, self.name, self.contents, self.orders())
+        self.warn_of_missing_rows(sql)
         hints.warn_of_doubtful_comparisons(sql)
         warn_of_wrong_joins(sql, self.contents, self.systems)
         return self.answer(sql, parameters)
+
+    def warn_of_missing_rows(self, sql: str, meant: Collection[int] = ()) -> None:
+        """Say what the file lacks of the orders that `sql` names, or that are `meant`."""
+        with explained(self.name):
+            structured = structured_orders(self.connection())
+        hints.warn_of_missing_rows(sql, self.name, self.contents, self.orders(), structured, meant)
 
     def answer(self, sql: str, parameters: Parameters) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
         """The names of the columns, and the rows as they come. Raises HugenholtzError for bad SQL or damage."""
@@ -138,7 +144,7 @@ class Source:
         """By order, the first thing that is wrong with its Parquet files, for those that have any such."""
         with explained(self.name):
             in_files = [order for order in self.orders().values() if order.store == "parquet"]
-            found = {order.n: first_flaw(self._connection(), self.required_path(), order) for order in in_files}
+            found = {order.n: first_flaw(self.connection(), self.required_path(), order) for order in in_files}
         return {n: flaw for n, flaw in found.items() if flaw}
 
     def find_damage(self, deep: bool) -> list[str]:
@@ -146,9 +152,10 @@ class Source:
         from hugenholtz.catalogue.verify import find_damage
 
         with explained(self.name):
-            return list(find_damage(self.required_path(), self._connection(), deep))
+            return list(find_damage(self.required_path(), self.connection(), deep))
 
-    def _connection(self) -> sqlite3.Connection:
+    def connection(self) -> sqlite3.Connection:
+        """One to the file, which can only read. Raises HugenholtzError if there is no file."""
         self._file = self._file or forbid_writing(open_read_only(self.required_path()))
         return self._file
 

@@ -76,7 +76,7 @@ SETTINGS = (
     Option("log_file", "FILE", "Also log here, in full detail.", values.file_name),
 )
 CHOOSING = (
-    Option("where", "SQL", "A condition on the columns of the view diagrams.", values.text),
+    Option("where", "SQL", "A condition on the columns of the views diagrams and diagram_structure.", values.text),
     Option("sample", "K", "Take K different ones of the chosen diagrams, uniformly at random.",
            _whole(1, LARGEST_SAMPLE)),
     Option("seed", "S", "Makes the sample the same each time.", _whole()),

@@ -16,9 +16,9 @@ from hugenholtz.catalogue.parquet import dialect
 from hugenholtz.catalogue.parquet.guard import check_only_reads
 from hugenholtz.catalogue.parquet.views import Views
 from hugenholtz.catalogue.sql_text import key_bounds
-from hugenholtz.catalogue.sqlite.query import Parameters
-from hugenholtz.diagrams.batch import COLUMNS
+from hugenholtz.catalogue.sqlite.query import COLUMNS_HINT, Parameters
 from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.deadline import check_deadline
 from hugenholtz.support.machine import how_to_get_memory, memory_to_use, usable_cores
 from hugenholtz.support.progress import progress
 
@@ -118,6 +118,7 @@ class DuckQuery:
                         step = max(0, int(self._database.query_progress() / 100 * _STEPS) - done)
                         done += step
                         advance(step)
+                        check_deadline()
         except BaseException:
             while wait([future], 0.01).not_done:
                 self._database.interrupt()
@@ -134,4 +135,4 @@ class DuckQuery:
             raise HugenholtzError(f"the query needs more memory; {advice}, or narrow it") from None
         except (duckdb.Error, UnicodeError, RecursionError) as error:
             cause = str(error).partition("\n")[0]
-            raise HugenholtzError(f"SQL, in DuckDB: {cause}\nThe view diagrams has {', '.join(COLUMNS)}") from None
+            raise HugenholtzError(f"SQL, in DuckDB: {cause}\n{COLUMNS_HINT}") from None

@@ -18,10 +18,19 @@ from hugenholtz.catalogue.contents import Order, is_in_parquet
 from hugenholtz.catalogue.parquet.files import File, check_bytes, folder_of, sound_files
 from hugenholtz.catalogue.parquet.sqlite_rows import Stream, diagram_rows, schema_of, table_rows
 from hugenholtz.catalogue.sql_text import Bounds
-from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
+from hugenholtz.catalogue.sqlite.orders import format_of, read_contents, read_orders
+from hugenholtz.diagrams.structure import OF_TOPOLOGIES
 
 _KIND_OF_FILE = {"diagrams": "diagrams", "labellings": "diagrams", "topologies": "topologies"}
 _MARK = re.compile(r"branch-(diagrams|labellings|topologies)-(\d+)")
+# Only a row for each topology then passes through Python.
+_DIAGRAM_STRUCTURE = f"""
+CREATE VIEW diagram_structure AS
+SELECT n, first_labelling + place AS number, {", ".join(OF_TOPOLOGIES)},
+       CAST(double_cycle = 1 AND place != 1 AS BIGINT) AS ladder,
+       CAST(double_cycle = 1 AND (place = 1 OR n = 2) AS BIGINT) AS ring
+FROM (SELECT *, unnest(range(labellings)) AS place FROM topology_structure JOIN structured_orders USING (n))
+"""
 
 
 class Branch(NamedTuple):
@@ -48,8 +57,10 @@ class Views:
 
         names = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite%'"
         for (name,) in connection.execute(names).fetchall():
-            if name not in _KIND_OF_FILE and name.isidentifier():
+            if name not in (*_KIND_OF_FILE, "diagram_structure") and name.isidentifier():
                 database.register(name, table_rows(connection, name))
+        if format_of(connection) >= 4:
+            database.execute(_DIAGRAM_STRUCTURE)
         for view, schema in self._schemas.items():
             database.register(f"empty_{view}", Stream(schema.append(pa.field("mark", pa.string())), list))
         self._define({branch: self._empty(branch) for branch in self.branches})

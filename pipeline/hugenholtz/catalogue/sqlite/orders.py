@@ -1,6 +1,6 @@
 """Reading what a catalogue holds."""
 
-from hugenholtz.catalogue.contents import Contents, Damage, Evaluation, Order
+from hugenholtz.catalogue.contents import Contents, Damage, Evaluation, Order, is_whole, tables_of
 from hugenholtz.catalogue.sqlite.connection import FORMAT_VERSION, Connection, one_row
 from hugenholtz.diagrams.family import Family
 
@@ -22,6 +22,36 @@ def read_orders(connection: Connection) -> dict[int, Order]:
     return {
         n: Order(n, store, bool(finished), *counts, complete_store, bool(classified))  # type: ignore[call-arg]
         for n, store, finished, *counts, complete_store, classified in rows
+    }
+
+
+def structured_orders(connection: Connection) -> set[int]:
+    """Those that the view `diagram_structure` has."""
+    if format_of(connection) < 4:
+        return set()
+    return {n for (n,) in connection.execute("SELECT n FROM structured_orders")}
+
+
+def rows_by_ledger(connection: Connection) -> dict[str, int]:
+    """How many rows the large tables and views have in either store, without counting them."""
+    orders, structured = read_orders(connection).values(), structured_orders(connection)
+
+    def stored(table: str) -> int:
+        own = (order for order in orders if table in tables_of(order.store))
+        return sum(
+            getattr(each, f"total_{table}" if is_whole(each, table) and not each.finished else table) for each in own
+        )
+
+    def last_numbers(table: str, column: str) -> int:
+        sql = f"SELECT ifnull(max({column}), 0) FROM {table} WHERE n = ?"
+        return sum(one_row(connection, sql, order.n)[0] for order in orders)
+
+    return {
+        **dict.fromkeys(("diagrams", "labellings"), stored("labellings")),
+        "topologies": stored("topologies"),
+        "class_members": last_numbers("class_members", "number"),
+        "diagram_classes": sum(order.total_labellings for order in orders if order.classified),
+        "diagram_structure": sum(order.total_labellings for order in orders if order.n in structured),
     }
 
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from hugenholtz.catalogue.sql_text import condition
 from hugenholtz.catalogue.sqlite.connection import error_code, explained, interruptible
-from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, Diagrams, rows_of
+from hugenholtz.diagrams.batch import COLUMNS, TEXT_COLUMNS, rows_of
+from hugenholtz.diagrams.structure import STRUCTURE
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.array_type import Array
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
-CLASS_OF_DIAGRAM = "SELECT classes.* FROM diagram_classes JOIN classes USING (n, class) WHERE n = ? AND number = ?"
+COLUMNS_HINT = f"The view diagrams has {', '.join(COLUMNS)}; diagram_structure and --where add {', '.join(STRUCTURE)}"
 
 _PRAGMAS_THAT_DESCRIBE = {
     *("table_info", "table_xinfo", "table_list", "index_list", "index_info", "index_xinfo", "foreign_key_list"),
@@ -78,14 +79,12 @@ def column_names(connection: sqlite3.Connection, sql: str, parameters: Parameter
     return [re.sub(r":\d+$", "", column[0]) for column in cursor.description]  # a subquery numbers repeated names
 
 
-def matching_rows(table: str, batch: Diagrams, where: str) -> Array:
-    """Flags for the diagrams of a `batch` that meet a condition, which calls them a `table`."""
-    # Python's own conversions take most of the time, so columns that the condition cannot mean are left out.
-    columns = batch.columns()
-    columns = {name: each for name, each in columns.items() if re.search(rf"\b{name}\b|\*", f"number {where}", re.I)}
+def matching_rows(table: str, columns: Mapping[str, Array], where: str, known: Sequence[str]) -> Array:
+    """Flags for the rows of a `table`'s `columns` that meet the SQL `where`. An error lists the `known` columns."""
     declared = ", ".join(f"{name} {'TEXT' if name in TEXT_COLUMNS else 'INTEGER'}" for name in columns)
-    is_met = np.zeros(len(batch.number), bool)
-    with closing(interruptible(sqlite3.connect(":memory:"))) as connection, explained("memory"), _blaming_the_sql():
+    is_met = np.zeros(len(next(iter(columns.values()))), bool)
+    blaming = _blaming_the_sql(f"A condition here can use {', '.join(known)}")
+    with closing(interruptible(sqlite3.connect(":memory:"))) as connection, explained("memory"), blaming:
         connection.execute(f"CREATE TABLE {table} ({declared})")
         connection.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(columns))})", rows_of(columns))
         met = forbid_writing(connection).execute(f"SELECT rowid - 1 FROM {table} WHERE {condition(where)}")
@@ -103,7 +102,7 @@ def _authorize(action: int, first: str | None, second: str | None, *_: object) -
 
 
 @contextmanager
-def _blaming_the_sql() -> Iterator[None]:
+def _blaming_the_sql(hint: str = COLUMNS_HINT) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, UnicodeEncodeError, OverflowError) as error:
@@ -111,5 +110,5 @@ def _blaming_the_sql() -> Iterator[None]:
         if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_AUTH) or "cannot modify" in str(error):
             raise HugenholtzError(f"SQL here can only read ({error}); change a copy with the sqlite3 shell") from None
         if code in (None, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_TOOBIG, sqlite3.SQLITE_MISMATCH):
-            raise HugenholtzError(f"SQL: {error}\nThe view diagrams has {', '.join(COLUMNS)}") from None
+            raise HugenholtzError(f"SQL: {error}\n{hint}") from None
         raise

@@ -19,6 +19,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.schema import SchemaItem
 
+from hugenholtz.diagrams.structure import OF_TOPOLOGIES
+
 metadata = MetaData()
 
 
@@ -91,6 +93,14 @@ _table("topology_classes", *_class_columns())
 _table("topology_members", *_key("n", "topology"), *_integers("class"))
 _table("classes", *_class_columns(), *_integers("topology_class"))
 _table("class_members", *_key("n", "number"), *_integers("class"))
+_table(
+    "topology_structure",
+    *_key("n"),
+    *_integers("topology"),
+    *_key("first_labelling"),
+    *_integers("labellings", *OF_TOPOLOGIES, "double_cycle"),
+)
+_table("structured_orders", *_key("n"), *_integers("most_labellings"))
 
 _table(
     "hamiltonians",

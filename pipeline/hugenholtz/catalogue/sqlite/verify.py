@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from hugenholtz.catalogue.contents import STORES, TABLES, Contents, Damage, Order, is_whole, tables_of
 from hugenholtz.catalogue.sqlite.connection import Connection, one_row
-from hugenholtz.catalogue.sqlite.orders import read_orders
+from hugenholtz.catalogue.sqlite.orders import read_orders, structured_orders
+from hugenholtz.catalogue.sqlite.structure import structure_damage
 from hugenholtz.catalogue.sqlite.verify_rows import check_rows, stored_census
 from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.census import Totals
@@ -49,6 +50,8 @@ def order_damage(connection: Connection, contents: Contents, order: Order, deep:
     yield from _check_tables(connection, order.n, expected["topologies"], expected["labellings"])
     if order.classified:
         yield from _check_classes(connection, order)
+    if order.n in structured_orders(connection):
+        yield from structure_damage(connection, order)
     if deep:
         try:
             check_rows(connection, contents.family, order, expected["topologies"], expected["labellings"])

@@ -1,4 +1,4 @@
-"""Grouping an order's stored diagrams into classes."""
+"""Grouping an order's stored diagrams into classes, and storing their structure."""
 
 import logging
 import time
@@ -20,7 +20,13 @@ from hugenholtz.catalogue.sqlite.classes import (
 )
 from hugenholtz.catalogue.sqlite.connection import explained
 from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders
+from hugenholtz.catalogue.sqlite.orders import read_contents, read_orders, structured_orders
+from hugenholtz.catalogue.sqlite.structure import (
+    BYTES_PER_TOPOLOGY,
+    commit_structure,
+    described_so_far,
+    mark_structured,
+)
 from hugenholtz.catalogue.sqlite.writer import open_for_writing
 from hugenholtz.catalogue.store import LabellingStore
 from hugenholtz.diagrams.classes import Classifier
@@ -44,11 +50,23 @@ def classify(orders: Sequence[int], path: Path, on_network: bool | None) -> None
     with open_for_writing(path, contents, {}, on_network) as connection:
         for n in orders:
             order = read_orders(connection)[n]
-            if order.classified:
+            if n in structured_orders(connection):
                 log.info("order %d is already classified", n)
-            else:
-                check_room(path, BYTES_PER_DIAGRAM * (order.total_labellings - classified_so_far(connection, n)))
+                continue
+            left = order.total_labellings - classified_so_far(connection, n)
+            check_room(path, BYTES_PER_DIAGRAM * left + BYTES_PER_TOPOLOGY * order.total_topologies)
+            if not order.classified:
                 _classify_order(connection, store, order)
+            _describe_order(connection, store, order)
+
+
+def _describe_order(connection: apsw.Connection, store: CountedStore, order: Order) -> None:
+    done = described_so_far(connection, order.n)
+    with progress(f"structure of order {order.n}", order.total_labellings, done) as advance:
+        for batch in store.read_range(order.n, done + 1, order.total_labellings):
+            commit_structure(connection, batch)
+            advance(len(batch.number))
+    mark_structured(connection, order.n)
 
 
 def _classify_order(connection: apsw.Connection, store: LabellingStore, order: Order) -> None:

@@ -1,0 +1,43 @@
+"""The stored structure: a row for each topology, which the view `diagram_structure` spreads over its diagrams."""
+
+from collections.abc import Iterator
+
+import apsw
+
+from hugenholtz.catalogue.contents import Order
+from hugenholtz.catalogue.sqlite.connection import Connection, one_row
+from hugenholtz.catalogue.sqlite.inserts import insert_blocks
+from hugenholtz.catalogue.sqlite.packing import pack_rows
+from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.structure import OF_TOPOLOGIES, topology_structure
+
+BYTES_PER_TOPOLOGY = 30
+COLUMNS = (*OF_TOPOLOGIES, "double_cycle")
+
+
+def described_so_far(connection: Connection, n: int) -> int:
+    """The number of the last diagram of order `n` whose topology has its row, or 0."""
+    sql = "SELECT first_labelling + labellings - 1 FROM topology_structure WHERE n = ? ORDER BY first_labelling DESC"
+    return int((one_row(connection, f"{sql} LIMIT 1", n) or [0])[0])
+
+
+def commit_structure(connection: apsw.Connection, batch: Batch) -> None:
+    """Store the next `batch`'s, in one transaction. It has all the diagrams of each of its topologies."""
+    lines, counts, *_ = batch.labellings
+    columns = [batch.number[counts.cumsum() - counts], counts, *topology_structure(lines, COLUMNS).values()]
+    with connection:
+        insert_blocks(connection, "topology_structure", batch.n, int(batch.topology[0]) - 1, list(pack_rows(columns)))
+
+
+def mark_structured(connection: apsw.Connection, n: int) -> None:
+    """Record that every topology of order `n` has its row."""
+    sql = "INSERT INTO structured_orders SELECT ?1, ifnull(max(labellings), 0) FROM topology_structure WHERE n = ?1"
+    connection.execute(sql, (n,))
+
+
+def structure_damage(connection: Connection, order: Order) -> Iterator[str]:
+    """What is wrong with the rows of an `order` that should have them all."""
+    sql = "SELECT count(*), ifnull(sum(labellings), 0) FROM topology_structure WHERE n = ?"
+    found = *one_row(connection, sql, order.n), described_so_far(connection, order.n)
+    if found != (order.total_topologies, order.total_labellings, order.total_labellings):
+        yield "topology_structure has not one row for each topology"
