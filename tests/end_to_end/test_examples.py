@@ -68,3 +68,9 @@ def test_the_separation_energies_near_the_exact_ones_and_drop_after_mass_24():
     assert separations[0] == pytest.approx(exact, abs=0.2)
     assert separations[4] < 0 < separations[3] - 5
     assert Path("separation-energies.png").stat().st_size > 0
+
+
+def test_monte_carlo_gives_the_second_order_exchange_of_the_electron_gas():
+    found, error, exact = decimals(printed_by(7))
+    assert exact == 0.04836
+    assert abs(found - exact) < 3 * error < 0.05 * exact

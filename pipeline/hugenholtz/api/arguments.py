@@ -5,9 +5,11 @@ from os import PathLike
 from typing import TypeVar
 
 from hugenholtz.diagrams.family import Family
-from hugenholtz.diagrams.names import Span, parse_spans
+from hugenholtz.diagrams.names import Span
 from hugenholtz.errors import UsageError
+from hugenholtz.selection.finding import find_spans
 from hugenholtz.selection.samples import Sampling, generator_for
+from hugenholtz.selection.source import Source
 from hugenholtz.settings import values
 from hugenholtz.settings.options import Options
 from hugenholtz.settings.parsers import parse_named
@@ -38,12 +40,12 @@ def family_of(options: Options) -> Family:
     return Family(options.vertices or Family.vertices, options.max_excitation, options.operator_rank)
 
 
-def parse_diagrams(diagrams: object) -> list[Span]:
-    """From an order, from names, or from a collection of either."""
+def parse_diagrams(source: Source, diagrams: object) -> list[Span]:
+    """Those of a `source`: from an order, from names, digits or vertices, or from a collection of any."""
     spans = []
     for item in values.items(diagrams):
         if isinstance(item, str):
-            spans += parse_spans(item)
+            spans += find_spans(source, item)
         else:
             spans += map(Span, parse_named("diagrams", values.orders, item))
     return spans

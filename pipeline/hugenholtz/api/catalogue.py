@@ -147,8 +147,9 @@ class Catalogue:
         """Choose diagrams by name, whether they are stored or not.
 
         Args:
-            diagrams: Orders and names, such as `4`, `"2-5"`, `"4:17"` or `"4:1-12"`, or a list of those.
-            where: An SQL condition on the columns of the view `diagrams`.
+            diagrams: Orders and names, such as `4`, `"2-5"`, `"4:17"` or `"4:1-12"`; digits, such as `"222/111"`;
+                vertices from the bottom up, such as `"<ab||ij> <ij||ab>"`; or a list of those.
+            where: An SQL condition on the columns of the views `diagrams` and `diagram_structure`.
             sample: Take this many different ones of them, uniformly at random.
             seed: Makes the sample the same each time.
             operator_rank: Choose among the diagrams of the expectation value of an operator of rank 1 or 2.
@@ -166,7 +167,7 @@ class Catalogue:
         """
         options = parse_options(locals())
         source = self._source_for(options)
-        choice = choose_by_name(source, parse_diagrams(diagrams), options.where, sampling_of(options))
+        choice = choose_by_name(source, parse_diagrams(source, diagrams), options.where, sampling_of(options))
         return Selection(source, choice, self._source.path)
 
     def read(
@@ -212,7 +213,7 @@ class Catalogue:
         """Find one diagram.
 
         Args:
-            name: Its order and number, such as `"4:17"`.
+            name: Its order and number, such as `"4:17"`; or its digits or vertices, as for `select`.
             theory: As for `select`.
 
         Returns:
@@ -223,6 +224,8 @@ class Catalogue:
 
         >>> Catalogue.in_memory().diagram("2:1").expression
         '+1/4 sum <ab||ij> <ij||ab> / [D(ij,ab)]'
+        >>> Catalogue.in_memory().diagram("<pq||rs> <tr||pu> <us||tq>").name
+        '3:2'
         """
         chosen = self.select(name, theory=theory)
         if len(chosen) != 1:

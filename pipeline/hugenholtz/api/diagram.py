@@ -5,17 +5,22 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
+
 from hugenholtz.api.arguments import Numbers, optional
 from hugenholtz.diagrams.arrays import as_digits, pack_ups
 from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
 from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.labellings import labellings_from_digits
 from hugenholtz.diagrams.rules import labelling_breach, topology_breach
+from hugenholtz.diagrams.structure import STRUCTURE, diagram_structure
+from hugenholtz.diagrams.written import parse_formula
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.source import Source
-from hugenholtz.settings.parsers import parse_setting, parse_settings
+from hugenholtz.settings.parsers import parse_named, parse_setting, parse_settings
 from hugenholtz.settings.settings import Settings
-from hugenholtz.settings.values import whole_number
+from hugenholtz.settings.values import text, whole_number
 
 
 class _InNotebooks:
@@ -111,9 +116,36 @@ class Diagram(Graph, _InNotebooks):
         """The diagram with time and arrows both reversed. Its value is the complex conjugate."""
         return self._of(super().conjugate, self._source)
 
+    @property
+    def structure(self) -> dict[str, int]:
+        """Its columns of the view `diagram_structure`, by name, without `n` and `number`."""
+        lines, ups = (as_digits(digits, self.vertex_count) for digits in (self.lines, self.ups))
+        columns = diagram_structure(labellings_from_digits(lines, np.array([1]), ups), STRUCTURE)
+        return {name: int(column[0]) for name, column in columns.items()}
+
+    def sign_for(self, vertices: str) -> int:
+        """Find the sign that this diagram has when it is written in other letters, as a paper may write it.
+
+        Args:
+            vertices: Its elements from the bottom up, with the indices of each in any sequence.
+
+        Returns:
+            1 or -1, for denominators that add the holes' energies. Our own is `term.sign`.
+
+        Raises:
+            HugenholtzError: If those are not this diagram's vertices.
+
+        >>> Diagram("4", "2").sign_for("<pq||rs> <sr||pq>")
+        -1
+        """
+        formula = parse_formula(parse_named("vertices", text, vertices))
+        if not formula.gives(self):
+            raise UsageError(f"{vertices} is {formula.graph.name}, and not {self.lines}/{self.ups}")
+        return formula.right_sign
+
 
 def _check_is_diagram(graph: Graph) -> None:
-    are_digits = all(isinstance(text, str) and re.fullmatch("[0-9]+", text) for text in (graph.lines, graph.ups))
+    are_digits = all(isinstance(each, str) and re.fullmatch("[0-9]+", each) for each in (graph.lines, graph.ups))
     if not are_digits or len(graph.lines) != len(graph.ups) or not 2 <= graph.n <= HIGHEST_ORDER:
         raise UsageError(f"lines and ups must be strings with one digit for each pair of 2 to {HIGHEST_ORDER} vertices")
     lines, ups = as_digits(graph.lines, graph.n), as_digits(graph.ups, graph.n)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from hugenholtz.api.arguments import FileName, optional
 from hugenholtz.api.diagram import BogoliubovDiagram, Diagram
 from hugenholtz.catalogue.parquet.files import folder_of
 from hugenholtz.diagrams.arrays import as_unicode
-from hugenholtz.diagrams.batch import TEXT_COLUMNS, AnyGraph
+from hugenholtz.diagrams.batch import TEXT_COLUMNS, AnyGraph, rows_of
 from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import UsageError
@@ -20,6 +20,10 @@ from hugenholtz.settings import values
 from hugenholtz.settings.parsers import parse_named, parse_options
 from hugenholtz.support.array_type import Array
 
+if TYPE_CHECKING:
+    from hugenholtz.export.formats import Chosen
+
+_DESCRIBED_AT_ONCE = 2000
 _AS_USERS_HOLD: dict[type, Any] = {Graph: Diagram, BogoliubovGraph: BogoliubovDiagram}
 
 
@@ -42,7 +46,7 @@ class Selection:
         return self._choice.count()
 
     def __iter__(self) -> Iterator[Diagram]:
-        return (_AS_USERS_HOLD[type(graph)]._of(graph, self._source) for graph in self._graphs())
+        return map(self._as_users_hold, self._graphs())
 
     def batches(self) -> Iterator[dict[str, Array]]:
         """Go through the diagrams as NumPy arrays, up to some hundred thousand at a time.
@@ -80,12 +84,16 @@ class Selection:
         batches = [empty, *self.batches()]
         return {name: np.concatenate([batch[name] for batch in batches]) for name in self._columns}
 
-    def export(self, path: FileName | None = None, format: str | None = None) -> None:
+    def export(
+        self, path: FileName | None = None, format: str | None = None, *, structure: bool = False, momenta: bool = False
+    ) -> None:
         """Write the diagrams for another program. A file appears whole or not at all.
 
         Args:
             path: The file, or for `"adg"` the folder. By default, standard output.
             format: `"paper"`, `"csv"`, `"jsonl"`, `"parquet"`, `"adg"` or `"amc"`. By default the ending decides.
+            structure: In CSV, JSON Lines and Parquet, add the columns of the view `diagram_structure`.
+            momenta: In JSON Lines, add each line's momentum as whole multiples of the `independent` ones.
 
         Raises:
             HugenholtzError: For an unknown format or ending, a missing extra, a file that would take days, or
@@ -94,11 +102,13 @@ class Selection:
         >>> from hugenholtz import Catalogue
         >>> Catalogue.in_memory().select(4).export("order-4.csv")
         """
-        from hugenholtz.export.formats import Chosen, export
+        from hugenholtz.export.formats import export
 
         is_sifted = isinstance(self._choice, ChoiceByName) and self._choice.condition  # counting would sift twice
         output, format = self._output(path), optional("format", values.text, format)
-        chosen = Chosen(self._source.theory, self._columns, self._choice.batches())
+        chosen = self._chosen(
+            parse_named("structure", values.yes_or_no, structure), parse_named("momenta", values.yes_or_no, momenta)
+        )
         export(chosen, 0 if is_sifted else len(self), output, format)
 
     def draw(
@@ -153,6 +163,25 @@ class Selection:
         is_complex = parse_named("complex_elements", values.yes_or_no, complex_elements)
         language = optional("language", values.text, language)
         write_module(self._source.theory, self._graphs(), len(self), self._output(path), language, is_complex)
+
+    def _chosen(self, has_structure: bool, has_momenta: bool) -> "Chosen":
+        from hugenholtz.export.formats import Chosen
+
+        theory = self._source.theory
+        structure = theory.structure_columns if has_structure else ()
+        return Chosen(theory, self._columns, self._choice.batches(), structure, has_momenta)
+
+    def _with_structure(self) -> Iterator[tuple[Diagram, dict[str, int]]]:
+        theory = self._source.theory
+        for batch in self._choice.batches():
+            portions = np.arange(len(batch.number)) // _DESCRIBED_AT_ONCE  # so that the first come without delay
+            for rows in (batch.take(portions == portion) for portion in range(portions[-1] + 1)):
+                for graph, row in zip(rows.diagrams(), rows_of(theory.structure(rows, theory.structure_columns))):
+                    yield self._as_users_hold(graph), dict(zip(theory.structure_columns, row))
+
+    def _as_users_hold(self, graph: AnyGraph) -> Diagram:
+        diagram: Diagram = _AS_USERS_HOLD[type(graph)]._of(graph, self._source)
+        return diagram
 
     def _graphs(self) -> Iterator[AnyGraph]:
         for batch in self._choice.batches():

@@ -1,6 +1,7 @@
 """The program: its list of commands, and how a failure ends it."""
 
 import os
+import re
 import signal
 import sys
 from typing import Any, NoReturn
@@ -27,12 +28,17 @@ from hugenholtz.errors import HugenholtzError, UsageError, with_flags
 from hugenholtz.support.machine import memory_limits
 from hugenholtz.support.process import Terminated, take_over_process
 
+_NEGATIVE_FORMULA = re.compile(r"-(?![-a-zA-Z]).*(<|\u27e8|\\langle)")
 _USE_LESS_MEMORY = "raise the limit, or use fewer --workers or a lower --max-memory"
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the sequence of use, not of the alphabet
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Click would take a formula with a minus in front for a flag."""
+        return super().parse_args(ctx, [f" {each}" if _NEGATIVE_FORMULA.match(each) else each for each in args])
 
     def invoke(self, ctx: click.Context) -> Any:
         """Put each failure into a line or two, before Click can treat it in its own way."""

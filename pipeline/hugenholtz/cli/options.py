@@ -11,7 +11,7 @@ from hugenholtz.errors import UsageError
 from hugenholtz.settings.options import CHOOSING, OPTIONS, Option
 
 if TYPE_CHECKING:
-    from hugenholtz import Selection
+    from hugenholtz import Catalogue, Selection
     from hugenholtz.settings.settings import Settings
 
 Function = Callable[..., None]
@@ -86,19 +86,27 @@ def command(name: str, *parameters: Decorator, example: str) -> Callable[[Functi
     return decorate
 
 
-def choose(call: Call) -> "Selection":
-    """The diagrams that a command's arguments mean. Raises UsageError if they name none."""
+def catalogue_of(call: Call, is_wanted: bool = True) -> "Catalogue":
+    """A command's catalogue file, if it `is_wanted`, is there and has the command's family. Or else one in memory."""
     from hugenholtz import Catalogue
     from hugenholtz.selection.source import open_source
 
-    choice, settings = dict(call.choice), call.settings
-    diagrams, file = choice.pop("diagrams"), choice.pop("from_file")
-    if bool(diagrams) == (file is not None):
-        raise UsageError("name diagrams, such as 4, 4:17 or 4:1-12, or else give --from FILE")
-    is_named = "db" in call.flags
+    settings, is_named = call.settings, is_wanted and "db" in call.flags
     if is_named and not settings.db.exists():
         log.warning("there is no catalogue %s; going on with the diagrams of %s", settings.db, settings.family)
     given: dict[str, Any] = {key: getattr(settings, key) for key in ("vertices", "max_excitation") if key in call.flags}
-    path = settings.db if settings.db.exists() else None
-    catalogue = Catalogue._of(open_source(path, settings.family, given, is_named, settings.max_memory))
-    return catalogue.select(" ".join(diagrams), **choice) if file is None else catalogue.read(file, **choice)
+    path = settings.db if is_wanted and settings.db.exists() else None
+    return Catalogue._of(open_source(path, settings.family, given, is_named, settings.max_memory))
+
+
+def choose(call: Call) -> "Selection":
+    """The diagrams that a command's arguments mean. Raises UsageError if they name none."""
+    from hugenholtz.diagrams.written import is_written_out
+
+    choice = dict(call.choice)
+    diagrams, file = choice.pop("diagrams"), choice.pop("from_file")
+    if bool(diagrams) == (file is not None):
+        raise UsageError("name diagrams, such as 4, 4:17 or 4:1-12, or else give --from FILE")
+    if file is not None:
+        return catalogue_of(call).read(file, **choice)
+    return catalogue_of(call).select(diagrams if any(map(is_written_out, diagrams)) else " ".join(diagrams), **choice)

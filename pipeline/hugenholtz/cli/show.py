@@ -19,20 +19,27 @@ log = logging.getLogger(__name__)
     example='hugenholtz show 5 --where "excitation_class = 3 AND conjugate_weight > 0"',
 )
 def show(call: Call, latex: bool) -> None:
-    """Print the properties and the term of DIAGRAMS, such as 4:17."""
-    sys.stdout.writelines(_lines(choose(call), latex))
+    """Print the properties, the structure and the term of DIAGRAMS.
+
+    Name one as 4:17, by its digits as 222/111, or by its vertices from the bottom up as '<ab||ij> <ij||ab>'.
+    """
+    sys.stdout.writelines(_lines(choose(call), call.choice["diagrams"], latex))
 
 
-def _lines(diagrams: Iterable["hugenholtz.Diagram"], latex: bool) -> Iterator[str]:
+def _lines(selection: "hugenholtz.Selection", asked: Iterable[str], latex: bool) -> Iterator[str]:
+    from hugenholtz.diagrams.written import is_formula, parse_formula
     from hugenholtz.theories.table import theory_of
 
-    legend = None
-    for diagram in diagrams:
-        facts, legend = theory_of(diagram).properties(diagram), theory_of(diagram).legend(diagram.operator is not None)
-        facts["term"] = diagram.latex if latex else diagram.expression
+    legend, formulas = None, [parse_formula(text) for text in asked if is_formula(text)]
+    for diagram, structure in selection._with_structure():
+        theory = theory_of(diagram)
+        facts = [*theory.properties(diagram).items(), *structure.items()]
+        facts.append(("term", diagram.latex if latex else diagram.expression))
+        facts += [("as you wrote it", each.compared_with(diagram.term)) for each in formulas if each.gives(diagram)]
         yield f"{diagram.name}\n"
-        yield from (f"  {name:<18}{value}\n" for name, value in facts.items())
+        yield from (f"  {name:<22}{value}\n" for name, value in facts)
         yield "\n"
+        legend = theory.legend(diagram.operator is not None)
     if legend:
         yield f"{legend}\n"
     else:

@@ -113,7 +113,7 @@ def build_term(n: int, lines: Sequence[Line], symmetry: int, operator: int | Non
         for gap in range(n - 1)
     )
     return Term(
-        sign=(-1) ** (len(holes) + _count_loops(elements)),
+        sign=(-1) ** (len(holes) + count_loops(elements)),
         factor=Fraction(1, symmetry),
         holes=tuple(line.name for line in holes),
         particles=tuple(line.name for line in particles),
@@ -123,8 +123,8 @@ def build_term(n: int, lines: Sequence[Line], symmetry: int, operator: int | Non
     )
 
 
-def _count_loops(elements: Sequence[Element]) -> int:
-    """A loop follows each vertex's k-th line in to its k-th line out."""
+def count_loops(elements: Sequence[Element]) -> int:
+    """How many loops some `elements` form. A loop follows each vertex's k-th line in to its k-th line out."""
     successor = {line_in: line_out for bra, ket in elements for line_out, line_in in zip(bra, ket)}
     loops = 0
     while successor:

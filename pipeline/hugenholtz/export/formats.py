@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from hugenholtz.diagrams import paper
 from hugenholtz.diagrams.batch import BATCH_ROWS, AnyGraph, Batch, Diagrams, rows_of
+from hugenholtz.diagrams.momenta import momenta
 from hugenholtz.errors import UsageError
 from hugenholtz.export.adg import write_adg
 from hugenholtz.export.amc import amc_lines
@@ -24,6 +25,16 @@ class Chosen(NamedTuple):
     theory: AnyTheory
     columns: Sequence[str]
     batches: Iterable[Any]  # the theory's
+    structure: Sequence[str] = ()  # the columns to add
+    has_momenta: bool = False
+
+    def tables(self) -> Iterator[dict[str, Array]]:
+        """Each batch's columns, with those of the structure."""
+        return (batch.columns() | self.structure_of(batch) for batch in self.batches)
+
+    def structure_of(self, batch: Diagrams) -> dict[str, Array]:
+        """The columns that are added to a `batch`'s."""
+        return self.theory.structure(batch, self.structure) if self.structure else {}
 
     def diagrams(self) -> Iterator[AnyGraph]:
         """One by one."""
@@ -56,8 +67,8 @@ def _paper_text(batch: Batch) -> tuple[Batch, Array]:
 
 
 def _csv(chosen: Chosen) -> Iterator[bytes]:
-    rows = (row for batch in chosen.batches for row in rows_of(batch.columns()))
-    return (line.encode() for line in format_rows(chosen.columns, rows, "csv"))
+    rows = (row for table in chosen.tables() for row in rows_of(table))
+    return (line.encode() for line in format_rows([*chosen.columns, *chosen.structure], rows, "csv"))
 
 
 def _json(chosen: Chosen) -> Iterator[bytes]:
@@ -65,7 +76,23 @@ def _json(chosen: Chosen) -> Iterator[bytes]:
         for row, diagram in zip(rows_of(batch.columns()), batch.diagrams()):
             yield json.dumps(dict(zip(chosen.columns, row)) | chosen.theory.facts(diagram)).encode() + b"\n"
 
-    return (lines for batch in chosen.batches for lines in (json_lines if isinstance(batch, Batch) else plainly)(batch))
+    for batch in chosen.batches:
+        pieces = (json_lines if isinstance(batch, Batch) else plainly)(batch)
+        if chosen.structure or chosen.has_momenta:
+            lines = (line for piece in pieces for line in piece.splitlines())
+            pieces = (
+                f"{line[:-1].decode()}, {more[1:]}\n".encode() for line, more in zip(lines, _added(chosen, batch))
+            )
+        yield from pieces
+
+
+def _added(chosen: Chosen, batch: Diagrams) -> Iterator[str]:
+    structure = {name: column.tolist() for name, column in chosen.structure_of(batch).items()}
+    for place, diagram in enumerate(batch.diagrams()):
+        added = {name: column[place] for name, column in structure.items()}
+        if chosen.has_momenta:
+            added["independent"], added["momenta"] = momenta(chosen.theory.lines(diagram))
+        yield json.dumps(added)
 
 
 def _parquet(chosen: Chosen, path: Path) -> None:
@@ -73,7 +100,9 @@ def _parquet(chosen: Chosen, path: Path) -> None:
     from hugenholtz.export.parquet import write_parquet
 
     with output_stream(path) as stream:
-        write_parquet(chosen.batches, chosen.columns, stream)
+        write_parquet(
+            chosen.tables() if chosen.structure else chosen.batches, [*chosen.columns, *chosen.structure], stream
+        )
 
 
 FORMATS = {
@@ -95,6 +124,10 @@ def export(chosen: Chosen, count: int, path: Path | None, format: str | None) ->
     format = format or format_by_ending(path, {"txt": "paper"} | {name: name for name in FORMATS}, "paper")
     if format not in FORMATS:
         raise UsageError(f"there is no format {format}; {suggestion(format, FORMATS)}")
+    if chosen.structure and format not in ("csv", "jsonl", "parquet"):
+        raise UsageError("--structure needs the --format csv, jsonl or parquet")
+    if chosen.has_momenta and (format != "jsonl" or not chosen.theory.has_holes):
+        raise UsageError("--momenta needs the --format jsonl, and a theory whose lines are holes and particles")
     most, pieces, write = FORMATS[format]
     if path and not (path.is_fifo() or path.is_char_device()) and count > most:
         raise UsageError(

@@ -21,7 +21,7 @@ _TYPES = (
 )
 
 
-def write_parquet(batches: Iterable[Diagrams], columns: Sequence[str], stream: BinaryIO) -> None:
+def write_parquet(batches: Iterable[Diagrams | dict[str, Array]], columns: Sequence[str], stream: BinaryIO) -> None:
     """Write some `columns` of the `batches` to a `stream`."""
     schema = pa.schema([pa.field(name, _TYPES.get(name, pa.int32()), nullable=name in _NUMBERS) for name in columns])
     whole = [name for name in columns if name not in TEXT_COLUMNS]
@@ -37,11 +37,12 @@ def write_parquet(batches: Iterable[Diagrams], columns: Sequence[str], stream: B
             pass  # the next batch is read while this one is written
 
 
-def _record_batch(batch: Diagrams, schema: pa.Schema) -> pa.RecordBatch:
+def _record_batch(batch: Diagrams | dict[str, Array], schema: pa.Schema) -> pa.RecordBatch:
     if isinstance(batch, Batch):  # a topology's text is then looked at only once
         own, shared, counts = batch.labelling_columns(), batch.topology_columns(), batch.labellings.counts
     else:
-        own, shared, counts = {}, batch.columns(), np.ones(len(batch.number), int)
+        own, shared = {}, batch if isinstance(batch, dict) else batch.columns()
+        counts = np.ones(len(shared["number"]), int)
     columns = {name: _column(name, values) for name, values in own.items()}
     for name, values in shared.items():
         if name in _SHARED:

@@ -1,0 +1,36 @@
+"""The momentum of each line, where every vertex conserves it."""
+
+from collections.abc import Sequence
+
+from hugenholtz.diagrams.term import Line
+
+
+def momenta(lines: Sequence[Line]) -> tuple[list[str], dict[str, list[int]]]:
+    """The independent ones of some `lines`, and each line's momentum as whole multiples of theirs.
+
+    The others form a spanning tree. It takes particles first, which leaves as many holes independent as can be.
+
+    >>> momenta([Line("a", 0, 1), Line("b", 0, 1), Line("i", 1, 0), Line("j", 1, 0)])
+    (['i', 'j', 'b'], {'a': [1, 1, -1], 'b': [0, 0, 1], 'i': [1, 0, 0], 'j': [0, 1, 0]})
+    """
+    piece = {vertex: {vertex} for line in lines for vertex in line[1:]}
+    tree, independent = [], []
+    for line in sorted(lines, key=lambda line: line.is_hole):
+        if line.target in piece[line.source]:
+            independent.append(line)
+        else:
+            tree.append(line)
+            joined = piece[line.source] | piece[line.target]
+            piece |= dict.fromkeys(joined, joined)
+    independent.sort(key=lambda line: not line.is_hole)
+    found = {line.name: [int(line is other) for other in independent] for line in independent}
+
+    inflow = {vertex: [(line.target == vertex) - (line.source == vertex) for line in independent] for vertex in piece}
+    while tree:  # all that flows into a leaf must leave by its last line
+        ends = [vertex for line in tree for vertex in line[1:]]
+        line, leaf = next((line, vertex) for line in tree for vertex in line[1:] if ends.count(vertex) == 1)
+        found[line.name] = inflow[leaf] if leaf == line.source else [-each for each in inflow[leaf]]
+        other = line.source + line.target - leaf
+        inflow[other] = [own + passed for own, passed in zip(inflow[other], inflow[leaf])]
+        tree.remove(line)
+    return [line.name for line in independent], {line.name: found[line.name] for line in lines}

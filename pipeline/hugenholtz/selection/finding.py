@@ -1,0 +1,88 @@
+"""From what a user calls diagrams to their numbers: names, digits, or vertices."""
+
+import logging
+import re
+
+import numpy as np
+
+from hugenholtz.diagrams.arrays import as_digits
+from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.names import Span, parse_spans
+from hugenholtz.diagrams.pairs import order_with, pairs
+from hugenholtz.diagrams.rules import labelling_breach, topology_breach
+from hugenholtz.diagrams.written import is_formula, parse_formula
+from hugenholtz.errors import UsageError
+from hugenholtz.selection.source import Source
+from hugenholtz.support.array_type import Array
+
+log = logging.getLogger(__name__)
+
+
+def find_spans(source: Source, text: str) -> list[Span]:
+    """The diagrams of a `source` that a `text` means. Raises UsageError, saying why, for what is no diagram."""
+    if is_formula(text):
+        return [_by_vertices(source, text)]
+    if "/" not in text:
+        return parse_spans(text)
+    words = re.sub(r"\s+/\s*", "/", text).split()
+    return [span for word in words for span in ([_by_digits(source, word)] if "/" in word else parse_spans(word))]
+
+
+def _by_vertices(source: Source, text: str) -> Span:
+    formula = parse_formula(text)
+    span, turned = _numbered(source, formula.graph, text), formula.from_the_top().graph
+    if formula.seems_upside_down and (other := _numbered(source, turned, text)) != span:
+        log.warning(
+            "vertices are read from the bottom up, so a, b, ... are holes here; if the top vertex comes first in %s,"
+            " it is %d:%d", text, other.n, other.first,
+        )  # fmt: skip
+    return span
+
+
+def _by_digits(source: Source, text: str) -> Span:
+    lines, _, ups = text.partition("/")
+    are_digits = re.fullmatch("[0-9]+/[0-9]*", text) and (
+        len(ups) == len(lines) or not (ups or source.theory.has_holes)
+    )
+    if not are_digits or not 2 <= (order_with(len(lines)) or 0) <= HIGHEST_ORDER:
+        raise UsageError(
+            f"cannot read {text!r}: lines/ups has on each side one digit for each pair of 2 to {HIGHEST_ORDER}"
+            " vertices, as in 222/111"
+        )
+    operator = None
+    if rank := source.contents.family.operator_rank:
+        places = np.flatnonzero(_degrees(lines) == 2 * rank)
+        if len(places) != 1:
+            raise UsageError(f"{text} does not say which vertex is the operator's; give the vertices, with <..|O|..>")
+        operator = int(places[0])
+    return _numbered(source, Graph(lines, ups, operator=operator), text)
+
+
+def _numbered(source: Source, graph: Graph, text: str) -> Span:
+    family = source.contents.family
+    if why := _why_not_of(family, graph):
+        raise UsageError(f"{text} is not a diagram of {family}: {why}")
+    source.theory.check_order(family, graph.n)
+    listing = [f"o {graph.operator}"] * (graph.operator is not None) + [f"+ {graph.lines}"]
+    (batch,) = source.theory.listed_in(listing + [f"* {graph.ups}"] * bool(graph.ups), text, family, source.store)
+    return Span(batch.order, int(batch.number[0]), int(batch.number[0]))
+
+
+def _why_not_of(family: Family, graph: Graph) -> str | None:
+    n = graph.vertex_count
+    lines, ranks = as_digits(graph.lines, n), (_degrees(graph.lines) // 2).tolist()
+    breach = topology_breach(lines, n, Family(RANKS))
+    if breach := breach or (labelling_breach(lines, as_digits(graph.ups, n), n) if graph.ups else None):
+        return breach[1]
+    operator_rank = None if graph.operator is None else ranks.pop(graph.operator)
+    if operator_rank != family.operator_rank:
+        return f"it needs --operator-rank {operator_rank}" if operator_rank else "no vertex is written as <..|O|..>"
+    if not set(ranks) <= set(family.vertices):
+        return f"it needs --vertices {Family((*ranks, *family.vertices)).ranks_text}"
+    return f"it reaches level {graph.max_excitation}" if graph.max_excitation > family.highest_level(n) else None
+
+
+def _degrees(lines: str) -> Array:
+    ends = np.array(pairs(order_with(len(lines)) or 0))
+    return np.bincount(np.repeat(ends, list(map(int, lines)), axis=0).ravel(), minlength=ends.max() + 1)
