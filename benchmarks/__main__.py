@@ -24,6 +24,7 @@ GROUPS = {
     "view": reading.view,
     "export": reading.export,
     "classify": reading.classify,
+    "structure": reading.structure,
     "draw": reading.draw,
     "molecules": energies.molecules,
     "nuclei": energies.nuclei,

@@ -81,7 +81,7 @@ def three_body(bench: Bench) -> None:
 
 
 def chains(bench: Bench) -> None:
-    force, yardstick = f"{_force(bench, 6, 'snt')} --hw 16 --reference bogoliubov", _yardstick(bench)
+    force, yardstick = f"{_force(bench, 6, 'snt')} --hw 16 --reference bogoliubov", yardstick_seconds(bench)
     seconds = bench.median(f"scan {force} --nucleus 14O-28O --orders 2-3").seconds
     report("a scan of 14O to 28O, emax 6, orders 2 and 3", f"{seconds:.1f} s: {seconds / yardstick:.1f} T")
     fixed, drifting = (bench.hugenholtz(f"evaluate {force} --nucleus 20O {flag}") for flag in ("--fix-numbers", ""))
@@ -89,7 +89,7 @@ def chains(bench: Bench) -> None:
 
 
 def _in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:
-    yardstick = _yardstick(bench)
+    yardstick = yardstick_seconds(bench)
     report("T", f"{yardstick:.2f} s")
     for what, arguments in cases.items():
         cost = bench.median(f"evaluate {arguments} --diagrams --log-file evaluate.log")
@@ -154,7 +154,7 @@ def seventh_order(bench: Bench) -> None:
 
 
 def bogoliubov_diagrams(bench: Bench) -> None:
-    yardstick, export = _yardstick(bench), "--theory bogoliubov-feynman -o feynman.jsonl"
+    yardstick, export = yardstick_seconds(bench), "--theory bogoliubov-feynman -o feynman.jsonl"
     seconds = bench.median(f"export 6 --vertices 1,2 {export}").seconds
     what = "the 6,805 Feynman diagrams of order 6, ranks 1 and 2, with expressions"
     report(what, f"{seconds:.1f} s: {seconds / yardstick:.1f} T")
@@ -178,7 +178,7 @@ def _fcidump(bench: Bench, atoms: str, basis: str) -> str:
     return name
 
 
-def _yardstick(bench: Bench) -> float:
+def yardstick_seconds(bench: Bench) -> float:
     field, seconds = _mean_field(WATER, "aug-cc-pVDZ"), []
     for _ in range(bench.repeat + 2):
         started = time.perf_counter()

@@ -8,6 +8,8 @@ import time
 from contextlib import closing
 from urllib.request import ProxyHandler, build_opener
 
+from energies import yardstick_seconds
+from hugenholtz import Catalogue
 from measure import ORDER_8, PROGRAM, ROOT, Bench, Cost, compare, report
 
 
@@ -20,7 +22,7 @@ def ask(bench: Bench) -> None:
     ) as server:
         try:
             address, seconds = server.stdout.readline().split()[0], []
-            for page in ("", "catalogue/diagrams?n=8", "diagram/8:50000000"):
+            for page in ("", "order/8", "diagram/8:50000000"):
                 started = time.perf_counter()
                 build_opener(ProxyHandler({})).open(address + page).read()
                 seconds.append(f"{time.perf_counter() - started:.2f} s")
@@ -90,6 +92,23 @@ def classify(bench: Bench) -> None:
         run = bench.fresh_run(str(n))
         seconds = bench.hugenholtz(f"classify {n} --db scratch.sqlite").seconds
         report(f"`classify {n}`", f"{seconds:.1f} s: {seconds / run.seconds:.1f} times its run")
+    question = ["query", "SELECT count(*) FROM diagram_structure WHERE n = 8 AND skeleton", "--db", "scratch.sqlite"]
+    report("the skeletons of order 8, counted by `query`", f"{bench.process([*PROGRAM, *question]).seconds:.1f} s")
+    with closing(sqlite3.connect(bench.folder / "scratch.sqlite")) as connection:
+        by_topology = "SELECT sum(labellings) FROM topology_structure WHERE n = 8 AND skeleton"
+        seconds = [_timed(connection, each).seconds for each in (question[1], by_topology)]
+    report("the same in stock SQLite, and from `topology_structure`", "{:.1f} s and {:.1f} s".format(*seconds))
+
+
+def structure(bench: Bench) -> None:
+    yardstick = yardstick_seconds(bench)
+    for condition in ("skeleton", "scaling=6"):
+        seconds = bench.median(f"count 8 --where {condition}").seconds
+        report(f"`count 8 --where {condition}`, with nothing stored", f"{seconds:.1f} s: {seconds / yardstick:.1f} T")
+    diagram = Catalogue.in_memory().diagram("12:6022506668013000")
+    report(
+        "a diagram of order 12, from its digits", f"{bench.median(f'show {diagram.lines}/{diagram.ups}').seconds:.1f} s"
+    )
 
 
 def draw(bench: Bench) -> None:

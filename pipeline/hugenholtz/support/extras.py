@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 from hugenholtz.errors import HugenholtzError
 
-_MODULES = {"browse": ["datasette"], "dask": ["distributed"], "draw": ["matplotlib"], "parquet": ["pyarrow", "duckdb"]}
+_MODULES = {"browse": ["flask"], "dask": ["distributed"], "draw": ["matplotlib"], "parquet": ["pyarrow", "duckdb"]}
 
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:

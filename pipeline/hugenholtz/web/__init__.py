@@ -1,1 +1,1 @@
-"""The catalogue in a web page: Datasette, with a small plugin."""
+"""The catalogue as web pages. They ask through the API, so they answer as the commands do, on either store."""

@@ -1,53 +1,55 @@
-"""Starting Datasette on loopback."""
+"""The web application, and serving it on loopback."""
 
+import logging
 import socket
-import sqlite3
 from collections.abc import Callable
 from pathlib import Path
 
-import uvicorn
-from datasette.app import Datasette
-from datasette.database import Database
-from datasette.plugins import pm
+from flask import Flask, Response, render_template
+from werkzeug.exceptions import HTTPException
+from werkzeug.serving import make_server
 
-from hugenholtz.catalogue.sqlite.opening import open_read_only
-from hugenholtz.catalogue.sqlite.query import forbid_writing
-from hugenholtz.errors import HugenholtzError
-from hugenholtz.web.plugin import DATABASE, PAGE_SIZE, Plugin
+from hugenholtz.errors import HugenholtzError, with_flags
+from hugenholtz.web import diagrams, orders, tables
+from hugenholtz.web.requests import WarningsOfPages, warnings
 
 _HOST = "127.0.0.1"
 _USUAL_PORT = 8001
-_SETTINGS = {
-    "default_page_size": PAGE_SIZE,
-    "suggest_facets": False,  # each suggestion would scan the whole order
-    "sql_time_limit_ms": 30_000,
-    "facet_time_limit_ms": 5_000,
-    "allow_download": False,
-}
 
 
-class _Catalogue(Database):  # type: ignore[misc]
-    def connect(self, write: bool = False) -> sqlite3.Connection:
-        """Datasette's own would misread a path with ? or % in it."""
-        return forbid_writing(open_read_only(Path(self.path)))
+def serve(path: Path, max_memory: int, port: int | None, announce: Callable[[str], None]) -> None:
+    """Serve the catalogue at `path` on a loopback `port` until interrupted. `announce` gets the address.
 
-    async def table_counts(self, limit: int = 10) -> dict[str, None]:
-        """SQLite cannot cut a count short, and at order 8 one takes seconds. The front page has the totals."""
-        return dict.fromkeys(await self.table_names())
-
-
-def serve(path: Path, port: int | None, announce: Callable[[str], None]) -> None:
-    """Serve the catalogue at `path` on a loopback `port` until interrupted. `announce` gets the address."""
-    datasette = Datasette(
-        settings=_SETTINGS, template_dir=str(Path(__file__).with_name("templates")), metadata={"title": path.name}
-    )
-    datasette.remove_database("_memory")
-    datasette.add_database(_Catalogue(datasette, path=str(path), is_mutable=True), name=DATABASE)
-    pm.register(Plugin(path), name="hugenholtz")
+    A query may use `max_memory` bytes. Raises HugenholtzError if the port is taken.
+    """
+    application = Flask(__name__)
+    # Another site could point its own name at this machine, and then read the pages.
+    application.config.update(CATALOGUE=path, MAX_MEMORY=max_memory, TRUSTED_HOSTS=[_HOST, "localhost"])
+    application.jinja_env.globals.update(file_name=path.name, warnings=warnings)
+    application.jinja_env.filters["grouped"] = "{:,}".format
+    for module in (tables, orders, diagrams):
+        application.register_blueprint(module.pages)
+    application.register_error_handler(HTTPException, _failure)
+    application.register_error_handler(HugenholtzError, _failure)
+    application.after_request(_without_scripts)
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)
+    logging.getLogger("hugenholtz").addHandler(WarningsOfPages(logging.WARNING))
     with _listen(port) as listener:
+        server = make_server(_HOST, 0, application, threaded=True, fd=listener.fileno())
         announce(f"http://{_HOST}:{listener.getsockname()[1]}/")
-        config = uvicorn.Config(datasette.app(), log_level="error", lifespan="on", timeout_graceful_shutdown=1)
-        uvicorn.Server(config).run([listener])
+        while True:  # serve_forever would swallow Ctrl-C
+            server.handle_request()
+
+
+def _failure(error: HTTPException | HugenholtzError) -> tuple[str, int]:
+    if isinstance(error, HTTPException):
+        return render_template("base.html", title=error.name, error=error.description), error.code or 400
+    return render_template("base.html", title="That cannot be done", error=with_flags(error)), 400
+
+
+def _without_scripts(response: Response) -> Response:
+    response.headers["Content-Security-Policy"] = "default-src 'self'; script-src 'none'"
+    return response
 
 
 def _listen(port: int | None) -> socket.socket:

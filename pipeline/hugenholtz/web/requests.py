@@ -1,0 +1,82 @@
+"""What every page needs: the catalogue, its warnings, limits on time, pictures, and downloads."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+
+from flask import Response, abort, current_app, g, has_app_context, request
+from markupsafe import Markup
+
+from hugenholtz.api import Catalogue
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.drawing.draw import picture_svg
+from hugenholtz.errors import HugenholtzError
+from hugenholtz.support.deadline import deadline
+
+PAGE_SIZE = 30
+PAGE_SECONDS = 30
+_CHEAP_SECONDS, _PATIENT_SECONDS = 2, 600
+_PIECE_BYTES = 2**16
+
+
+class WarningsOfPages(logging.Handler):
+    """Puts what a command would print as a warning on the page that caused it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if has_app_context() and record.getMessage() not in warnings():
+            warnings().append(record.getMessage())
+
+
+def warnings() -> list[str]:
+    """This request's, so far."""
+    found: list[str] = g.setdefault("warnings", [])
+    return found
+
+
+def open_catalogue() -> Catalogue:
+    """The file as it is now."""
+    return Catalogue(current_app.config["CATALOGUE"], max_memory=current_app.config["MAX_MEMORY"])
+
+
+def whole_number(name: str, default: int) -> int:
+    """The request's argument with that `name`. Anything but digits ends the request."""
+    text = request.args.get(name) or str(default)
+    if not (text.isascii() and text.isdecimal() and len(text) < 19):
+        abort(400, f"{name} must be a whole number")
+    return int(text)
+
+
+def if_cheap(count: Callable[[], int]) -> int | None:
+    """A `count`, unless it takes long and the reader has not asked to wait for it."""
+    try:
+        with deadline(_PATIENT_SECONDS if "count" in request.args else _CHEAP_SECONDS):
+            return count()
+    except HugenholtzError:
+        return None
+
+
+def picture(diagram: Graph, letters: bool = False) -> Markup:
+    """A `diagram` with its caption, to go into a page."""
+    return Markup(picture_svg(diagram, letters))
+
+
+def download(name: str, pieces: Iterable[bytes | memoryview]) -> Response:
+    """A file with that `name`, sent as its `pieces` come.
+
+    An early failure is an error page. A later one breaks the transfer, so that no browser takes the file for whole.
+    """
+    gathered = _gathered(iter(pieces))
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    kind = "text/csv" if name.endswith(".csv") else "text/plain"
+    return Response(chain([next(gathered, b"")], gathered), headers=headers, mimetype=kind)
+
+
+def _gathered(pieces: Iterator[bytes | memoryview]) -> Iterator[bytes]:
+    while True:
+        waiting = bytearray()
+        with deadline(_PATIENT_SECONDS):
+            while len(waiting) < _PIECE_BYTES and (piece := next(pieces, None)) is not None:
+                waiting += piece
+        if not waiting:
+            return
+        yield bytes(waiting)
