@@ -27,9 +27,10 @@ def representatives(connection: apsw.Connection, n: int) -> Array:
     return np.array([number for (number,) in rows], np.int64)
 
 
-def commit_classes(connection: apsw.Connection, batch: Batch, classifier: Classifier) -> None:
-    """Store the classes that a `classifier` finds for the next `batch`, in one transaction."""
-    of_topologies, of_diagrams = classifier.classify(batch)
+def commit_classes(
+    connection: apsw.Connection, classifier: Classifier, batch: Batch, of_topologies: Array, of_diagrams: Array
+) -> None:
+    """Store the classes `of_topologies` and `of_diagrams` that a `classifier` has found for the next `batch`."""
     n = batch.n
     with connection:
         (done,) = one_row(connection, "SELECT ifnull(max(topology), 0) FROM topology_members WHERE n = ?", n)

@@ -7,7 +7,7 @@ import apsw
 from hugenholtz.catalogue.contents import Order
 from hugenholtz.catalogue.sqlite.connection import Connection, one_row
 from hugenholtz.catalogue.sqlite.inserts import insert_blocks
-from hugenholtz.catalogue.sqlite.packing import pack_rows
+from hugenholtz.catalogue.sqlite.packing import Block, pack_rows
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.structure import OF_TOPOLOGIES, topology_structure
 
@@ -21,12 +21,17 @@ def described_so_far(connection: Connection, n: int) -> int:
     return int((one_row(connection, f"{sql} LIMIT 1", n) or [0])[0])
 
 
-def commit_structure(connection: apsw.Connection, batch: Batch) -> None:
-    """Store the next `batch`'s, in one transaction. It has all the diagrams of each of its topologies."""
+def packed_structure(batch: Batch) -> list[Block]:
+    """The rows of a `batch` that has all the diagrams of each of its topologies."""
     lines, counts, *_ = batch.labellings
     columns = [batch.number[counts.cumsum() - counts], counts, *topology_structure(lines, COLUMNS).values()]
+    return list(pack_rows(columns))
+
+
+def commit_structure(connection: apsw.Connection, batch: Batch, rows: list[Block]) -> None:
+    """Store the next `batch`'s `rows`, in one transaction."""
     with connection:
-        insert_blocks(connection, "topology_structure", batch.n, int(batch.topology[0]) - 1, list(pack_rows(columns)))
+        insert_blocks(connection, "topology_structure", batch.n, int(batch.topology[0]) - 1, rows)
 
 
 def mark_structured(connection: apsw.Connection, n: int) -> None:

@@ -26,12 +26,14 @@ from hugenholtz.catalogue.sqlite.structure import (
     commit_structure,
     described_so_far,
     mark_structured,
+    packed_structure,
 )
 from hugenholtz.catalogue.sqlite.writer import open_for_writing
 from hugenholtz.catalogue.store import LabellingStore
 from hugenholtz.diagrams.classes import Classifier
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.progress import progress
+from hugenholtz.support.sequence import in_threads
 from hugenholtz.support.wording import counted, duration_text
 
 log = logging.getLogger(__name__)
@@ -63,8 +65,9 @@ def classify(orders: Sequence[int], path: Path, on_network: bool | None) -> None
 def _describe_order(connection: apsw.Connection, store: CountedStore, order: Order) -> None:
     done = described_so_far(connection, order.n)
     with progress(f"structure of order {order.n}", order.total_labellings, done) as advance:
-        for batch in store.read_range(order.n, done + 1, order.total_labellings):
-            commit_structure(connection, batch)
+        batches = store.read_range(order.n, done + 1, order.total_labellings)
+        for batch, rows in in_threads(lambda each: (each, packed_structure(each)), batches, 2):
+            commit_structure(connection, batch, rows)
             advance(len(batch.number))
     mark_structured(connection, order.n)
 
@@ -75,8 +78,10 @@ def _classify_order(connection: apsw.Connection, store: LabellingStore, order: O
         for batch in store.read_numbers(order.n, representatives(connection, order.n)):
             classifier.classify(batch)
     with progress(f"classifying order {order.n}", order.total_labellings, done) as advance:
-        for batch in store.read_range(order.n, done + 1, order.total_labellings):
-            commit_classes(connection, batch, classifier)
+        batches = store.read_range(order.n, done + 1, order.total_labellings)
+        # One thread keeps them in sequence, and works while SQLite inserts.
+        for batch, classes in in_threads(lambda each: (each, classifier.classify(each)), batches, 1):
+            commit_classes(connection, classifier, batch, *classes)
             advance(len(batch.number))
     mark_classified(connection, order.n)
     log.info(
