@@ -51,3 +51,18 @@ def test_all_of_order_5(engine):
     succeed(f"draw 5 --group -o x.tex --latex {engine}")
     in_groups = sorted(Catalogue.in_memory().select(5), key=lambda diagram: diagram.excitation_class)
     assert compiled("x") == [diagram.adjacency for diagram in in_groups]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.long
+def test_the_self_energy_with_its_legs_and_omega(engine):
+    need("pdflatex", "mpost")
+    succeed(f"draw 2 --theory self-energy --expressions -o x.tex --latex {engine}")
+    for _ in range(2):
+        subprocess.run(
+            ["pdflatex", "-shell-escape", "-halt-on-error", "x.tex"],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=True,
+        )
+    assert len(pdf_ink("x.pdf")[0].curves) == 2 * 5

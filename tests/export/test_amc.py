@@ -102,3 +102,11 @@ def test_amc_reads_every_kind_of_vertex_and_index(family, names):
             [index.name for index in node.subscripts] for node in factors(equation.rhs) if hasattr(node, "tensor")
         ]
         assert tensors == [[*one, *other] for one, other in (*diagram.term.elements, *diagram.term.denominators)]
+
+
+def test_amc_reduces_the_self_energy():
+    Catalogue.in_memory(vertices="1,2").select("1-2 3:1,20,42", theory="self-energy").export("sigma.amc")
+    equations = parsed("sigma.amc")
+    from amc.reduction import reduce_equation
+
+    assert [[index.name for index in reduce_equation(each).lhs.subscripts] for each in equations] == [["p", "q"]] * 8

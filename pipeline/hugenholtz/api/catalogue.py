@@ -154,7 +154,8 @@ class Catalogue:
             seed: Makes the sample the same each time.
             operator_rank: Choose among the diagrams of the expectation value of an operator of rank 1 or 2.
             theory: `"hugenholtz"`, the default; `"bogoliubov"` for time-ordered Bogoliubov diagrams, whose columns
-                are those of `topologies`; or `"bogoliubov-feynman"` for one diagram for all time orderings.
+                are those of `topologies`; `"bogoliubov-feynman"` for one diagram for all time orderings; or
+                `"self-energy"`.
 
         Returns:
             The choice, to be counted, iterated over, exported or drawn.
@@ -217,7 +218,7 @@ class Catalogue:
             theory: As for `select`.
 
         Returns:
-            The diagram, which for a Bogoliubov `theory` is a `BogoliubovDiagram`.
+            The diagram, which for another `theory` is a `BogoliubovDiagram` or a `SelfEnergyDiagram`.
 
         Raises:
             HugenholtzError: If that is not the name of one diagram.

@@ -1,7 +1,7 @@
 """A diagram as users hold it: it knows its number, and shows itself in a notebook."""
 
 import re
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.labellings import labellings_from_digits
 from hugenholtz.diagrams.rules import labelling_breach, topology_breach
+from hugenholtz.diagrams.self_energy import SelfEnergyGraph
 from hugenholtz.diagrams.structure import STRUCTURE, diagram_structure
 from hugenholtz.diagrams.written import parse_formula
 from hugenholtz.errors import UsageError
@@ -171,3 +172,24 @@ class BogoliubovDiagram(BogoliubovGraph, _InNotebooks):
     @classmethod
     def _of(cls, graph: BogoliubovGraph, source: Source) -> Self:
         return cls(**vars(graph))
+
+
+class SelfEnergyDiagram(SelfEnergyGraph, _InNotebooks):
+    """A diagram of the self-energy, from a `Catalogue`. It shows itself as a picture in a notebook.
+
+    Attributes:
+        lines: For each pair of vertices, how many lines join them. The open legs do not count.
+        ups: Likewise, how many of those point up.
+        p_vertex: The vertex that the open leg p leaves, from 0 at the bottom.
+        q_vertex: The one that the open leg q enters.
+        number: Its place in its order, from 1.
+        source_number: That of the diagram which it comes from, and which `source` names.
+
+    >>> from hugenholtz import Catalogue
+    >>> Catalogue.in_memory().diagram("2:2", theory="self-energy").expression
+    '+1/2 sum <ab||qi> <pi||ab> / [D(wi,ab)]'
+    """
+
+    @classmethod
+    def _of(cls, graph: SelfEnergyGraph, source: Source) -> Self:
+        return cls(**{each.name: getattr(graph, each.name) for each in fields(graph)})

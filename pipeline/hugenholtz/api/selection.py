@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hugenholtz.api.arguments import FileName, optional
-from hugenholtz.api.diagram import BogoliubovDiagram, Diagram
+from hugenholtz.api.diagram import BogoliubovDiagram, Diagram, SelfEnergyDiagram
 from hugenholtz.catalogue.parquet.files import folder_of
 from hugenholtz.diagrams.arrays import as_unicode
 from hugenholtz.diagrams.batch import TEXT_COLUMNS, AnyGraph, rows_of
 from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.self_energy import SelfEnergyGraph
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.choice import Choice, ChoiceByName
 from hugenholtz.selection.source import Source
@@ -24,13 +25,17 @@ if TYPE_CHECKING:
     from hugenholtz.export.formats import Chosen
 
 _DESCRIBED_AT_ONCE = 2000
-_AS_USERS_HOLD: dict[type, Any] = {Graph: Diagram, BogoliubovGraph: BogoliubovDiagram}
+_AS_USERS_HOLD: dict[type, Any] = {
+    Graph: Diagram,
+    BogoliubovGraph: BogoliubovDiagram,
+    SelfEnergyGraph: SelfEnergyDiagram,
+}
 
 
 class Selection:
     """What `Catalogue.select` and `Catalogue.read` give. It has a `len`, and iterating gives each `Diagram`.
 
-    With a Bogoliubov `theory` it gives each `BogoliubovDiagram`, and its columns are that theory's.
+    With another `theory` it gives each `BogoliubovDiagram` or `SelfEnergyDiagram`, and has that theory's columns.
     A range is never held whole in memory, so it may be of any length.
 
     >>> from hugenholtz import Catalogue

@@ -11,7 +11,7 @@ from hugenholtz.cli.options import CHOICE, Call, choose, command
     click.option(
         "--format",
         type=click.Choice(["paper", "csv", "jsonl", "parquet", "adg", "amc"]),
-        help="By default the output's ending decides, or else paper.",
+        help="By default the output's ending decides, or else paper; for the self-energy, csv.",
     ),
     click.option("-o", "--output", metavar="PATH", help="The file, or for adg the folder; by default standard output."),
     click.option("--structure", is_flag=True, help="Add the columns of the view diagram_structure."),

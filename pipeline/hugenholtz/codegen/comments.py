@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
 from typing import NamedTuple
 
-from hugenholtz.diagrams.term import Term
+from hugenholtz.diagrams.term import LEG_IN, LEG_OUT, OMEGA, Term
 from hugenholtz.theories.theory import AnyTheory
 
 _WIDTH = 110
@@ -47,25 +47,27 @@ def dimensions(array: str) -> int:
 
 def arguments(theory: AnyTheory, arrays: Sequence[str]) -> str:
     """The arguments of a `theory`'s function that needs these `arrays`."""
-    return ", ".join(["energies", *arrays, *["holes"] * theory.has_holes])
+    return ", ".join(["energies", *arrays, *["holes"] * theory.has_holes, *["omega"] * theory.has_open_legs])
 
 
-def sum_name(arrays: Sequence[str]) -> str:
-    """The name of the function that adds up diagrams which need these `arrays`."""
-    return "expectation_value" if _has_operator(arrays) else "energy"
+def sum_name(theory: AnyTheory, arrays: Sequence[str]) -> str:
+    """The name of the function that adds up a `theory`'s diagrams which need these `arrays`."""
+    return "self_energy" if theory.has_open_legs else "expectation_value" if _has_operator(arrays) else "energy"
 
 
 def module_comment(theory: AnyTheory, arrays: Sequence[str], brackets: str) -> Iterator[str]:
     """The lines at the top of a module, in a language that indexes its `arrays` with these `brackets`."""
     yield "Diagrams of many-body perturbation theory, written by `hugenholtz codegen`."
     yield ""
-    call = f"{sum_name(arrays)}({arguments(theory, arrays)})"
+    call = f"{sum_name(theory, arrays)}({arguments(theory, arrays)})"
     yield from wrap(f"{call} is the sum of them all, and each has a function of its own. They take", _WIDTH + 6)
     yield ""
     if theory.has_holes:
         yield "    energies  the energy of each spin orbital, the occupied ones first"
         yield from (f"    {name}        {_ELEMENTS[name].format(*brackets)}" for name in arrays)
         yield "    holes     how many orbitals are occupied"
+        if theory.has_open_legs:
+            yield "    omega     the energy at which the matrix over p and q is wanted"
         yield ""
         yield "The elements are in normal order with respect to the occupied orbitals. No denominator may vanish."
     else:
@@ -82,6 +84,21 @@ def module_comment(theory: AnyTheory, arrays: Sequence[str], brackets: str) -> I
 def function_comment(function: Function) -> list[str]:
     """The lines that give the name and the value of a `function`'s diagram."""
     return wrap(f"{function.diagram} = {function.expression}", _WIDTH, subsequent_indent="    ")
+
+
+def axes_after_vertices(term: Term) -> list[tuple[str, ...]]:
+    """The indices of what each vertex leaves, from the bottom: the open legs so far, the particles, and the holes."""
+    axes, seen = [], set[str]()
+    for (bra, ket), (holes, particles) in zip(term.elements, (*term.denominators, ((), ()))):
+        seen.update(bra + ket)
+        legs = [name for name in (LEG_OUT, LEG_IN) if name in seen]
+        axes.append((*legs, *(name for name in particles + holes if name != OMEGA)))
+    return axes
+
+
+def omega_in(holes: Sequence[str], particles: Sequence[str]) -> str:
+    """What omega adds to the denominator of some `holes` and `particles`."""
+    return " + omega" if OMEGA in holes else " - omega" if OMEGA in particles else ""
 
 
 def _has_operator(arrays: Sequence[str]) -> bool:

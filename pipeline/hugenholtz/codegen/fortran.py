@@ -5,6 +5,7 @@ from textwrap import wrap
 
 from hugenholtz.codegen import comments
 from hugenholtz.codegen.comments import Function, arguments, arrays_of, sum_name, with_parts
+from hugenholtz.diagrams.term import LEG_IN, LEG_OUT
 from hugenholtz.errors import UsageError
 from hugenholtz.theories.theory import AnyTheory
 
@@ -18,7 +19,7 @@ def fortran_module(
     """The lines of a module with these `functions`. Raises UsageError for a diagram that Fortran cannot hold."""
     every = with_parts(functions)
     for function in every:
-        if max(len(holes + particles) for holes, particles in function.term.denominators) > 2 * HIGHEST_LEVEL:
+        if max(map(len, comments.axes_after_vertices(function.term))) > 2 * HIGHEST_LEVEL + 1:
             raise UsageError(
                 f"diagram {function.diagram} needs an array of more dimensions than Fortran allows;"
                 f' add --where "max_excitation <= {HIGHEST_LEVEL}", or use Python'
@@ -37,7 +38,7 @@ def fortran_module(
         yield from (f"  ! {line}" for line in comments.function_comment(function))
         yield from _function(theory, function.name, arrays_of([function]), kind, body)
     yield ""
-    yield from _function(theory, sum_name(arrays), arrays, kind, _sum_of(theory, functions))
+    yield from _function(theory, sum_name(theory, arrays), arrays, kind, _sum_of(theory, functions))
     yield "\nend module hugenholtz_diagrams"
 
 
@@ -51,7 +52,8 @@ def _function(theory: AnyTheory, name: str, arrays: Sequence[str], kind: str, bo
         "real(dp), intent(in) :: energies(:)",
         f"{kind}, intent(in) :: {', '.join(f'{array}({_shape(comments.dimensions(array))})' for array in arrays)}",
         *["integer, intent(in) :: holes"] * theory.has_holes,
-        f"{kind} :: value",
+        *[f"{kind}, intent(in) :: omega"] * theory.has_open_legs,
+        f"{kind} :: value{'(size(energies), size(energies))' * theory.has_open_legs}",
     ]
     heading = f"pure function {name}({arguments(theory, arrays)}) result(value)"
     for statement in [heading, *(f"  {each}" for each in (*declarations, *body))]:
@@ -63,27 +65,30 @@ def _function(theory: AnyTheory, name: str, arrays: Sequence[str], kind: str, bo
 def _body(function: Function, has_holes: bool, kind: str) -> Iterator[str]:
     term, first = function.term, "holes+1" if has_holes else "1"
     bounds = dict.fromkeys(term.holes, ("1", "holes")) | dict.fromkeys(term.particles, (first, "top"))
-    gaps = [particles + holes for holes, particles in term.denominators]
-    yield f"{kind}, allocatable :: {', '.join(f't{place}({_shape(len(gap))})' for place, gap in enumerate(gaps, 1))}"
-    yield f"integer :: top, {', '.join(term.particles + term.holes)}"
+    bounds |= dict.fromkeys((LEG_OUT, LEG_IN), ("1", "top"))
+    *inner, legs = every = comments.axes_after_vertices(term)
+    if inner:
+        shapes = (f"t{place}({_shape(len(axes))})" for place, axes in enumerate(inner, 1))
+        yield f"{kind}, allocatable :: {', '.join(shapes)}"
+    yield f"integer :: top, {', '.join(legs + term.particles + term.holes)}"
     yield ""
     yield "top = size(energies)"
     below: tuple[str, ...] = ()
-    for place, (array, (bra, ket), above) in enumerate(zip(function.arrays, term.elements, [*gaps, ()]), 1):
-        target = f"t{place}({','.join(above)})" if above else "value"
+    steps = zip(function.arrays, term.elements, (*term.denominators, None), every)
+    for place, (array, (bra, ket), gap, above) in enumerate(steps, 1):
+        target = (f"t{place}" if gap else "value") + f"({','.join(above)})" * bool(above)
         product = f"{array}({','.join(bra + ket)})" + (f" * t{place - 1}({','.join(below)})" if below else "")
-        summed = [name for name in below if name not in above]
-        total = (
-            [f"{target} = 0", *_loops(summed, bounds, f"{target} = {target} + {product}")]
-            if summed
-            else [f"{target} = {product}"]
-        )
-        if above:
-            energies = " ".join(f"{'+' if name in term.holes else '-'} energies({name})" for name in reversed(above))
+        total = [f"{target} = {product}"]
+        if summed := [name for name in below if name not in above]:
+            total = [f"{target} = 0", *_loops(summed, bounds, f"{target} = {target} + {product}")]
+        if gap:
+            lines = [name for name in reversed(above) if name not in legs]
+            energies = " ".join(f"{'+' if name in term.holes else '-'} energies({name})" for name in lines)
+            total.append(f"{target} = {target} / ({energies.removeprefix('+ ')}{comments.omega_in(*gap)})")
             yield f"allocate(t{place}({', '.join(':'.join(bounds[name]) for name in above)}))"
+        if above:
             yield f"do concurrent ({', '.join(f'{name}={bounds[name][0]}:{bounds[name][1]}' for name in above)})"
             yield from (f"  {line}" for line in total)
-            yield f"  {target} = {target} / ({energies.removeprefix('+ ')})"
             yield "end do"
         else:
             yield from total

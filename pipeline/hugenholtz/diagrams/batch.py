@@ -10,11 +10,12 @@ from hugenholtz.diagrams.bogoliubov.graph import BogoliubovGraph
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.labellings import Labellings
+from hugenholtz.diagrams.self_energy import SelfEnergyGraph
 from hugenholtz.support.array_type import Array
 
 BATCH_ROWS = 65_536
 
-AnyGraph = Graph | BogoliubovGraph
+AnyGraph = Graph | BogoliubovGraph | SelfEnergyGraph
 
 
 class Diagrams(Protocol):

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 
-from hugenholtz.diagrams.term import Line
+from hugenholtz.diagrams.term import LEG_IN, LEG_OUT, Line
 
 
-def momenta(lines: Sequence[Line]) -> tuple[list[str], dict[str, list[int]]]:
+def momenta(lines: Sequence[Line], legs: tuple[int, int] | None = None) -> tuple[list[str], dict[str, list[int]]]:
     """The independent ones of some `lines`, and each line's momentum as whole multiples of theirs.
 
     The others form a spanning tree. It takes particles first, which leaves as many holes independent as can be.
+    Any open `legs`, out of one vertex and into another, share the last independent momentum.
 
     >>> momenta([Line("a", 0, 1), Line("b", 0, 1), Line("i", 1, 0), Line("j", 1, 0)])
     (['i', 'j', 'b'], {'a': [1, 1, -1], 'b': [0, 0, 1], 'i': [1, 0, 0], 'j': [0, 1, 0]})
     """
-    piece = {vertex: {vertex} for line in lines for vertex in line[1:]}
+    outer = [Line(LEG_OUT, *legs)] if legs else []
+    piece = {vertex: {vertex} for line in [*lines, *outer] for vertex in line[1:]}
     tree, independent = [], []
     for line in sorted(lines, key=lambda line: line.is_hole):
         if line.target in piece[line.source]:
@@ -22,7 +24,7 @@ def momenta(lines: Sequence[Line]) -> tuple[list[str], dict[str, list[int]]]:
             tree.append(line)
             joined = piece[line.source] | piece[line.target]
             piece |= dict.fromkeys(joined, joined)
-    independent.sort(key=lambda line: not line.is_hole)
+    independent = sorted(independent, key=lambda line: not line.is_hole) + outer
     found = {line.name: [int(line is other) for other in independent] for line in independent}
 
     inflow = {vertex: [(line.target == vertex) - (line.source == vertex) for line in independent] for vertex in piece}
@@ -33,4 +35,5 @@ def momenta(lines: Sequence[Line]) -> tuple[list[str], dict[str, list[int]]]:
         other = line.source + line.target - leaf
         inflow[other] = [own + passed for own, passed in zip(inflow[other], inflow[leaf])]
         tree.remove(line)
-    return [line.name for line in independent], {line.name: found[line.name] for line in lines}
+    of_legs = dict.fromkeys((LEG_OUT, LEG_IN), found[LEG_OUT]) if legs else {}
+    return [line.name for line in independent], {line.name: found[line.name] for line in lines} | of_legs

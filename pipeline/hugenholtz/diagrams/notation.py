@@ -7,7 +7,7 @@ from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
-from hugenholtz.diagrams.term import Denominator, Element, Term
+from hugenholtz.diagrams.term import OMEGA, Denominator, Element, Term
 
 LEGEND = """\
 i, j, k, ... are holes and a, b, c, ... particles; each is summed over its whole range.
@@ -38,7 +38,7 @@ def as_text(term: Term) -> str:
     """The formula as plain text."""
     elements = " ".join(element_text(each, place == term.operator) for place, each in enumerate(term.elements))
     denominators = " ".join(map(gap_text, term.denominators))
-    return f"{front_text(term.sign, term.factor)} {elements} / [{denominators}]"
+    return f"{front_text(term.sign, term.factor)} {elements} / [{denominators}]" if denominators else elements
 
 
 def front_text(sign: int, factor: Fraction) -> str:
@@ -105,7 +105,7 @@ def latex_indices(names: Sequence[str]) -> str:
     >>> latex_indices(["n", "i1"])
     'ni_{1}'
     """
-    return re.sub(r"\d+", r"_{\g<0>}", "".join(names))
+    return re.sub(r"\d+", r"_{\g<0>}", "".join(names)).replace(OMEGA, r"\omega ")
 
 
 def _mathml_indices(names: Sequence[str]) -> str:
@@ -117,7 +117,8 @@ def _mathml_indices(names: Sequence[str]) -> str:
 
 def _rows(term: Term, count: int) -> list[LatexRow]:
     above = [element_latex(element, place == term.operator) for place, element in enumerate(term.elements)]
-    return fraction_rows(front_latex(term.sign, term.factor), above, list(map(gap_latex, term.denominators)), count)
+    front = front_latex(term.sign, term.factor) if term.denominators else "+"
+    return fraction_rows(front, above, list(map(gap_latex, term.denominators)), count)
 
 
 def fraction_rows(front: str, above: list[str], below: list[str], count: int) -> list[LatexRow]:

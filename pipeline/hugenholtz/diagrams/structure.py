@@ -46,6 +46,18 @@ def diagram_structure(found: Labellings, names: Collection[str]) -> dict[str, Ar
     return {name: columns[name] for name in names}
 
 
+def splitting_pairs(lines: Array) -> Array:
+    """For each row of `lines`, a flag for each pair of vertices that cutting some two lines would part."""
+    n = order_with(lines.shape[1]) or 0
+    has_vertex = (np.arange(2**n) >> np.arange(n)[:, None]) & 1
+    flags = np.empty(lines.shape, bool)
+    for start in range(0, len(lines), step := _SETS_AT_ONCE >> n):
+        splits = _Topologies(lines[start : start + step], n).cuts == 2
+        for pair, (lower, upper) in enumerate(pairs(n)):
+            flags[start : start + step, pair] = splits[has_vertex[lower] > has_vertex[upper]].any(axis=0)
+    return flags
+
+
 class _Topologies:
     def __init__(self, lines: Array, n: int) -> None:
         self._lines, self._n = lines, n
@@ -55,13 +67,13 @@ class _Topologies:
 
     @property
     def skeleton(self) -> Array:
-        return np.asarray(self._cuts[1:-1].min(axis=0) > 2)
+        return np.asarray(self.cuts[1:-1].min(axis=0) > 2)
 
     @property
     def anomalous(self) -> Array:
         """Of two lines that split it, one goes in and one out. So they are a hole and a particle if both rise."""
         rising = [bonds[vertex:].sum(axis=0) - bonds[:vertex].sum(axis=0) for vertex, bonds in enumerate(self._bonds)]
-        return np.asarray(((self._cuts == 2) & (_subset_sums(np.array(rising)) == 2)).any(axis=0))
+        return np.asarray(((self.cuts == 2) & (_subset_sums(np.array(rising)) == 2)).any(axis=0))
 
     @property
     def cluster_rank(self) -> Array:
@@ -91,7 +103,7 @@ class _Topologies:
         forms, _ = rough_forms(as_matrices(self._lines, self._lines, self._n))
         _, first, inverse = np.unique(forms, return_index=True, return_inverse=True)
         chunks = np.array_split(first, 1 + len(first) * 3**self._n // _SPLITS_AT_ONCE)
-        return np.concatenate([_least_power(self._cuts[:, chunk], self._n) for chunk in chunks])[inverse]
+        return np.concatenate([_least_power(self.cuts[:, chunk], self._n) for chunk in chunks])[inverse]
 
     @property
     def double_cycle(self) -> Array:
@@ -100,7 +112,7 @@ class _Topologies:
         return np.asarray((((self._bonds == 2).sum(axis=1) == 2) & (self._bonds.sum(axis=1) == 4)).all(axis=0))
 
     @cached_property
-    def _cuts(self) -> Array:
+    def cuts(self) -> Array:
         """A row for each set."""
         cuts = np.zeros((2**self._n, len(self._lines)), np.int8)
         for vertex, bonds in enumerate(self._bonds):
@@ -126,7 +138,7 @@ class _Topologies:
         return np.array(pieces)
 
     def _ranks(self, pieces: Array) -> Array:
-        return np.asarray(np.take_along_axis(self._cuts, pieces, axis=0) // 2)
+        return np.asarray(np.take_along_axis(self.cuts, pieces, axis=0) // 2)
 
 
 def _subset_sums(rows: Array) -> Array:

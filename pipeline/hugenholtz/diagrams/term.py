@@ -95,38 +95,51 @@ def index_name(letters: str, place: int) -> str:
 HOLE_NAMES, PARTICLE_NAMES = ([index_name(letters, place) for place in range(36)] for letters in ("ijklmn", "abcdefgh"))
 
 
+LEG_OUT, LEG_IN, OMEGA = "p", "q", "w"  # of the self-energy
+
+
 def build_term(n: int, lines: Sequence[Line], symmetry: int, operator: int | None) -> Term:
     """The term of a diagram with `n` vertices, these `lines` and that `symmetry`, and perhaps an `operator` vertex."""
-    holes = [line for line in lines if line.is_hole]
-    particles = [line for line in lines if not line.is_hole]
-    bras: list[list[str]] = [[] for _ in range(n)]
-    kets: list[list[str]] = [[] for _ in range(n)]
-    for line in particles + holes:
-        bras[line.source].append(line.name)
-        kets[line.target].append(line.name)
-    elements = tuple(Element(tuple(bra), tuple(ket)) for bra, ket in zip(bras, kets))
-    denominators = tuple(
-        Denominator(
-            tuple(line.name for line in holes if line.target <= gap < line.source),
-            tuple(line.name for line in particles if line.source <= gap < line.target),
-        )
-        for gap in range(n - 1)
-    )
+    holes, elements = tuple(line.name for line in lines if line.is_hole), elements_of(n, lines)
     return Term(
         sign=(-1) ** (len(holes) + count_loops(elements)),
         factor=Fraction(1, symmetry),
-        holes=tuple(line.name for line in holes),
-        particles=tuple(line.name for line in particles),
+        holes=holes,
+        particles=tuple(line.name for line in lines if not line.is_hole),
         elements=elements,
-        denominators=denominators,
+        denominators=denominators_of(n, lines),
         operator=operator,
     )
 
 
+def elements_of(n: int, lines: Sequence[Line]) -> tuple[Element, ...]:
+    """Those of `n` vertices that some `lines` join. Particles come before holes."""
+    bras: list[list[str]] = [[] for _ in range(n)]
+    kets: list[list[str]] = [[] for _ in range(n)]
+    for name, source, target in sorted(lines, key=lambda line: line.target < line.source):
+        bras[source].append(name)
+        kets[target].append(name)
+    return tuple(Element(tuple(bra), tuple(ket)) for bra, ket in zip(bras, kets))
+
+
+def denominators_of(n: int, lines: Sequence[Line]) -> tuple[Denominator, ...]:
+    """Those of the gaps between `n` vertices that some `lines` join."""
+    return tuple(
+        Denominator(
+            tuple([name for name, source, target in lines if target <= gap < source]),
+            tuple([name for name, source, target in lines if source <= gap < target]),
+        )
+        for gap in range(n - 1)
+    )
+
+
 def count_loops(elements: Sequence[Element]) -> int:
-    """How many loops some `elements` form. A loop follows each vertex's k-th line in to its k-th line out."""
+    """How many closed loops some `elements` form. A loop follows each vertex's k-th line in to its k-th line out."""
     successor = {line_in: line_out for bra, ket in elements for line_out, line_in in zip(bra, ket)}
     loops = 0
+    for line in successor.keys() - successor.values():  # the path from one open leg to the other is no loop
+        while line in successor:
+            line = successor.pop(line)
     while successor:
         _, line = successor.popitem()
         while line in successor:

@@ -8,11 +8,13 @@ import numpy as np
 from hugenholtz.diagrams.batch import Batch
 from hugenholtz.diagrams.family import MOST_LINES
 from hugenholtz.diagrams.pairs import pairs
-from hugenholtz.diagrams.term import HOLE_NAMES, PARTICLE_NAMES
+from hugenholtz.diagrams.term import HOLE_NAMES, LEG_IN, LEG_OUT, OMEGA, PARTICLE_NAMES
 from hugenholtz.support.array_type import Array
 
-PARTICLES = 2**MOST_LINES - 1
-HOLES = PARTICLES << MOST_LINES
+OUT, IN, OMEGA_DOWN, OMEGA_UP = (2 ** (2 * MOST_LINES + place) for place in range(4))  # of the self-energy
+PARTICLES = 2**MOST_LINES - 1 | OMEGA_UP
+HOLES = (2**MOST_LINES - 1) << MOST_LINES | OMEGA_DOWN
+_NAMES = [*PARTICLE_NAMES[:MOST_LINES], *HOLE_NAMES[:MOST_LINES], LEG_OUT, LEG_IN, OMEGA, OMEGA]
 
 
 class Terms(NamedTuple):
@@ -22,6 +24,8 @@ class Terms(NamedTuple):
     bras: Array  # by vertex
     kets: Array
     gaps: Array  # the lines that cross each
+    symmetries: Array
+    operator: int | None
 
 
 def terms_of(batch: Batch) -> Terms:
@@ -41,18 +45,19 @@ def terms_of(batch: Batch) -> Terms:
     # The loops are the cycles of the permutation from all kets to all bras, so their parity follows from its own.
     lines = (ups + downs).sum(axis=0)
     exponent = batch.labellings.holes + lines + _swaps_to_sort(bras) + _swaps_to_sort(kets)
-    return Terms(1 - 2 * (exponent % 2), bras, kets, np.bitwise_xor.accumulate(bras + kets)[:-1])
+    gaps = np.bitwise_xor.accumulate(bras + kets)[:-1]
+    return Terms(1 - 2 * (exponent % 2), bras, kets, gaps, batch.labellings.symmetry, batch.operator)
 
 
 @cache
 def names_in(lines: int) -> tuple[str, ...]:
-    """The indices of a set of `lines`.
+    """The indices of a set of `lines`, with any open leg or omega first.
 
     >>> names_in(0b101 + 2**MOST_LINES)
     ('a', 'c', 'i')
     """
     bits = [bit for bit in range(lines.bit_length()) if (lines >> bit) & 1]
-    return tuple(PARTICLE_NAMES[bit] if bit < MOST_LINES else HOLE_NAMES[bit - MOST_LINES] for bit in bits)
+    return tuple(_NAMES[bit] for bit in sorted(bits, key=lambda bit: bit < 2 * MOST_LINES))
 
 
 def _swaps_to_sort(sets: Array) -> Array:

@@ -17,6 +17,7 @@ _CROSSING_COST = 4  # against 1 for two arcs that merely run side by side
 _SEARCH_STARTS = 24
 _FAN_OPENING = 0.45  # each line that leaves a vertex on one side turns this share of the way to the horizontal
 _VERTEX_CLEARANCE = 0.36
+_LEG_LENGTH = 0.7  # beyond the arcs that it crosses
 
 
 class Arc(NamedTuple):
@@ -38,6 +39,36 @@ class Arc(NamedTuple):
     def samples(self) -> Array:
         points: Array = _bernstein() @ self.controls
         return points
+
+
+class Leg(NamedTuple):
+    """An open leg, drawn level from its vertex outwards."""
+
+    vertex: int
+    reach: float  # negative to the left
+
+    @property
+    def controls(self) -> Array:
+        return np.linspace((0, self.vertex), (self.reach, self.vertex), 4)
+
+    @property
+    def samples(self) -> Array:
+        points: Array = _bernstein() @ self.controls
+        return points
+
+
+def legs_of(arcs: list[Arc], out: int, into: int) -> list[Leg]:
+    """The leg `out` of one vertex and the one `into` another, each on the side where it crosses fewer `arcs`."""
+
+    def passing(vertex: int, side: int) -> list[Arc]:
+        return [arc for arc in arcs if arc.side == side and arc.lower < vertex < arc.upper]
+
+    sides = [(RIGHT, LEFT), (LEFT, RIGHT), *([] if out == into else [(RIGHT, RIGHT), (LEFT, LEFT)])]
+    best = min(sides, key=lambda own: sum(map(len, map(passing, (out, into), own))))
+    return [
+        Leg(vertex, side * (_LEG_LENGTH + max((arc.bulge for arc in passing(vertex, side)), default=0.15)))
+        for vertex, side in zip((out, into), best)
+    ]
 
 
 def arcs_of(lines: str, gap: float) -> list[Arc]:

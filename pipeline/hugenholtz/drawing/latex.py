@@ -107,7 +107,8 @@ def _feynmf(drawn: Picture, half_width: float) -> Iterator[str]:
     for stroke in drawn.strokes:
         path = "{} .. controls {} and {} .. {}".format(*map(at, stroke.curve))
         yield rf"\fmfi{{plain}}{{{path}}}"
-        around_arrow = f"({stroke.arrow_at - 0.2:.3f},{stroke.arrow_at + 0.2:.3f})"
+        half = min(0.2, stroke.arrow_at, 1 - stroke.arrow_at)
+        around_arrow = f"({stroke.arrow_at - half:.3f},{stroke.arrow_at + half:.3f})"
         yield rf"\fmfi{{phantom_arrow}}{{subpath {around_arrow} of ({path})}}"
         if stroke.letter:
             yield rf"\fmfiv{{label={_letter(stroke.letter)},label.dist=0}}{{{at(stroke.letter_at)}}}"

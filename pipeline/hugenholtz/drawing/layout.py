@@ -7,7 +7,8 @@ import numpy as np
 
 from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.diagrams.pairs import order_with
-from hugenholtz.drawing.arcs import SAMPLES, arcs_of
+from hugenholtz.diagrams.term import LEG_IN, LEG_OUT
+from hugenholtz.drawing.arcs import SAMPLES, arcs_of, legs_of
 from hugenholtz.support.array_type import Array
 from hugenholtz.theories.table import theory_of
 
@@ -24,6 +25,7 @@ _SPACING = {False: 28, True: 36}  # between vertices, without letters and with t
 _GAP = {False: 8, True: 15}  # between arcs that run side by side
 _LETTER_OFFSET = 6.3
 _HALF_A_DIGIT = 2
+_LEG_ARROW_FROM_END = 8
 _MARK_HALF_WIDTH, _MARK_HALF_HEIGHT = 7, 6
 # With this much room around it, an arrow or a letter keeps its place rather than look for more.
 _ARROW_ROOM = 4.2
@@ -61,7 +63,8 @@ class Picture(NamedTuple):
 
 def picture(diagram: AnyGraph, letters: bool) -> Picture:
     """The layout of a `diagram`, with or without `letters` beside its lines."""
-    strokes, left, right = _topology_layout(diagram.lines, letters)
+    legs = theory_of(diagram).legs(diagram)
+    strokes, left, right = _topology_layout(diagram.lines, letters, legs)
     points: list[Point] = [(0, vertex * _SPACING[letters]) for vertex in range(order_with(len(diagram.lines)) or 0)]
     marks = []
     if names := theory_of(diagram).marks(diagram):
@@ -70,6 +73,9 @@ def picture(diagram: AnyGraph, letters: bool) -> Picture:
         (down if line.is_hole else up)._replace(letter=line.name if letters else "")
         for (up, down), line in zip(strokes, theory_of(diagram).lines(diagram))
     ]
+    if legs:
+        (outwards, _), (_, inwards) = strokes[-2:]
+        drawn += [outwards._replace(letter=LEG_OUT), inwards._replace(letter=LEG_IN)]
     return Picture(
         [point for vertex, point in enumerate(points) if vertex != diagram.operator],
         None if diagram.operator is None else points[diagram.operator],
@@ -108,16 +114,25 @@ def _place_marks(lines: str, letters: bool) -> list[Point]:
 
 
 @lru_cache(maxsize=4096)
-def _topology_layout(lines: str, letters: bool) -> tuple[list[tuple[Stroke, Stroke]], float, float]:
-    """Each line's stroke if it points up and if it points down, and how far the picture reaches to each side."""
+def _topology_layout(
+    lines: str, letters: bool, legs: tuple[int, int] | None = None
+) -> tuple[list[tuple[Stroke, Stroke]], float, float]:
+    """Each line's stroke if it points up and if it points down, and how far the picture reaches to each side.
+
+    Any open `legs` come last, pointing outwards and inwards.
+    """
     spacing = _SPACING[letters]
-    arcs = arcs_of(lines, _GAP[letters] / spacing)
+    inner = arcs_of(lines, _GAP[letters] / spacing)
+    arcs = [*inner, *(legs_of(inner, *legs) if legs else ())]
     curves = np.array([arc.samples @ (spacing, spacing * 1j) for arc in arcs])  # points are complex numbers here
     tangents = np.gradient(curves, axis=1)
     tangents /= abs(tangents)
     arrows = _place_arrows(curves, tangents)
+    for leg in range(len(inner), len(arcs)):
+        arrows[leg] = int(abs(abs(curves[leg] - curves[leg, -1]) - _LEG_ARROW_FROM_END).argmin())
     tips = curves[np.arange(len(arcs)), arrows]
-    letter_points = _place_letters(curves, tangents, arrows) if letters else tips
+    letter_points = _place_letters(curves, tangents, arrows) if letters else tips.copy()
+    letter_points[len(inner) :] = curves[len(inner) :, -1] + LETTER_SIZE / 2 * tangents[len(inner) :, -1]
 
     strokes = []
     for arc, place, point, directions, letter_at in zip(arcs, arrows, tips.tolist(), tangents, letter_points.tolist()):
@@ -125,7 +140,7 @@ def _topology_layout(lines: str, letters: bool) -> tuple[list[tuple[Stroke, Stro
         direction, beside = complex(directions[place]), (letter_at.real, letter_at.imag)
         up = Stroke(curve, at, _arrowhead(point, direction), "", beside)
         strokes.append((up, Stroke(curve[::-1], 1 - at, _arrowhead(point, -direction), "", beside)))
-    margin = LETTER_SIZE / 2 if letters else 0
+    margin = LETTER_SIZE / 2 if letters or legs else 0
     left = min(curves.real.min() - VERTEX_RADIUS, letter_points.real.min() - margin)
     right = max(curves.real.max() + VERTEX_RADIUS, letter_points.real.max() + margin)
     return strokes, float(left), float(right)

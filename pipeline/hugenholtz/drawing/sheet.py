@@ -102,7 +102,8 @@ def _add_row(
 
 
 def _cell(diagrams: Sequence[AnyGraph], letters: bool, expressions: bool) -> _Cell:
-    pictures = [picture(diagram, letters) for diagram in {diagram.lines: diagram for diagram in diagrams}.values()]
+    shapes = {(diagram.lines, theory_of(diagram).legs(diagram)): diagram for diagram in diagrams}
+    pictures = [picture(diagram, letters) for diagram in shapes.values()]
     captions = [caption(diagram) for diagram in diagrams]
     half_caption = max(len(row) for rows in captions for row in rows) * _CAPTION_SIZE / 4
     left = min(-half_caption, *(each.left for each in pictures)) - _PADDING / 2
@@ -129,7 +130,7 @@ def _add_picture(page: Page, x: float, diagram: AnyGraph, letters: bool) -> None
     page.pictures.append((x, y, diagram.name, drawn))
     for row, text in enumerate(caption(diagram), 1):
         page.texts.append(Text(x, y - 4 - row * _CAPTION_LEADING, text, _CAPTION_SIZE))
-    for stroke in drawn.strokes if letters else ():
+    for stroke in (stroke for stroke in drawn.strokes if stroke.letter):
         letter, subscript = stroke.letter[0], stroke.letter[1:]
         middle, baseline = x + stroke.letter_at[0] - 1.2 * len(subscript), y + stroke.letter_at[1] - 0.28 * LETTER_SIZE
         page.texts.append(Text(middle, baseline, letter, LETTER_SIZE, italic=True))

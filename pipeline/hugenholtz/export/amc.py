@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hugenholtz.diagrams.batch import AnyGraph
 from hugenholtz.diagrams.bogoliubov.notation import vertex_names
-from hugenholtz.diagrams.term import Term
+from hugenholtz.diagrams.term import LEG_IN, LEG_OUT, OMEGA, Term
 from hugenholtz.theories.theory import AnyTheory
 
 _HEADING = "# Diagrams of many-body perturbation theory, written by `hugenholtz export`. Reduce them with `amc FILE`."
@@ -32,9 +32,12 @@ def amc_lines(theory: AnyTheory, diagrams: Iterable[AnyGraph]) -> Iterator[str]:
     """A legend, and an equation for each of a `theory`'s `diagrams`. Each tensor is declared before its first use."""
     legend, elements = (_LEGEND, _elements) if theory.has_holes else (_BOGOLIUBOV_LEGEND, _bogoliubov_elements)
     yield f"{_HEADING}\n{legend}"
-    declared = set()
+    if theory.has_open_legs:
+        yield "# A denominator that ends in h adds omega, and one that ends in p takes it away."
+    declared, legs = set(), f"_{LEG_OUT}{LEG_IN}" * theory.has_open_legs
     for diagram in diagrams:
-        result, sums = f"{'E' if diagram.operator is None else 'X'}{diagram.n}n{diagram.number}", []
+        letter = "S" if legs else "E" if diagram.operator is None else "X"
+        result, sums = f"{letter}{diagram.n}n{diagram.number}", []
         yield f"\n# {diagram.name}"
         for term in diagram.terms:
             tensors = [*elements(term), *_denominators(term)]
@@ -42,10 +45,12 @@ def amc_lines(theory: AnyTheory, diagrams: Iterable[AnyGraph]) -> Iterator[str]:
                 if tensor.name not in declared:
                     declared.add(tensor.name)
                     yield f"declare {tensor.name} {{ {tensor.properties} }}"
-            summation = f"sum_{_subscript(term.particles + term.holes)}({' * '.join(map(str, tensors))})"
+            product = " * ".join(map(str, tensors))
+            summation = f"sum_{_subscript(term.particles + term.holes)}({product})" if term.denominators else product
             sums.append(f"{'-' if term.sign < 0 else '+'}{term.factor} * {summation}")
-        yield f'declare {result} {{ mode=0, latex="{result[0]}^{{({diagram.n})}}_{{{diagram.number}}}" }}'
-        yield f"{result} = {' '.join(sums).removeprefix('+')};"
+        mode = "mode=2, scalar=true" if legs else "mode=0"
+        yield f'declare {result} {{ {mode}, latex="{letter}^{{({diagram.n})}}_{{{diagram.number}}}" }}'
+        yield f"{result}{legs} = {' '.join(sums).removeprefix('+')};"
 
 
 def _elements(term: Term) -> Iterator[_Tensor]:
@@ -71,8 +76,11 @@ def _scheme(outs: int, ins: int) -> str:
 
 def _denominators(term: Term) -> Iterator[_Tensor]:
     for holes, particles in term.denominators:
-        lines = holes + particles
-        yield _Tensor(f"D{len(lines) // 2}", lines, f'mode={2 * len(lines)}, diagonal=true, latex="D"')
+        lines = [name for name in holes + particles if name != OMEGA]
+        ending = "h" if OMEGA in holes else "p" if OMEGA in particles else ""
+        yield _Tensor(
+            f"D{len(holes + particles) // 2}{ending}", lines, f'mode={2 * len(lines)}, diagonal=true, latex="D"'
+        )
 
 
 def _subscript(indices: Sequence[str]) -> str:

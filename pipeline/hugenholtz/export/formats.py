@@ -72,12 +72,8 @@ def _csv(chosen: Chosen) -> Iterator[bytes]:
 
 
 def _json(chosen: Chosen) -> Iterator[bytes]:
-    def plainly(batch: Diagrams) -> Iterator[bytes]:
-        for row, diagram in zip(rows_of(batch.columns()), batch.diagrams()):
-            yield json.dumps(dict(zip(chosen.columns, row)) | chosen.theory.facts(diagram)).encode() + b"\n"
-
     for batch in chosen.batches:
-        pieces = (json_lines if isinstance(batch, Batch) else plainly)(batch)
+        pieces = json_lines(chosen.theory, batch)
         if chosen.structure or chosen.has_momenta:
             lines = (line for piece in pieces for line in piece.splitlines())
             pieces = (
@@ -91,7 +87,7 @@ def _added(chosen: Chosen, batch: Diagrams) -> Iterator[str]:
     for place, diagram in enumerate(batch.diagrams()):
         added = {name: column[place] for name, column in structure.items()}
         if chosen.has_momenta:
-            added["independent"], added["momenta"] = momenta(chosen.theory.lines(diagram))
+            added["independent"], added["momenta"] = momenta(chosen.theory.lines(diagram), chosen.theory.legs(diagram))
         yield json.dumps(added)
 
 
@@ -118,12 +114,15 @@ FORMATS = {
 def export(chosen: Chosen, count: int, path: Path | None, format: str | None) -> None:
     """Write the `chosen` diagrams, of which there are at least `count`, to a `path` or to standard output.
 
-    With no `format`, the path's ending decides, and otherwise it is the paper's. Raises UsageError for a format that is
+    With no `format`, the path's ending decides, and otherwise the theory. Raises UsageError for a format that is
     unknown or does not suit the diagrams, and HugenholtzError if the output cannot be written.
     """
-    format = format or format_by_ending(path, {"txt": "paper"} | {name: name for name in FORMATS}, "paper")
+    usual = chosen.theory.formats[0]
+    format = format or format_by_ending(path, {"txt": "paper"} | {name: name for name in FORMATS}, usual)
     if format not in FORMATS:
         raise UsageError(f"there is no format {format}; {suggestion(format, FORMATS)}")
+    if format not in chosen.theory.formats:
+        raise UsageError(f"the {chosen.theory.name} has no {format} format; use {', '.join(chosen.theory.formats)}")
     if chosen.structure and format not in ("csv", "jsonl", "parquet"):
         raise UsageError("--structure needs the --format csv, jsonl or parquet")
     if chosen.has_momenta and (format != "jsonl" or not chosen.theory.has_holes):

@@ -9,10 +9,11 @@ import numpy as np
 
 from hugenholtz.diagrams import notation
 from hugenholtz.diagrams.arrays import as_unicode
-from hugenholtz.diagrams.batch import TEXT_COLUMNS, Batch
+from hugenholtz.diagrams.batch import TEXT_COLUMNS, Diagrams, rows_of
 from hugenholtz.diagrams.term import Denominator, Element
-from hugenholtz.diagrams.term_arrays import HOLES, PARTICLES, names_in, terms_of
+from hugenholtz.diagrams.term_arrays import HOLES, PARTICLES, Terms, names_in
 from hugenholtz.support.array_type import Array
+from hugenholtz.theories.theory import AnyTheory
 
 _ROWS_AT_ONCE = 16_000
 _TEXT, _LATEX, _JSON = range(3)
@@ -21,33 +22,38 @@ Piece = str | Array  # the same for every row, or a string for each
 Spellings = tuple[str, str, str]  # as text, in LaTeX and as JSON
 
 
-def json_lines(batch: Batch) -> Iterator[bytes]:
-    """The lines of a `batch`, some thousands at a time."""
+def json_lines(theory: AnyTheory, batch: Diagrams) -> Iterator[bytes]:
+    """The lines of a `theory`'s `batch`, some thousands at a time."""
     portions = np.arange(len(batch.number)) // _ROWS_AT_ONCE
     for portion in range(portions[-1] + 1):
         rows = batch.take(portions == portion)
-        pieces = _pieces(rows)
+        columns, terms = rows.columns(), theory.term_arrays(rows)
+        if terms is None:
+            for row, diagram in zip(rows_of(columns), rows.diagrams()):
+                yield json.dumps(dict(zip(columns, row)) | theory.facts(diagram)).encode() + b"\n"
+            continue
+        pieces = _pieces(columns, terms)
         table = np.empty((len(rows.number), len(pieces)), object)
         for place, piece in enumerate(pieces):
             table[:, place] = piece
         yield "".join(table.ravel().tolist()).encode()
 
 
-def _pieces(batch: Batch) -> list[Piece]:
+def _pieces(columns: dict[str, Array], terms: Terms) -> list[Piece]:
     pieces: list[Piece] = []
-    for name, column in batch.columns().items():
+    for name, column in columns.items():
         pieces.append(f'{", " if pieces else "{"}"{name}": ')
         if name in TEXT_COLUMNS:
             pieces += ['"', as_unicode(column), '"']
         else:
-            pieces.append(np.array(list(map(str, column.tolist())), object))
+            distinct, places = np.unique(column, return_inverse=True)
+            pieces.append(np.array(list(map(str, distinct.tolist())), object)[places])
 
-    terms = terms_of(batch)
     all_lines = terms.bras.sum(axis=0)
-    front = _spelled(_front, terms.signs, batch.labellings.symmetry, all_lines)
+    front = _spelled(_front, terms.signs, terms.symmetries, all_lines)
     elements = [
-        _spelled(partial(_element, vertex == batch.operator), terms.bras[vertex], terms.kets[vertex])
-        for vertex in range(batch.n)
+        _spelled(partial(_element, vertex == terms.operator), terms.bras[vertex], terms.kets[vertex])
+        for vertex in range(len(terms.bras))
     ]
     gaps = [_spelled(_gap, lines) for lines in terms.gaps]
     pieces += [', "expression": "', front[_TEXT], " ", *_joined(elements, _TEXT, " ")]
@@ -56,7 +62,7 @@ def _pieces(batch: Batch) -> list[Piece]:
     pieces += ["}{", *_joined(gaps, _LATEX, r"\\,"), '}"']
     pieces += [', "term": {', front[_JSON], ', "elements": [', *_joined(elements, _JSON, ", ")]
     pieces += ['], "denominators": [', *_joined(gaps, _JSON, ", "), "]"]
-    return [*pieces, "}}\n" if batch.operator is None else f', "operator": {batch.operator}}}}}\n']
+    return [*pieces, "}}\n" if terms.operator is None else f', "operator": {terms.operator}}}}}\n']
 
 
 def _spelled(spell: Callable[..., Spellings], *arguments: Array) -> Array:

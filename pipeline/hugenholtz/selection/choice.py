@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.batch import Diagrams
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.names import Span
@@ -75,7 +74,7 @@ def totals_of(source: Source, n: int, where: str | None) -> Totals:
     source.theory.check_order(source.contents.family, n)
     if where:
         return Condition(source, where, [n]).totals(n)
-    return Totals(totals(source.contents.family, n).topologies, source.total(n))
+    return source.theory.totals(source.contents.family, n)
 
 
 def choose_from_text(source: Source, file: Path, where: str | None) -> ListedChoice:

@@ -66,7 +66,9 @@ def _numbered(source: Source, graph: Graph, text: str) -> Span:
     source.theory.check_order(family, graph.n)
     listing = [f"o {graph.operator}"] * (graph.operator is not None) + [f"+ {graph.lines}"]
     (batch,) = source.theory.listed_in(listing + [f"* {graph.ups}"] * bool(graph.ups), text, family, source.store)
-    return Span(batch.order, int(batch.number[0]), int(batch.number[0]))
+    if not len(batch.number):
+        raise UsageError(f"no diagram of the {source.theory.name} comes from {text}")
+    return Span(batch.order, int(batch.number[0]), int(batch.number[-1]))
 
 
 def _why_not_of(family: Family, graph: Graph) -> str | None:

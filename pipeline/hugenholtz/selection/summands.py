@@ -29,7 +29,7 @@ class Summands(NamedTuple):
     n: int
     operator_rank: int | None
     number: Array
-    operator: Array  # the vertex that is the operator's, if there is one
+    mark: Array  # where any operator or open legs are
     lines: Array  # in byte strings, as is `ups`
     ups: Array  # empty if the theory has none
     kind: Array  # the same for diagrams with the same sequence of levels
@@ -53,10 +53,17 @@ class Summands(NamedTuple):
         """Some of the `rows`."""
         return Summands(*self[:3], *(column[rows] for column in self[3:]))
 
+    def unpaired(self) -> "Summands":
+        """The same, for values that do not follow from those of their conjugates."""
+        return self._replace(source=self.number, is_own_conjugate=np.zeros(len(self.number), bool))
+
     def terms(self) -> Iterator[Term]:
         """Each diagram's term."""
-        for lines, ups, operator in zip(self.lines.tolist(), self.ups.tolist(), self.operator.tolist()):
-            yield THEORIES[self.theory].term(lines.decode(), ups.decode(), operator if self.operator_rank else None)
+        theory = THEORIES[self.theory]
+        for lines, ups, mark in zip(self.lines.tolist(), self.ups.tolist(), self.mark.tolist()):
+            yield theory.term(
+                lines.decode(), ups.decode(), mark if self.operator_rank or theory.has_open_legs else None
+            )
 
     def choice(self) -> str:
         """Tells this choice of diagrams from any other of their order and family."""
@@ -97,28 +104,28 @@ def _summands(n: int, source: Source, batches: Sequence[Diagrams]) -> Summands:
         return Summands(*kind, *[np.zeros(0, np.int64)] * (len(Summands._fields) - len(kind)))
     columns = [np.concatenate(column) for column in zip(*(_columns(source, batch) for batch in batches))]
     rising = columns[0].argsort()
-    number, operator, lines, ups, levels, excitation_class, own, mirrored = (column[rising] for column in columns)
+    number, mark, lines, ups, levels, excitation_class, own, mirrored = (column[rising] for column in columns)
     by_key = own.argsort()
     found = by_key[np.searchsorted(own, mirrored, sorter=by_key).clip(max=len(own) - 1)]
     earlier = np.where(own[found] == mirrored, np.minimum(number, number[found]), number)
-    return Summands(*kind, number, operator, lines, ups, levels, excitation_class, earlier, own == mirrored)
+    return Summands(*kind, number, mark, lines, ups, levels, excitation_class, earlier, own == mirrored)
 
 
 def _columns(source: Source, batch: Diagrams) -> list[Array]:
     """Those of the table that a diagram has by itself, and then a key for it and one for its conjugate."""
     lines, ups = source.theory.digits(batch)
-    operator = batch.columns()["operator"] if source.contents.family.operator_rank else None
     count = order_with(lines.shape[1]) or 0
     levels, digits = arrays.excitations(lines, count), lines if ups is None else 4 * lines + ups
-    vertex = np.zeros((len(lines), 1), np.uint8) if operator is None else operator.astype(np.uint8)[:, None]
-    mirrored_vertex = vertex if operator is None else count - 1 - vertex
+    is_marked = source.contents.family.operator_rank or source.theory.has_open_legs
+    marks = source.theory.marks_of(batch) if is_marked else np.zeros((2, len(lines)))
+    mark, mirrored_mark = (each.astype(np.uint8)[:, None] for each in marks)
     return [
         batch.number,
-        vertex.ravel(),
+        mark.ravel(),
         arrays.as_text(lines),
         np.zeros(len(lines), "S1") if ups is None else arrays.as_text(ups),
         arrays.level_keys(levels),
         arrays.excitation_classes(levels),
-        arrays.as_text(np.hstack([vertex, digits])),
-        arrays.as_text(np.hstack([mirrored_vertex, digits[:, list(mirrored_pairs(count))]])),
+        arrays.as_text(np.hstack([mark, digits])),
+        arrays.as_text(np.hstack([mirrored_mark, digits[:, list(mirrored_pairs(count))]])),
     ]

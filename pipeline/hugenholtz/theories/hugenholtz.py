@@ -13,6 +13,7 @@ from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.graph import Graph, named_lines, properties
 from hugenholtz.diagrams.structure import STRUCTURE, diagram_structure
 from hugenholtz.diagrams.term import Line, Term
+from hugenholtz.diagrams.term_arrays import Terms, terms_of
 from hugenholtz.support.array_type import Array
 from hugenholtz.theories.theory import Theory
 
@@ -39,11 +40,14 @@ class Hugenholtz(Theory[Graph, Batch]):
     def structure(self, batch: Batch, names: Collection[str]) -> dict[str, Array]:
         return diagram_structure(batch.labellings, names)
 
+    def term_arrays(self, batch: Batch) -> Terms:
+        return terms_of(batch)
+
     def digits(self, batch: Batch) -> tuple[Array, Array]:
         return np.repeat(batch.labellings.lines, batch.labellings.counts, axis=0), batch.ups_digits()
 
-    def term(self, lines: str, ups: str, operator: int | None) -> Term:
-        return Graph(lines, ups, operator=operator).term
+    def term(self, lines: str, ups: str, mark: int | None) -> Term:
+        return Graph(lines, ups, operator=mark).term
 
     def properties(self, diagram: Graph) -> dict[str, object]:
         return properties(diagram) | {"conjugate": diagram.conjugate.name}

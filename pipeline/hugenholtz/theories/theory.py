@@ -4,10 +4,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, Protocol, TypeVar
 
 from hugenholtz.catalogue.store import Store
+from hugenholtz.counting.totals import totals
 from hugenholtz.diagrams.batch import AnyGraph, Diagrams
+from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.notation import LatexRow
 from hugenholtz.diagrams.term import Line, Term
+from hugenholtz.diagrams.term_arrays import Terms
 from hugenholtz.support.array_type import Array
 
 One = TypeVar("One", bound=AnyGraph)
@@ -21,10 +24,12 @@ class Theory(Protocol[One, Many]):
     table: str  # what a condition calls its diagrams
     stored_in: str | None  # the table that a catalogue must have whole to be asked about them, if any
     has_holes: bool
+    has_open_legs: bool = False  # a diagram's value is then a matrix, and depends on omega
     most_to_sift: int  # with a condition, where no catalogue can answer it
     own_columns: tuple[str, ...]
     structure_columns: tuple[str, ...]  # which are computed when they are asked for
     legends: tuple[str, str]  # for any diagram, and what an operator adds
+    formats: tuple[str, ...] = ("paper", "csv", "jsonl", "parquet", "adg", "amc")  # to export, by default the first
 
     # Whole orders
 
@@ -34,6 +39,10 @@ class Theory(Protocol[One, Many]):
 
     def total(self, family: Family, n: int) -> int:
         """How many diagrams order `n` has."""
+
+    def totals(self, family: Family, n: int) -> Totals:
+        """That, and how many topologies they come from."""
+        return Totals(totals(family, n).topologies, self.total(family, n))
 
     def store(self, family: Family) -> Store[Many]:
         """What gives a `family`'s diagrams with no catalogue."""
@@ -54,13 +63,22 @@ class Theory(Protocol[One, Many]):
     def structure(self, batch: Many, names: Collection[str]) -> dict[str, Array]:
         """The `structure_columns` with some `names`, for each diagram of a `batch`."""
 
+    def term_arrays(self, batch: Many) -> Terms | None:
+        """The terms of a `batch` all at once, if it has a quick way to them."""
+        return None
+
     # Sums of values
 
     def digits(self, batch: Many) -> tuple[Array, Array | None]:
         """A row for each diagram with its `lines`, and any `ups`. Its conjugate has both mirrored."""
 
-    def term(self, lines: str, ups: str, operator: int | None) -> Term:
-        """The value of the diagram with these digits."""
+    def marks_of(self, batch: Many) -> tuple[Array, Array]:
+        """With an operator or open legs, a small number that says where those are; and that of the conjugate."""
+        operator = batch.columns()["operator"]
+        return operator, batch.order - operator
+
+    def term(self, lines: str, ups: str, mark: int | None) -> Term:
+        """The value of the diagram with these digits and that `mark`."""
 
     # One diagram
 
@@ -69,6 +87,10 @@ class Theory(Protocol[One, Many]):
 
     def lines(self, diagram: One) -> list[Line]:
         """Its lines, pair by pair."""
+
+    def legs(self, diagram: One) -> tuple[int, int] | None:
+        """The vertex with the open leg out, and the one with the open leg in, if it has such."""
+        return None
 
     def formula_rows(self, diagram: One) -> list[LatexRow]:
         """Its value, in rows that fit beside its picture."""

@@ -108,8 +108,8 @@ class TimeOrdered(Theory[BogoliubovGraph, Table]):
         texts = batch.held["lines"].tolist()
         return as_digits(b"".join(texts).decode(), order_with(len(texts[0])) or 0), None
 
-    def term(self, lines: str, ups: str, operator: int | None) -> Term:
-        return time_ordered_term(lines, operator)
+    def term(self, lines: str, ups: str, mark: int | None) -> Term:
+        return time_ordered_term(lines, mark)
 
     def properties(self, diagram: BogoliubovGraph) -> dict[str, object]:
         shown = "lines", "symmetry", "excitations", "max_excitation", "excitation_class", "operator"

@@ -1,0 +1,116 @@
+"""One diagram of the self-energy."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import ClassVar
+
+from hugenholtz.diagrams import notation
+from hugenholtz.diagrams.graph import Graph, named_lines
+from hugenholtz.diagrams.pairs import order_with, pairs
+from hugenholtz.diagrams.term import (
+    LEG_IN,
+    LEG_OUT,
+    OMEGA,
+    Denominator,
+    Line,
+    Term,
+    count_loops,
+    denominators_of,
+    elements_of,
+)
+
+LEGEND = """\
+It is a term of Sigma_pq(omega). The open legs p and q run over all orbitals, and are not summed.
+In a denominator, w stands for a line of the energy omega: D(wi,ab) = omega + e_i - e_a - e_b."""
+
+
+@dataclass(frozen=True)
+class SelfEnergyGraph:
+    """The API's `SelfEnergyDiagram` explains the fields."""
+
+    theory: ClassVar[str] = "self-energy"
+    operator: ClassVar[None] = None
+
+    lines: str
+    ups: str
+    p_vertex: int
+    q_vertex: int
+    number: int = field(default=0, compare=False)
+    source_number: int = field(default=0, compare=False)
+
+    @property
+    def n(self) -> int:
+        """Its order: how many vertices it has."""
+        return order_with(len(self.lines)) or 0
+
+    @property
+    def name(self) -> str:
+        """Its order and its number, such as `3:17`."""
+        return f"{self.n}:{self.number}"
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether it depends on omega, which is so if its two legs are at different vertices."""
+        return self.p_vertex != self.q_vertex
+
+    @property
+    def source(self) -> str | None:
+        """The name of the energy diagram that it was cut from; or unless it is `dynamic`, of its density diagram."""
+        return f"{self.n if self.dynamic else self.n - 1}:{self.source_number}" if self.n > 1 else None
+
+    @property
+    def adjacency(self) -> tuple[tuple[int, ...], ...]:
+        """`adjacency[u][v]` is how many inner lines go from vertex u to vertex v, counted from 0 at the bottom."""
+        return Graph(self.lines, self.ups).adjacency
+
+    @cached_property
+    def term(self) -> Term:
+        """Its value as structured data. `p` and `q` are its open legs, and `w` is omega."""
+        lines = inner_lines(self)
+        holes, particles = (tuple(line.name for line in lines if line.is_hole == kind) for kind in (True, False))
+        elements, gaps = list(elements_of(self.n, lines)), list(denominators_of(self.n, lines))
+        elements[self.p_vertex] = elements[self.p_vertex]._replace(bra=(LEG_OUT, *elements[self.p_vertex].bra))
+        elements[self.q_vertex] = elements[self.q_vertex]._replace(ket=(LEG_IN, *elements[self.q_vertex].ket))
+        for gap in range(self.q_vertex, self.p_vertex):
+            gaps[gap] = Denominator((OMEGA, *gaps[gap].holes), gaps[gap].particles)
+        for gap in range(self.p_vertex, self.q_vertex):
+            gaps[gap] = Denominator(gaps[gap].holes, (OMEGA, *gaps[gap].particles))
+        sign = -1 if (len(holes) + count_loops(elements)) % 2 else 1
+        factor = Fraction(1, Graph(self.lines, self.ups).symmetry)
+        return Term(sign, factor, holes, particles, tuple(elements), tuple(gaps))
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """Its one `term`, as a diagram of any theory gives it."""
+        return (self.term,)
+
+    @property
+    def expression(self) -> str:
+        """The term as plain text."""
+        return notation.as_text(self.term)
+
+    @property
+    def latex(self) -> str:
+        """The term for LaTeX's mathematics mode."""
+        return notation.as_latex(self.term)
+
+
+def inner_lines(diagram: SelfEnergyGraph) -> list[Line]:
+    """A `diagram`'s lines pair by pair, with the letters that they have in its source."""
+    if not diagram.dynamic:
+        return named_lines(Graph(diagram.lines, diagram.ups))
+    cut = diagram.p_vertex, diagram.q_vertex
+    lines = named_lines(with_line(Graph(diagram.lines, diagram.ups), *cut, 1))
+    del lines[max(place for place, line in enumerate(lines) if line[1:] == cut)]
+    return lines
+
+
+def with_line(graph: Graph, source: int, target: int, change: int) -> Graph:
+    """A `graph` with a `change` in how many lines go from the vertex `source` to the vertex `target`."""
+    pair = pairs(graph.vertex_count).index((min(source, target), max(source, target)))
+
+    def changed(digits: str, step: int) -> str:
+        return f"{digits[:pair]}{int(digits[pair]) + step}{digits[pair + 1 :]}"
+
+    return Graph(changed(graph.lines, change), changed(graph.ups, change * (source < target)))

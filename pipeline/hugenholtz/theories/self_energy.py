@@ -1,0 +1,177 @@
+"""The diagrams of the self-energy, numbered by their sources: first the energy diagrams, and then the density's."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hugenholtz.catalogue.counted_store import CountedStore
+from hugenholtz.counting.totals import totals
+from hugenholtz.diagrams import notation
+from hugenholtz.diagrams.batch import Batch
+from hugenholtz.diagrams.census import Totals
+from hugenholtz.diagrams.family import Family
+from hugenholtz.diagrams.graph import Graph
+from hugenholtz.diagrams.opened import COLUMNS, LoneVertex, Opened, cuttable_bundles
+from hugenholtz.diagrams.self_energy import LEGEND, SelfEnergyGraph, inner_lines, with_line
+from hugenholtz.diagrams.structure import splitting_pairs
+from hugenholtz.diagrams.term import Line, Term
+from hugenholtz.diagrams.term_arrays import Terms
+from hugenholtz.errors import UsageError
+from hugenholtz.support.array_type import Array
+from hugenholtz.theories.hugenholtz import Hugenholtz
+from hugenholtz.theories.theory import Theory
+
+MOST_SOURCES = 10_000_000  # a whole order of energy diagrams is needed to number one diagram
+_SOURCES_IN_A_BATCH = 8192
+_MARK_BASE = 16
+
+Many = Opened | LoneVertex
+
+
+class SelfEnergy(Theory[SelfEnergyGraph, Many]):
+    name, table, stored_in, most_to_sift = SelfEnergyGraph.theory, "self_energy_diagrams", None, 100_000_000
+    has_holes = has_open_legs = True
+    own_columns, structure_columns = COLUMNS, ("skeleton", "anomalous")
+    legends = f"{notation.LEGEND}\n{LEGEND}", ""
+    formats = ("csv", "jsonl", "parquet", "amc")
+
+    def check_order(self, family: Family, n: int) -> None:
+        if family.top_rank == 3 or family.operator_rank:
+            raise UsageError(
+                f"the self-energy is offered for vertices of ranks 1 and 2 and no operator, not for {family}"
+            )
+        family.check_order(n)
+        for order in range(1, n + 1):
+            if totals(family, order).labellings > MOST_SOURCES:
+                raise UsageError(f"the self-energy of {family} is offered through order {order - 1}, not at order {n}")
+
+    def total(self, family: Family, n: int) -> int:
+        return self.totals(family, n).labellings
+
+    def totals(self, family: Family, n: int) -> Totals:
+        self.check_order(family, n)
+        if n == 1:
+            return Totals(*[int(1 in family.vertices)] * 2)
+        index = _index(family, n)
+        dynamic = Totals(index.topologies, int(index.firsts[-1]) - 1)
+        return dynamic.plus(totals(_of_densities(family), n - 1)) if 2 in family.vertices else dynamic
+
+    def store(self, family: Family) -> "_Store":
+        return _Store(family)
+
+    def listed_in(self, text: Iterable[str], name: str, family: Family, stores: Callable[[int], Any]) -> list[Many]:
+        """All that are cut from the energy diagrams of the text."""
+        batches = Hugenholtz().listed_in(text, name, family, lambda _: CountedStore(family))
+        for batch in batches:
+            self.check_order(family, batch.n)
+        return [_cut(family, batch) for batch in batches]
+
+    def topologies(self, batch: Many) -> Array:
+        return batch.topologies
+
+    def structure(self, batch: Many, names: Collection[str]) -> dict[str, Array]:
+        return batch.structure(names)
+
+    def term_arrays(self, batch: Many) -> Terms | None:
+        return batch.terms()
+
+    def digits(self, batch: Many) -> tuple[Array, Array]:
+        return batch.digits()
+
+    def marks_of(self, batch: Many) -> tuple[Array, Array]:
+        p, q, top = batch.p_vertex, batch.q_vertex, batch.order - 1
+        return p * _MARK_BASE + q, (top - q) * _MARK_BASE + top - p
+
+    def term(self, lines: str, ups: str, mark: int | None) -> Term:
+        p, q = divmod(mark or 0, _MARK_BASE)
+        if lines == "0":
+            return SelfEnergyGraph("", "", p, q).term
+        inner = Graph(lines, ups) if p == q else with_line(Graph(lines, ups), p, q, -1)
+        return SelfEnergyGraph(inner.lines, inner.ups, p, q).term
+
+    def properties(self, diagram: SelfEnergyGraph) -> dict[str, object]:
+        described: dict[str, object] = {"dynamic": int(diagram.dynamic)}
+        if diagram.source:
+            kind = "energy diagram {}" if diagram.dynamic else "density diagram {}, as in show --operator-rank 1"
+            described |= {"source": kind.format(diagram.source), "lines": diagram.lines, "ups": diagram.ups}
+        described |= {"p_vertex": diagram.p_vertex, "q_vertex": diagram.q_vertex}
+        return described | {"symmetry": diagram.term.factor.denominator}
+
+    def lines(self, diagram: SelfEnergyGraph) -> list[Line]:
+        return inner_lines(diagram)
+
+    def legs(self, diagram: SelfEnergyGraph) -> tuple[int, int]:
+        return diagram.p_vertex, diagram.q_vertex
+
+    def formula_rows(self, diagram: SelfEnergyGraph) -> list[notation.LatexRow]:
+        return notation.latex_rows(diagram.term)
+
+    def group(self, diagram: SelfEnergyGraph) -> tuple[int, str]:
+        if not diagram.dynamic:
+            return 2, "without omega"
+        return (0, "a particle is cut") if diagram.p_vertex < diagram.q_vertex else (1, "a hole is cut")
+
+    def arrays(self, term: Term) -> list[str]:
+        return [f"v{len(bra)}" for bra, _ in term.elements]
+
+
+class _Index(NamedTuple):
+    firsts: Array  # for each energy diagram, and one past the last: the number of the first that is cut from it
+    topologies: int  # that any is cut from
+
+
+@lru_cache(4)
+def _index(family: Family, n: int) -> _Index:
+    counts, topologies = [np.ones(1, np.uint8)], 0
+    for batch in CountedStore(family).read_range(n, 1, totals(family, n).labellings):
+        counts.append(cuttable_bundles(batch).sum(axis=1, dtype=np.uint8))
+        topologies += int(((batch.labellings.lines > 0) & ~splitting_pairs(batch.labellings.lines)).any(axis=1).sum())
+    return _Index(np.concatenate(counts).cumsum(dtype=np.int64), topologies)
+
+
+def _of_densities(family: Family) -> Family:
+    return replace(family, operator_rank=1)
+
+
+def _cut(family: Family, sources: Batch) -> Opened:
+    return Opened.of(sources, _index(family, sources.n).firsts[sources.number - 1])
+
+
+class _Store(NamedTuple):
+    family: Family
+
+    def read_range(self, n: int, first: int, last: int) -> Iterator[Many]:
+        def read(store: CountedStore, order: int, ends: Array) -> Iterator[Batch]:
+            return store.read_range(order, int(ends[0]), int(ends[-1]))
+
+        if first > last:
+            return
+        dynamic = int(_index(self.family, n).firsts[-1]) - 1
+        ends = [first, last] if not first <= dynamic < last else [first, dynamic, dynamic + 1, last]
+        for batch in self._around(n, np.array(ends), read):
+            if (keep := (first <= batch.number) & (batch.number <= last)).any():
+                yield batch.take(keep)
+
+    def read_numbers(self, n: int, numbers: Array) -> Iterator[Many]:
+        batches = self._around(n, numbers, lambda store, order, own: store.read_numbers(order, np.unique(own)))
+        return (batch.take(keep) for batch in batches if (keep := np.isin(batch.number, numbers)).any())
+
+    def _around(
+        self, n: int, numbers: Array, read: Callable[[CountedStore, int, Array], Iterator[Batch]]
+    ) -> Iterator[Many]:
+        """All that come from what `read` gives for the sources of some rising `numbers`."""
+        if n == 1:
+            yield LoneVertex(np.ones(1, int))
+            return
+        firsts = _index(self.family, n).firsts
+        dynamic, static = np.split(numbers, [numbers.searchsorted(firsts[-1])])
+        if len(dynamic):
+            for sources in read(CountedStore(self.family), n, firsts.searchsorted(dynamic, "right")):
+                portions = np.arange(len(sources.number)) // _SOURCES_IN_A_BATCH
+                yield from (_cut(self.family, sources.take(portions == each)) for each in range(portions[-1] + 1))
+        if len(static):
+            for sources in read(CountedStore(_of_densities(self.family)), n - 1, static - firsts[-1] + 1):
+                yield Opened.of(sources, sources.number + firsts[-1] - 1, totals(self.family, n).topologies)
