@@ -282,6 +282,13 @@ CREATE VIEW bogoliubov_values AS
 SELECT * FROM diagram_values WHERE fingerprint IN (
     SELECT fingerprint FROM systems WHERE theory = 'bogoliubov' AND vertices = (SELECT vertices FROM family)
 );
+CREATE VIEW self_energy_values AS
+SELECT h.name AS hamiltonian, q.system AS fingerprint, q.operator AS orbital,
+       CAST(q.operator_fingerprint AS FLOAT) AS omega,
+       CAST(q.operator_fingerprint LIKE '%(the energy)%' AS INTEGER) AS at_energy,
+       e.n AS n, e.number AS number, e.value AS value, e.imaginary AS imaginary
+FROM hamiltonians AS h JOIN quantities AS q ON q.hamiltonian = h.id JOIN evaluations AS e ON e.hamiltonian = h.id
+WHERE q.kind = 'self-energy';
 CREATE VIEW diagram_structure AS
 SELECT o.n AS n, m.number AS number, t.skeleton AS skeleton, t.anomalous AS anomalous, t.cluster_rank AS cluster_rank,
        t.cluster_singles AS cluster_singles, t.perturbative_triples AS perturbative_triples, t.scaling AS scaling,

@@ -31,6 +31,17 @@ SELECT * FROM diagram_values WHERE fingerprint IN (
 )
 """
 
+# A subject's operator is the orbital, and its fingerprint begins with omega.
+SELF_ENERGY_VALUES = """
+CREATE VIEW self_energy_values AS
+SELECT h.name AS hamiltonian, q.system AS fingerprint, q.operator AS orbital,
+       CAST(q.operator_fingerprint AS FLOAT) AS omega,
+       CAST(q.operator_fingerprint LIKE '%(the energy)%' AS INTEGER) AS at_energy,
+       e.n AS n, e.number AS number, e.value AS value, e.imaginary AS imaginary
+FROM hamiltonians AS h JOIN quantities AS q ON q.hamiltonian = h.id JOIN evaluations AS e ON e.hamiltonian = h.id
+WHERE q.kind = 'self-energy'
+"""
+
 # A cycle of double bonds has three labellings, and the ring is the second. The last term of the join says nothing new,
 # but lets SQLite go from a number to its topology by the key.
 DIAGRAM_STRUCTURE = """
@@ -68,5 +79,5 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     views = [VALUES_OF_A_THEORY.format(theory=theory) for theory in ("hugenholtz", "bogoliubov")]
-    for statement in (NAMES_APART, SYSTEMS, *views, DIAGRAM_STRUCTURE):
+    for statement in (NAMES_APART, SYSTEMS, *views, SELF_ENERGY_VALUES, DIAGRAM_STRUCTURE):
         op.get_bind().exec_driver_sql(statement)

@@ -26,6 +26,8 @@ def warn_of_wrong_joins(sql: str, contents: Contents, read_systems: Callable[[],
         return
     if "operator_values" in tables:
         log.warning("an operator's diagrams have numbers of their own, so operator_values does not join to %s", joined)
+    if "self_energy_values" in tables:
+        log.warning("the self-energy's diagrams have numbers of their own, so its values do not join to %s", joined)
     for theory, own in _VIEWS.items():
         if f"{theory}_values" in tables and not tables & (_BY_DIAGRAM if own == "diagrams" else _BY_TOPOLOGY):
             log.warning("the numbers in %s_values are those of %s, and not of %s", theory, own, joined)

@@ -21,6 +21,10 @@ Operation = Callable[[Times], Tensor]
 _LARGEST_ARRANGEMENT_KEPT = 2**20
 
 
+class VanishingDenominator(HugenholtzError):
+    """A term has no value."""
+
+
 class Contractor:
     """Computes trees in an `algebra`, for the Hamiltonian `name`, and keeps their tensors in a `cache`."""
 
@@ -79,7 +83,7 @@ class Contractor:
     def _divided(self, node: Node, exponentials: Exponentials | None) -> Tensor:
         tensor = self.compute(node.children[0], exponentials)  # a new one, to divide in place
         if not self._algebra.divide(tensor):
-            raise HugenholtzError(
+            raise VanishingDenominator(
                 f"a denominator vanishes: an excitation of level {len(node.axes) // 2} has the same energy as the"
                 f" reference of {self._name}. The series needs a reference that is not degenerate"
             )

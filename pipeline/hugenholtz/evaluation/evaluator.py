@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.diagrams.term import Term
+from hugenholtz.diagrams.term import LEG_IN, LEG_OUT, Term
 from hugenholtz.evaluation.budget import Budget
 from hugenholtz.evaluation.contraction import Contractor
 from hugenholtz.evaluation.planning.network import Network, network_of
@@ -32,13 +32,13 @@ class Evaluator:
     """
 
     def __init__(self, problem: Problem, scheme: str, budget: Budget, tolerance: float) -> None:
-        self.tolerance, self._hamiltonian, self._has_open_legs = tolerance, problem.hamiltonian, problem.has_open_legs
-        cache = Cache(budget.cache_bytes)
+        self.tolerance, self._hamiltonian = tolerance, problem.hamiltonian
+        self._open_states, cache = problem.open_states, Cache(budget.cache_bytes)
         self._levels, self._algebra = problem.algebra(scheme, cache)
         self._slowdown = _COMPLEX_SLOWDOWN if problem.number_type is complex else 1
         self._contractor = Contractor(self._hamiltonian.name, self._algebra, cache)
         self._planner = Planner(
-            self._algebra.costs, self._levels.pair_energies, budget.most_elements, tolerance, self._has_open_legs
+            self._algebra.costs, self._levels.pair_energies, budget.most_elements, tolerance, problem.has_open_legs
         )
 
     def cancel(self) -> None:
@@ -47,7 +47,7 @@ class Evaluator:
 
     def work(self, term: Term, shared: float) -> Work:
         """That for a `term`, if it does the part `shared` of what it has in common with others."""
-        network = network_of(term, self._levels.down, self._levels.up)
+        network = self._network(term)
         if self._vanishes(network):
             return Work(_SECONDS_PER_DIAGRAM / 4, {})
         plan = self._planner.plan(network)
@@ -59,18 +59,21 @@ class Evaluator:
 
         Raises HugenholtzError if a denominator vanishes.
         """
-        count, network = self._hamiltonian.reference.open_states, network_of(term, self._levels.down, self._levels.up)
-        total = np.zeros((count, count) if self._has_open_legs else (), complex)
+        count, network = self._open_states, self._network(term)
+        total = np.zeros(() if count is None else (count, count), complex)
         if self._vanishes(network):
             return total, 0
         plan = self._planner.plan(network)
         for tree in self._planner.slices(plan, piece, pieces):
             tensor = self._contractor.compute(tree.root.node, self._planner.exponentials if plan.split else None)
-            if self._has_open_legs:
-                self._add_to_matrix(total, network, tree, tensor)
-            else:
+            if count is None:
                 total += tree.factor * tensor.data[0]
+            else:
+                self._add_to_matrix(total, network, tree, tensor)
         return total * network.factor, self.tolerance if plan.split else 0
+
+    def _network(self, term: Term) -> Network:
+        return network_of(term, self._levels.down, self._levels.up, self._levels.probes)
 
     def _vanishes(self, network: Network) -> bool:
         """Whether one of its legs has nothing to run over, or the Hamiltonian lacks one of its vertices."""
@@ -81,10 +84,11 @@ class Evaluator:
         )
 
     def _add_to_matrix(self, matrix: Array, network: Network, tree: Tree, tensor: Tensor) -> None:
-        assert network.operator is not None
-        outs, ins = network.vertices[network.operator]
+        outs, ins = ((LEG_OUT,), (LEG_IN,)) if network.operator is None else network.vertices[network.operator]
         order = [tree.root.names.index(name) for name in outs + ins[::-1]]
         rows, columns = (self._levels.states_of(tensor.axes[axis]) for axis in order)
         # Only a Bogoliubov vertex can lack a line out or in. Such a line is crossed, and comes after the others.
         rows, columns = rows + (not outs) * len(matrix) // 2, columns + (not ins) * len(matrix) // 2
-        matrix[np.ix_(rows, columns)] += tree.factor * self._algebra.dense(tensor).transpose(order)
+        wanted = np.ix_(rows < len(matrix), columns < len(matrix))  # a probe may be only one state of its orbit
+        block = self._algebra.dense(tensor).transpose(order)[wanted]
+        matrix[rows[wanted[0]], columns[wanted[1]]] += tree.factor * block

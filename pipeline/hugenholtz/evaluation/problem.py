@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hugenholtz.errors import UsageError
+from hugenholtz.evaluation.probes import Probes
 from hugenholtz.evaluation.tensors.abelian.algebra import AbelianAlgebra
 from hugenholtz.evaluation.tensors.blocks import Vertices
 from hugenholtz.evaluation.tensors.cache import Cache
@@ -17,13 +18,30 @@ class Problem(NamedTuple):
     hamiltonian: NormalOrdered
     operator: Elements | None = None  # for the vertex that is marked
     has_open_legs: bool = False  # or else that vertex is left out
+    probes: Probes | None = None  # for the legs of the self-energy
+
+    @property
+    def open_states(self) -> int | None:
+        """How many rows a diagram's value has, or None if it is a number."""
+        if self.probes:
+            return len(self.probes.orbitals)
+        return self.hamiltonian.reference.open_states if self.has_open_legs else None
+
+    @property
+    def keeps_matrix(self) -> bool:
+        """Whether only the sum of the diagrams' matrices is wanted."""
+        return self.probes.wants_matrix if self.probes else self.has_open_legs
+
+    @property
+    def value_shape(self) -> tuple[int, ...]:
+        """That of what is kept of each diagram."""
+        return (len(self.probes.orbitals),) if self.probes and not self.keeps_matrix else ()
 
     @property
     def number_type(self) -> type:
         """What holds its elements."""
-        return (
-            complex if self.hamiltonian.elements.is_complex or (self.operator and self.operator.is_complex) else float
-        )
+        is_complex = self.hamiltonian.elements.is_complex or (self.operator and self.operator.is_complex)
+        return complex if is_complex or (self.probes and self.probes.are_complex) else float
 
     def schemes(self, wanted: str | None) -> list[str]:
         """Those of "j" and "m" that can serve, or just the `wanted` one. Raises UsageError if that cannot."""
@@ -38,7 +56,7 @@ class Problem(NamedTuple):
 
     def algebra(self, scheme: str, cache: Cache) -> tuple[Levels, Algebra]:
         """The levels and the tensors of a `scheme`. Layouts go into the `cache`."""
-        levels, both = Levels(self.hamiltonian, scheme == "j"), (self.hamiltonian.elements, self.operator)
+        levels, both = Levels(self.hamiltonian, scheme == "j", self.probes), (self.hamiltonian.elements, self.operator)
         own, operator = (each and (each.coupled if scheme == "j" else each.interactions) for each in both)
         vertices = Vertices(own or {}, operator or {}, self.number_type)
         return levels, (CoupledAlgebra if scheme == "j" else AbelianAlgebra)(levels, vertices, cache)

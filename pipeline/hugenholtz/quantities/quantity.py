@@ -1,6 +1,5 @@
 """What the job that adds up a series asks of a quantity."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
@@ -22,6 +21,7 @@ class Sums(NamedTuple):
     excitation_classes: dict[int, dict[int, complex]]
     diagrams: dict[str, complex]
     matrices: dict[int, Array]  # by order, if the diagrams have open legs
+    by_probe: dict[int, tuple[Array, Array]]  # or else the diagrams' numbers, and a row of values for each
 
     def fields(self) -> Fields:
         """Those that a series has."""
@@ -32,7 +32,7 @@ AllSums = Mapping["Quantity", Sums]
 
 
 @dataclass(frozen=True, eq=False)
-class Quantity(ABC):
+class Quantity:
     """One that is computed for a `hamiltonian`. Its diagrams may have the vertex of an `operator`."""
 
     kind: ClassVar[str]  # what a catalogue calls it
@@ -42,12 +42,11 @@ class Quantity(ABC):
     operator: NormalOperator | None = None
 
     @classmethod
-    @abstractmethod
     def wanted(cls, hamiltonian: NormalOrdered, options: Options) -> Sequence[Self]:
-        """Those of its kind that an evaluation with these `options` needs."""
+        """Those of its kind that an evaluation with these `options` needs. Only those in the table are asked."""
+        return []
 
     @classmethod
-    @abstractmethod
     def finish(cls, hamiltonian: NormalOrdered, sums: AllSums, options: Options, fields: Fields) -> None:
         """Put what the `sums` of those that were wanted give into the `fields` of the series, or correct other sums."""
 
@@ -60,6 +59,11 @@ class Quantity(ABC):
     def key(self) -> str:
         """Tells it from the others of one evaluation."""
         return f"{self.kind} of {self.operator.name}" if self.operator else self.kind
+
+    @property
+    def subjects(self) -> Sequence[tuple[str | None, str | None]]:
+        """For each number of a diagram's value, the name and the fingerprint under which a catalogue keeps it."""
+        return [(self.operator.name, self.operator.fingerprint) if self.operator else (None, None)]
 
     @property
     def problem(self) -> Problem:

@@ -38,11 +38,12 @@ class Convergence:
     uncertainty: float | None = None
 
 
-def judge(orders: Mapping[int, float], reference: float, is_energy: bool = True) -> Convergence:
+def judge(orders: Mapping[int, float], reference: float, is_energy: bool = True, size: float = 0) -> Convergence:
     """That of some `orders`, of which none is missing, and a `reference` value.
 
     An energy's second order is a sum of squares, and sets the scale. That of an expectation value may be small by
-    chance, so its first and third may set the scale too. Symmetry may also leave it nothing but noise.
+    chance, so its first and third may set the scale too. Symmetry may also leave it nothing but noise. If the parts
+    of the leading order are known to have some `size`, the scale is no less.
     """
     total, terms = reference + sum(orders.values()), [orders[n] for n in sorted(orders) if n >= 2]
     noise, leading = (_ROUND_OFF * abs(total), 1) if is_energy else (max(_ROUND_OFF * abs(total), 3 * ACCURACY), 2)
@@ -51,7 +52,7 @@ def judge(orders: Mapping[int, float], reference: float, is_energy: bool = True)
     terms = list(dropwhile(lambda term: abs(term) <= noise, terms))
     if len(terms) <= leading:
         return Convergence()
-    scale = max(map(abs, [*terms[:leading], 0 if is_energy else orders[1]]))
+    scale = max(map(abs, [*terms[:leading], 0 if is_energy else orders.get(1, 0), size]))
     scaled = np.array(terms) / scale
     last = abs(scaled[leading:][-2:]).max()  # in twos, since every other order may vanish
     before = abs(scaled[-4:-2]).max() if len(terms) >= 4 else 1

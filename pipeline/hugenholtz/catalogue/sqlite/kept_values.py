@@ -2,7 +2,7 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import repeat
 from pathlib import Path
@@ -117,10 +117,10 @@ class KeptValues:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
-    def ledger(self, subject: Subject, share: Share) -> Ledger:
-        """The ledger of a `share` for a `subject`."""
+    def ledgers(self, subjects: Sequence[Subject], share: Share) -> list[Ledger]:
+        """The ledger of a `share` for each of some `subjects`."""
         with self._connection as connection:
-            return Ledger(connection, enter(connection, subject), share)
+            return [Ledger(connection, enter(connection, subject), share) for subject in subjects]
 
 
 def enter(connection: Connection, subject: Subject) -> int:

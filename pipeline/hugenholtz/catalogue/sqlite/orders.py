@@ -72,8 +72,10 @@ def read_evaluations(connection: Connection) -> list[Evaluation]:
     if format_of(connection) >= 3:
         recorded = "(id, n) IN (SELECT hamiltonian, n FROM sums)"
         rows = connection.execute(
-            "SELECT name, system, kind, operator, operator_rank, n, done, share FROM hamiltonians"
-            " JOIN quantities AS q ON q.hamiltonian = id JOIN sums AS s ON s.hamiltonian = id ORDER BY id, n, share"
+            "SELECT name, system, kind, operator, operator_rank, n, sum(done), sum(share) FROM hamiltonians"
+            " JOIN quantities AS q ON q.hamiltonian = id JOIN sums AS s ON s.hamiltonian = id"
+            " GROUP BY system, CASE kind WHEN 'self-energy' THEN operator ELSE id END, n, choice, deal"  # all omegas
+            " ORDER BY min(id), n, min(share)"
         )
         sums = [Evaluation(*row) for row in rows]
     rows = connection.execute(

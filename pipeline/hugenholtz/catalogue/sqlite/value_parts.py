@@ -33,6 +33,8 @@ class PartOfSum(NamedTuple):
     @property
     def series(self) -> str:
         """What it is an order of, in words."""
+        if self.subject.operator and not self.subject.operator_rank:
+            return f"the {self.subject.kind} of {self.subject.operator} for {self.subject.system.name}"
         return f"{self.subject.operator or 'the ' + self.subject.kind} for {self.subject.system.name}"
 
     def is_of_same_series(self, other: "PartOfSum") -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from hugenholtz.diagrams.term import Term
+from hugenholtz.diagrams.term import LEG_IN, LEG_OUT, OMEGA, Term
 
 Names = tuple[str, ...]
 
@@ -17,14 +17,37 @@ class Network(NamedTuple):
     factor: float
     operator: int | None  # the vertex that is an operator's
     is_between_quasiparticles: bool
+    meeting: range | None = None  # with open legs: the vertices between the two sweeps, of which there may be none
 
     def level(self, gap: int) -> int:
         """How many pairs of legs cross a `gap`."""
         return len(self.gaps[gap]) // 2
 
 
-def network_of(term: Term, down: range, up: range) -> Network:
-    """The network of a `term`, whose lines that point `down` and `up` run over these ranges."""
+def network_of(term: Term, down: range, up: range, probes: Sequence[range] = ()) -> Network:
+    """The network of a `term`, whose lines that point `down` and `up` run over these ranges.
+
+    The legs of the self-energy run over the ranges of the `probes`, as `Levels` has them.
+    """
     gaps = [downwards + upwards for downwards, upwards in term.denominators]
     ranges = dict.fromkeys(term.holes, down) | dict.fromkeys(term.particles, up)
-    return Network(term.elements, gaps, ranges, term.sign / term.factor.denominator, term.operator, not down)
+    network = Network(term.elements, gaps, ranges, term.sign / term.factor.denominator, term.operator, not down)
+    return _with_open_legs(network, probes) if probes else network
+
+
+def _with_open_legs(network: Network, probes: Sequence[range]) -> Network:
+    """The sweeps meet between the legs, so each has one of them, and finds omega as that leg's energy."""
+    out = next(place for place, (outs, _) in enumerate(network.vertices) if LEG_OUT in outs)
+    into = next(place for place, (_, ins) in enumerate(network.vertices) if LEG_IN in ins)
+    lower, upper = (LEG_OUT, LEG_IN) if out < into else (LEG_IN, LEG_OUT)
+    # The sweep down is conjugated afterwards, so its leg has the conjugate of omega.
+    ranges = {**network.ranges, lower: probes[out < into], upper: probes[(out < into) - 2]}
+    if out == into:
+        return network._replace(ranges=ranges, meeting=range(out, out + 1))
+    middle = (len(network.vertices) + 1) // 2 - 1
+    meeting = min(range(min(out, into), max(out, into)), key=lambda gap: (network.level(gap), abs(gap - middle)))
+    gaps = [
+        tuple((lower if gap <= meeting else upper) if name == OMEGA else name for name in names)
+        for gap, names in enumerate(network.gaps)
+    ]
+    return network._replace(gaps=gaps, ranges=ranges, meeting=range(meeting + 1, meeting + 1))

@@ -40,10 +40,13 @@ def build_tree(network: Network, pieces: Mapping[str, range], split: range, omit
     """
     builder = _Builder(network, pieces, omits_operator)
     count = len(network.vertices)
+    meeting = network.meeting
     if omits_operator:
         assert network.operator is not None
-        first = last = network.operator
-        if split and split.start <= first <= split.stop:
+        meeting = range(network.operator, network.operator + 1)
+    if meeting is not None:
+        first, last = meeting.start, meeting.stop - 1
+        if split and split.start <= last and first <= split.stop:
             first, last = split.start, split.stop
     else:
         middle = (count + 1) // 2  # the larger half is the bottom, which neighbouring diagrams have in common

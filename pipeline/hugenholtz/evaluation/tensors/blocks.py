@@ -152,7 +152,7 @@ class BlockAlgebra:
 
     def _new_energies(self, axes: Axes) -> Array:
         """A row for each axis, padded to one length."""
-        energies = np.zeros((len(axes), max(axis.length for axis in axes)))
+        energies = np.zeros((len(axes), max(axis.length for axis in axes)), self._levels.energies.dtype)
         for row, axis in zip(energies, axes):
             row[: axis.length] = self._levels.energies[axis.start : axis.stop]
         return energies

@@ -89,7 +89,7 @@ def _sum(coordinates: Array, which: int, values: Array) -> float:
 
 @step
 def _sums(coordinates: Array, values: Array) -> Array:
-    sums = np.empty(len(coordinates))
+    sums = np.empty(len(coordinates), values.dtype)
     for which in range(len(coordinates)):
         sums[which] = _sum(coordinates, which, values)
     return sums

@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from hugenholtz.evaluation.probes import Probes, window_of
 from hugenholtz.evaluation.tensors.interface import Axes, Axis
 from hugenholtz.hamiltonians.elements import PARITY_BITS
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.hamiltonians.reference import PairEnergies
 from hugenholtz.support.array_type import Array
 
 MOMENTA = 2**11  # more than the doubled j of any tensor's lines add up to
 
 _VANISHING_DENOMINATOR = 1e-8  # of a typical one
+_LEAST_MARGIN = 0.1  # of the gap; nearer to a pole, the exponentials of a split denominator could overflow
 _PARITIES = 2**PARITY_BITS
 _SPECIES_STEP = 2**16  # more than the projections of any tensor's lines add up to
 
@@ -19,9 +22,11 @@ class Levels:
 
     First come those of lines that point down, and then those that point up. Within each, they are sorted by j and by
     their label. That is one integer: a charge that adds up, above some bits that add up modulo 2.
+
+    Any `probes` follow, once as lines that point down and once up; and if complex, again with omega conjugated.
     """
 
-    def __init__(self, hamiltonian: NormalOrdered, are_coupled: bool) -> None:
+    def __init__(self, hamiltonian: NormalOrdered, are_coupled: bool, probes: Probes | None = None) -> None:
         active, coupling = hamiltonian.orbitals, hamiltonian.coupling
         species, projection, parities = (each[active].astype(np.int64) for each in hamiltonian.labels)
         names, momenta, m = active, 0 * projection, 0 * projection
@@ -48,6 +53,42 @@ class Levels:
         typical = float(abs(self.energies).mean()) if self.energies.any() else 1
         self.least_denominator = _VANISHING_DENOMINATOR * typical
         self.pair_energies = pairs if pairs and pairs.least > self.least_denominator else None
+        self.probes: list[range] = []
+        if probes:
+            self._add_probes(
+                hamiltonian, probes, place_of[names[probes.orbitals]], ((m + momenta) // 2)[probes.orbitals]
+            )
+            self._allow_for(hamiltonian, probes)
+
+    def _add_probes(self, hamiltonian: NormalOrdered, probes: Probes, levels: Array, states: Array) -> None:
+        """Each probe is one of the `states` of one of the `levels`. Its state here is its place among the probes."""
+        offsets = (
+            np.where(levels < len(self.down), 1, -1) * self.energies[levels] - hamiltonian.energies[probes.orbitals]
+        )
+        keys = [self.momenta[levels], self._labels[levels], levels, probes.omegas.real, probes.omegas.imag]
+        _, first, copy_of = np.unique(np.column_stack(keys), axis=0, return_index=True, return_inverse=True)
+        copied, sizes = levels[first], self.momenta[levels[first]] + 1
+        places = np.full(sizes.sum(), len(levels))  # for the states that no probe has
+        places[(sizes.cumsum() - sizes)[copy_of.ravel()] + states] = np.arange(len(levels))
+        down = (probes.omegas + offsets)[first]
+        for energies in (down, -down, down.conj(), -down.conj())[: 4 if probes.are_complex else 2]:
+            self.probes.append(range(len(self.names), len(self.names) + len(copied)))
+            self.names, self.momenta, self._labels = (
+                np.append(each, each[copied]) for each in (self.names, self.momenta, self._labels)
+            )
+            self.energies, self._states = np.append(self.energies, energies), np.append(self._states, places)
+        self._first_states = np.append(0, (self.momenta + 1).cumsum())
+
+    def _allow_for(self, hamiltonian: NormalOrdered, probes: Probes) -> None:
+        """Omega is in no gap below level 2, so each pair of lines has to answer for only half of what it does."""
+        windows = {orbital: window_of(hamiltonian, orbital) for orbital in set(probes.orbitals.tolist())}
+        margin = min(windows[orbital].margin(omega) for orbital, omega in zip(probes.orbitals, probes.omegas.real))
+        pairs, self.pair_energies = self.pair_energies, None
+        if pairs and not probes.are_complex and margin > _LEAST_MARGIN * pairs.least:
+            farthest = np.ptp(np.append(hamiltonian.energies, probes.omegas))
+            self.pair_energies = PairEnergies(
+                min(pairs.least, margin / 2), max(pairs.most, (pairs.most + farthest) / 2)
+            )
 
     def momenta_of(self, axis: Axis) -> tuple[int, ...]:
         """The different doubled j of an `axis`, rising."""

@@ -64,9 +64,9 @@ def _on_arrival(problems: Mapping[str, Problem], budget: Budget) -> Workshop:
 class Values(NamedTuple):
     """What a chunk gives."""
 
-    values: Array  # of each diagram; with open legs, its largest element
+    values: Array  # of each diagram, perhaps a row with one for each probe; for a matrix, its largest element
     tolerances: Array
-    matrix: Array  # with open legs, the sum with the conjugates
+    matrix: Array  # the sum with the conjugates, if that is wanted
 
 
 @dataclass(frozen=True)
@@ -83,20 +83,23 @@ class Chunk:
         return f"the evaluation of {self.diagrams.n}:{self.diagrams.number[0]}-{self.diagrams.number[-1]}"
 
     def __call__(self, workshop: Workshop) -> Values:
-        evaluator, count = workshop.evaluator(self.method), len(self.is_paired)
-        values, tolerances, matrix = np.zeros(count, complex), np.zeros(count), np.zeros((), complex)
+        evaluator, problem = workshop.evaluator(self.method), workshop.problems[self.method.quantity]
+        count, matrix = len(self.is_paired), np.zeros((), complex)
+        values, tolerances = np.zeros((count, *problem.value_shape), complex), np.zeros(count)
         with np.errstate(over="ignore", invalid="ignore"):
             for row, term in enumerate(self.diagrams.terms()):
                 value, tolerances[row] = evaluator.value(term, self.piece, self.pieces)
-                values[row] = abs(value).max() if value.ndim else value
-                if value.ndim:
-                    matrix = matrix + value + self.is_paired[row] * value.conj().T
-        if len(overflowing := self.diagrams.number[~np.isfinite(values)]):
+                if problem.keeps_matrix:
+                    values[row], matrix = abs(value).max(), matrix + value + self.is_paired[row] * value.conj().T
+                else:
+                    values[row] = value.diagonal() if value.ndim else value
+        if len(overflowing := self.diagrams.number[np.nonzero(~np.isfinite(values))[0]]):
             name = f"{self.diagrams.n}:{overflowing[0]}"
             raise HugenholtzError(f"the value of diagram {name} overflows; scale the Hamiltonian down")
-        if matrix.ndim:
-            matrix = workshop.problems[self.method.quantity].hamiltonian.reference.in_fixed_orbitals(matrix)
-        return Values(np.where(self.diagrams.is_own_conjugate, values.real, values), tolerances, matrix)
+        if problem.has_open_legs:
+            matrix = problem.hamiltonian.reference.in_fixed_orbitals(matrix)
+        values.imag[self.diagrams.is_own_conjugate] = 0
+        return Values(values, tolerances, matrix)
 
 
 def cut(seconds: Array, workers: int) -> Iterator[tuple[slice, int]]:

@@ -23,7 +23,7 @@ from hugenholtz.jobs.evaluation.doubts import neglected_effect, warn_if_divergin
 from hugenholtz.jobs.evaluation.order_sum import OrderSum
 from hugenholtz.jobs.evaluation.pools import cluster_pool, machine_pool
 from hugenholtz.jobs.evaluation.summation import Summation, size_of_an_order
-from hugenholtz.quantities.quantity import Fields
+from hugenholtz.quantities.quantity import AllSums, Fields, Quantity
 from hugenholtz.quantities.table import QUANTITIES
 from hugenholtz.selection.samples import Sampling
 from hugenholtz.selection.source import Source, open_source
@@ -44,15 +44,38 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
 
     Its input was read from the time `started`. Raises HugenholtzError for too much work, or a denominator of zero.
     """
-    options = Options({"workers": usable_cores(), "max_hours": 24, "name": hamiltonian.name} | options)
     quantities = [quantity for kind in QUANTITIES for quantity in kind.wanted(hamiltonian, options)]
+    sums, _, fields = add_up(hamiltonian, quantities, options, sampling, started)
+    fields |= {**deepcopy(hamiltonian.reference.facts), "theory": hamiltonian.reference.theory}
+    for kind in reversed(QUANTITIES):
+        kind.finish(hamiltonian, sums, options, fields)
+    series = Series(**fields)
+    warn_if_diverging(hamiltonian, series)
+    warn_of_a_drift(series)
+    return fields | {"neglected_effect": neglected_effect(hamiltonian, series, options.operator)}
+
+
+def add_up(
+    hamiltonian: NormalOrdered,
+    quantities: Sequence[Quantity],
+    options: Options,
+    sampling: Sampling | None,
+    started: float | None,
+) -> tuple[AllSums, Family, Fields]:
+    """The sums of some `quantities` of a `hamiltonian`, their family, and fields that say how they were made.
+
+    Work that `started` at some time is announced, with any omissions. With None, it only follows up on such work.
+    Raises HugenholtzError as `evaluate` does.
+    """
+    options = Options({"workers": usable_cores(), "max_hours": 24, "name": hamiltonian.name} | options)
     is_new = options.db is None or is_yet_to_be_made(options.db)
     fingerprint = hamiltonian.fingerprint() if options.db else ""
     with closing(_source(hamiltonian, options, None if is_new else options.db, fingerprint)) as source:
         family, theory = source.contents.family, THEORIES[hamiltonian.reference.theory]
         tables = [quantity.summands(source.of(theory), options, sampling) for quantity in quantities]
     omissions = _omissions(hamiltonian, options, family, tables[0])
-    warn_of_omissions(omissions, options.where)
+    if started is not None:
+        warn_of_omissions(omissions, options.where)
 
     problems = {quantity.key: quantity.problem for quantity in quantities}
     needs, count = needs_of(problems.values(), options.max_memory), sum(len(each.number) for each in chain(*tables))
@@ -73,7 +96,9 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
                 summation.go_on_from(
                     kept, System(options.name, fingerprint, energy, theory.name, family.ranks_text, settings)
                 )
-        _announce(hamiltonian, orders, options, time.monotonic() - started)
+        work = _check_time(hamiltonian, orders, options)
+        if started is not None:
+            _announce(*work, options, time.monotonic() - started)
         for order in orders:  # so that `status` and `merge` know of the later ones too
             order.begin()
         seconds = np.concatenate([order.left.arithmetic for order in orders])
@@ -83,19 +108,11 @@ def evaluate(hamiltonian: NormalOrdered, options: Options, sampling: Sampling | 
             pool = stack.enter_context(machine_pool(problems, needs, budget, seconds, options.workers))
         for order in orders:
             order.compute(pool)
-    log.debug("evaluated in %s", duration_text(time.monotonic() - started))
 
     origins = {name: setting.origin for name, setting in hamiltonian.origin.settings.items() if setting.origin}
-    fields: Fields = {"settings": settings, "origins": origins, **deepcopy(hamiltonian.reference.facts)}
-    fields |= {"vertices": family.vertices, "theory": theory.name, "part": options.part}
+    fields: Fields = {"settings": settings, "origins": origins, "vertices": family.vertices, "part": options.part}
     fields |= {"omissions": tuple(omissions), "complete": not (omissions or options.part)}
-    sums = {each.quantity: each.sums() for each in summations}
-    for kind in reversed(QUANTITIES):
-        kind.finish(hamiltonian, sums, options, fields)
-    series = Series(**fields)
-    warn_if_diverging(hamiltonian, series)
-    warn_of_a_drift(series)
-    return fields | {"neglected_effect": neglected_effect(hamiltonian, series, options.operator)}
+    return {each.quantity: each.sums() for each in summations}, family, fields
 
 
 def _source(hamiltonian: NormalOrdered, options: Options, path: Path | None, fingerprint: str) -> Source:
@@ -122,8 +139,9 @@ def _omissions(hamiltonian: NormalOrdered, options: Options, family: Family, tab
     if lacking := set(needed) - set(family.vertices):
         omissions.append(f"the diagrams with vertices of rank {' or '.join(map(str, sorted(lacking)))}")
     if family.max_excitation or options.where or options.sample:
-        theory = THEORIES[hamiltonian.reference.theory]
-        whole = sum(theory.total(Family(family.vertices, None, each.operator_rank), each.n) for each in tables)
+        whole = sum(
+            THEORIES[each.theory].total(Family(family.vertices, None, each.operator_rank), each.n) for each in tables
+        )
         if left_out := whole - sum(len(table.number) for table in tables):
             omissions.append(f"{left_out:,} of the {counted(whole, 'diagram')} of its orders")
     return omissions
@@ -142,8 +160,7 @@ def _check_time(hamiltonian: NormalOrdered, orders: Sequence[OrderSum], options:
     return work, seconds
 
 
-def _announce(hamiltonian: NormalOrdered, orders: Sequence[OrderSum], options: Options, spent: float) -> None:
-    work, seconds = _check_time(hamiltonian, orders, options)
+def _announce(work: str, seconds: float, options: Options, spent: float) -> None:
     if seconds:
         workers = "one core of the cluster" if options.scheduler else counted(options.workers, "worker")
         duration, memory = duration_text(max(spent + seconds, 0.1)), size_text(options.max_memory)

@@ -1,7 +1,7 @@
 """The values of one order's diagrams: one of each conjugate pair is computed, and none that is kept already."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import tee
 
@@ -32,24 +32,31 @@ def default_tolerance(size: float, accuracy: float) -> float:
 class OrderSum:
     """Some `summands`, which are a `share` of their order and have an `estimate` for a `method`. Each value is kept.
 
-    Unless `accuracy` is None, the tolerance is made finer until their errors add up to no more than that.
+    Unless `accuracy` is None, the tolerance is made finer until their errors add up to no more than that. Each value
+    has some `shape`.
     """
 
     label = "order {}"
 
     def __init__(
-        self, summands: Summands, share: Share, estimate: Estimate, method: Method, accuracy: float | None
+        self,
+        summands: Summands,
+        share: Share,
+        estimate: Estimate,
+        method: Method,
+        accuracy: float | None,
+        shape: tuple[int, ...],
     ) -> None:
         self.summands, self.share = summands, share
         seconds = self._seconds = estimate.arithmetic
         self._preparation = estimate.preparation
         self._method, self._accuracy = method, accuracy
-        self._ledger: Ledger | None = None
+        self._ledgers: Sequence[Ledger] = ()
         self._sources = summands.number.searchsorted(summands.source)
         self._partners = np.arange(len(seconds))  # the row of the conjugate that takes its value from each, if any
         self._partners[self._sources[~summands.is_computed]] = np.flatnonzero(~summands.is_computed)
 
-        self.values = np.zeros(len(seconds), complex)
+        self.values = np.zeros((len(seconds), *shape), complex)
         self._tolerances = np.full(len(seconds), np.inf)  # which marks a value that is not known
 
     @property
@@ -58,16 +65,16 @@ class OrderSum:
         seconds = self._seconds[self._rows_left()]
         return Estimate(seconds, self._preparation if len(seconds) else 0)
 
-    def go_on_from(self, ledger: Ledger) -> None:
-        """Take what a `ledger` has kept, and keep new values there."""
-        self._ledger = ledger
-        self._restore(ledger)
+    def go_on_from(self, ledgers: Sequence[Ledger]) -> None:
+        """Take what some `ledgers` have kept, and keep new values there. There is one for each number of a value."""
+        self._ledgers = ledgers
+        self._restore()
         self._forget_coarser_than(self._method.tolerance * (_COARSEST_KEPT if self._accuracy else 1))
 
     def begin(self) -> None:
         """Record in any ledger that this sum is wanted, and how far it is."""
-        if self._ledger:
-            self._ledger.begin(int(np.isfinite(self._tolerances).sum()))
+        for ledger in self._ledgers:
+            ledger.begin(int(np.isfinite(self._tolerances).sum()))
 
     def compute(self, pool: Pool) -> None:
         """Find the values that are not known, with the workers of a `pool`."""
@@ -81,20 +88,28 @@ class OrderSum:
             self.begin()
             self._compute_rest(label, pool)
 
-    def _restore(self, ledger: Ledger) -> None:
-        numbers, values, tolerances = ledger.values()
-        _, own, kept = np.intersect1d(self.summands.number, numbers, assume_unique=True, return_indices=True)
-        self.values[own], self._tolerances[own] = values[kept], tolerances[kept]
+    def _restore(self) -> None:
+        self._tolerances[:] = 0
+        for ledger, column in zip(self._ledgers, self._columns()):
+            numbers, values, tolerances = ledger.values()
+            _, own, kept = np.intersect1d(self.summands.number, numbers, assume_unique=True, return_indices=True)
+            found = np.full(len(column), np.inf)
+            column[own], found[own] = values[kept], tolerances[kept]
+            self._tolerances = np.maximum(self._tolerances, found)
 
-    def _keep(self, ledger: Ledger, rows: Array) -> None:
-        ledger.add(self.summands.number[rows], self.values[rows], self._tolerances[rows])
+    def _keep(self, rows: Array) -> None:
+        for ledger, column in zip(self._ledgers, self._columns()):
+            ledger.add(self.summands.number[rows], column[rows], self._tolerances[rows])
+
+    def _columns(self) -> Array:
+        return np.atleast_2d(self.values.T)
 
     def _commit(self, is_finished: bool) -> None:
-        if self._ledger:
-            self._ledger.commit()
+        for ledger in self._ledgers:
+            ledger.commit()
 
     def _error(self) -> float:
-        return float(self._tolerances @ abs(self.values))
+        return float(np.max(self._tolerances @ abs(self.values)))
 
     def _forget_coarser_than(self, tolerance: float) -> None:
         is_unknown = self._tolerances > tolerance
@@ -135,8 +150,7 @@ class OrderSum:
         paired = rows[chunk.is_paired]
         self.values[self._partners[paired]] = self.values[paired].conj()
         self._tolerances[rows] = self._tolerances[self._partners[rows]] = found.tolerances
-        if self._ledger:
-            self._keep(self._ledger, np.concatenate([rows, self._partners[paired]]))
+        self._keep(np.concatenate([rows, self._partners[paired]]))
 
 
 class MatrixSum(OrderSum):
@@ -145,16 +159,16 @@ class MatrixSum(OrderSum):
     label = "matrix of order {}"
     matrix = _NO_MATRIX
 
-    def _restore(self, ledger: Ledger) -> None:
-        if matrix := ledger.matrix():
+    def _restore(self) -> None:
+        if matrix := self._ledgers[0].matrix():
             self.matrix, self._tolerances[:] = matrix, matrix.tolerance
 
-    def _keep(self, ledger: Ledger, rows: Array) -> None:
+    def _keep(self, rows: Array) -> None:
         pass
 
     def _commit(self, is_finished: bool) -> None:
-        if self._ledger and is_finished:
-            self._ledger.keep_matrix(self.matrix)
+        if self._ledgers and is_finished:
+            self._ledgers[0].keep_matrix(self.matrix)
 
     def _error(self) -> float:
         return self.matrix.error

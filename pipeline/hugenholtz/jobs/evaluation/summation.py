@@ -68,27 +68,35 @@ class Summation:
             if is_large and sum(each.preparation - each.arithmetic.sum() for each in own) < 0:
                 break  # only their recoupling can make coupled tensors slower, and planning the others takes long
         scheme = min(estimates, key=lambda scheme: sum(each.seconds for each in estimates[scheme]))
-        method, kind = Method(quantity.key, scheme, tolerance), MatrixSum if quantity.has_open_legs else OrderSum
+        method, kind = Method(quantity.key, scheme, tolerance), MatrixSum if self._problem.keeps_matrix else OrderSum
         log.debug("%s: in the %s-scheme, with the tolerance %.1e", *method)
-        self.orders = [kind(*share, each, method, accuracy) for share, each in zip(shares, estimates[scheme])]
+        self.orders = [
+            kind(*share, each, method, accuracy, self._problem.value_shape)
+            for share, each in zip(shares, estimates[scheme])
+        ]
 
     def go_on_from(self, kept: KeptValues, system: System) -> None:
         """Use the values that are `kept` for a `system`, and keep new ones there."""
-        operator = self.quantity.operator
-        name, fingerprint = (operator.name, operator.fingerprint) if operator else (None, None)
         for order in self.orders:
-            subject = Subject(system, self.quantity.kind, name, fingerprint, order.summands.operator_rank)
-            order.go_on_from(kept.ledger(subject, order.share))
+            rank = order.summands.operator_rank
+            subjects = [Subject(system, self.quantity.kind, *each, rank) for each in self.quantity.subjects]
+            order.go_on_from(kept.ledgers(subjects, order.share))
 
     def sums(self) -> Sums:
         """The sums and the diagrams' values, once all are computed."""
-        sums = Sums({}, {}, {}, {})
+        sums = Sums({}, {}, {}, {}, {})
+        if self._problem.value_shape:
+            return sums._replace(
+                by_probe={order.share.n: (order.summands.number, order.values) for order in self.orders}
+            )
         for n in dict.fromkeys(order.share.n for order in self.orders):
             own = [order for order in self.orders if order.share.n == n]
             values = np.concatenate([order.values for order in own])
             classes = np.concatenate([order.summands.excitation_class for order in own])
-            sums.orders[n] = _sum(values)
-            sums.excitation_classes[n] = {each: _sum(values[classes == each]) for each in np.unique(classes).tolist()}
+            sums.orders[n] = exact_sum(values)
+            sums.excitation_classes[n] = {
+                each: exact_sum(values[classes == each]) for each in np.unique(classes).tolist()
+            }
             for order in own:
                 if isinstance(order, MatrixSum):
                     sums.matrices[n] = self._matrix(order)
@@ -99,7 +107,8 @@ class Summation:
         return sums
 
     def _matrix(self, order: MatrixSum) -> Array:
-        size, elements = len(self.quantity.hamiltonian.labels.species), order.matrix.elements
+        probes, elements = self._problem.probes, order.matrix.elements
+        size = len(probes.orbitals if probes else self.quantity.hamiltonian.labels.species)
         if not len(order.summands.number):
             return np.zeros((size, size))
         if elements.size != size**2:
@@ -117,7 +126,7 @@ class Summation:
         return own, whole._replace(deal=digest(part[1], [owners.astype("<i8")]), share=len(own.number))
 
 
-def _sum(values: Array) -> complex:
-    """Exactly rounded, so that the imaginary parts of conjugates cancel, and the sequence does not matter."""
+def exact_sum(values: Array) -> complex:
+    """That of some `values`. The imaginary parts of conjugates cancel, and the sequence does not matter."""
     real, imaginary = fsum(values.real.tolist()), fsum(values.imag.tolist())
     return complex(real, imaginary) if imaginary else real
