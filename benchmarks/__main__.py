@@ -7,6 +7,7 @@ from pathlib import Path
 import convergence
 import energies
 import parquet
+import quasiparticles
 import reading
 import running
 from measure import Bench
@@ -32,6 +33,7 @@ GROUPS = {
     "chains": energies.chains,
     "three-body": energies.three_body,
     "schemes": energies.schemes,
+    "self-energy": quasiparticles.self_energy,
     "convergence": convergence.convergence,
     "density": energies.density,
     "bogoliubov-diagrams": energies.bogoliubov_diagrams,

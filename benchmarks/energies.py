@@ -32,7 +32,7 @@ NUCLEI = [
 
 def molecules(bench: Bench) -> None:
     cases = {
-        f"{name}, {basis}, order {orders}": f"{_fcidump(bench, atoms, basis)} --orders {orders}"
+        f"{name}, {basis}, order {orders}": f"{fcidump_file(bench, atoms, basis)} --orders {orders}"
         for name, atoms, basis, orders in MOLECULES
     }
     _in_yardsticks(bench, cases)
@@ -40,7 +40,9 @@ def molecules(bench: Bench) -> None:
 
 def nuclei(bench: Bench) -> None:
     cases = {
-        f"{name}, emax {emax}, `.{kind}`, `{flags}`": f"{_force(bench, emax, kind)} --hw 16 --nucleus {name} {flags}"
+        f"{name}, emax {emax}, `.{kind}`, `{flags}`": (
+            f"{force_file(bench, emax, kind)} --hw 16 --nucleus {name} {flags}"
+        )
         for name, emax, kind, flags in NUCLEI
     }
     _in_yardsticks(bench, cases)
@@ -49,10 +51,12 @@ def nuclei(bench: Bench) -> None:
 def open_shells(bench: Bench) -> None:
     flags = "--hw 16 --nucleus 20O --reference bogoliubov --orders"
     cases = {
-        f"20O, Bogoliubov, emax {emax}, `--orders {orders}`": f"{_force(bench, emax, 'snt')} {flags} {orders}"
+        f"20O, Bogoliubov, emax {emax}, `--orders {orders}`": f"{force_file(bench, emax, 'snt')} {flags} {orders}"
         for emax, orders in ((8, "2-3"), (4, "4"))
     }
-    cases["20O, Bogoliubov, emax 10, `--orders 2-3`"] = f"{_force(bench, 10, 'me2j.gz')} {flags} 2-3 --max-memory 8GB"
+    cases["20O, Bogoliubov, emax 10, `--orders 2-3`"] = (
+        f"{force_file(bench, 10, 'me2j.gz')} {flags} 2-3 --max-memory 8GB"
+    )
     if bench.has("usdb"):
         deformed = f"{bench.baselines['usdb']} --nucleus 24Mg --reference deformed --orders 2-5"
         cases["24Mg in USDB, deformed, `--orders 2-5`"] = deformed
@@ -64,7 +68,9 @@ def three_body(bench: Bench) -> None:
         path = bench.folder / kind.format(f"ms{emax}_{2 * emax}_{e3max}")
         if not path.exists():
             write_three_body(path, emax, e3max)
-        return f"{_force(bench, used or emax, 'me2j.gz')} --hw 16 --nucleus 16O --orders 2-3 --three-body {path.name}"
+        return (
+            f"{force_file(bench, used or emax, 'me2j.gz')} --hw 16 --nucleus 16O --orders 2-3 --three-body {path.name}"
+        )
 
     stream = "NO2B_{}.stream.bin"
     cases = {
@@ -81,7 +87,7 @@ def three_body(bench: Bench) -> None:
 
 
 def chains(bench: Bench) -> None:
-    force, yardstick = f"{_force(bench, 6, 'snt')} --hw 16 --reference bogoliubov", yardstick_seconds(bench)
+    force, yardstick = f"{force_file(bench, 6, 'snt')} --hw 16 --reference bogoliubov", yardstick_seconds(bench)
     seconds = bench.median(f"scan {force} --nucleus 14O-28O --orders 2-3").seconds
     report("a scan of 14O to 28O, emax 6, orders 2 and 3", f"{seconds:.1f} s: {seconds / yardstick:.1f} T")
     fixed, drifting = (bench.hugenholtz(f"evaluate {force} --nucleus 20O {flag}") for flag in ("--fix-numbers", ""))
@@ -97,7 +103,7 @@ def _in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:
         report(what, f"{measured}; announced {_estimate(bench.folder / 'evaluate.log')}")
 
 
-def _force(bench: Bench, emax: int, ending: str) -> str:
+def force_file(bench: Bench, emax: int, ending: str) -> str:
     path = bench.folder / f"emax{emax}.{ending}"
     if not path.exists():
         (write_snt if ending == "snt" else write_me2j)(path, emax)
@@ -109,9 +115,9 @@ def schemes(bench: Bench) -> None:
     pairs = DATA / "nuclei" / "pairs_at_closure.snt"
     cases = {
         "22O in two orbits, orders 2 to 5": f"{pairs} --nucleus 22O --orders 2-5",
-        "4He, emax 2, order 5": f"{_force(bench, 2, 'snt')} --hw 16 --nucleus 4He --orders 5",
-        "16O, emax 2, order 5": f"{_force(bench, 2, 'snt')} --hw 16 --nucleus 16O --orders 5",
-        "BH, cc-pVDZ, order 5": f"{_fcidump(bench, BH, 'cc-pVDZ')} --orders 5",
+        "4He, emax 2, order 5": f"{force_file(bench, 2, 'snt')} --hw 16 --nucleus 4He --orders 5",
+        "16O, emax 2, order 5": f"{force_file(bench, 2, 'snt')} --hw 16 --nucleus 16O --orders 5",
+        "BH, cc-pVDZ, order 5": f"{fcidump_file(bench, BH, 'cc-pVDZ')} --orders 5",
     }
     for what, arguments in cases.items():
         commands = [f"evaluate {arguments} {flag}" for flag in ("", "--scheme j", "--scheme m")]
@@ -123,7 +129,7 @@ def schemes(bench: Bench) -> None:
 
 
 def density(bench: Bench) -> None:
-    file = _fcidump(bench, WATER, "cc-pVDZ")
+    file = fcidump_file(bench, WATER, "cc-pVDZ")
     matrix, energy = bench.medians(
         lambda: bench.hugenholtz(f"evaluate {file} --orders 2-3 --density density.npz"),
         lambda: bench.hugenholtz(f"evaluate {file} --orders 4"),
@@ -141,7 +147,7 @@ def sharing(bench: Bench) -> None:
     )
     compare("He2, 6-31G, order 6, two workers against one", two, one)
     report("the same on two Dask workers", f"{dask.seconds:.1f} s: {dask.seconds / two.seconds:.2f} of the local time")
-    fifth = f"evaluate {_fcidump(bench, WATER, 'cc-pVDZ')} --orders 5 --workers 1"
+    fifth = f"evaluate {fcidump_file(bench, WATER, 'cc-pVDZ')} --orders 5 --workers 1"
     seconds = [bench.hugenholtz(f"{fifth} --part {part}/16").seconds for part in range(1, 17)]
     mean = statistics.mean(seconds)
     report(
@@ -164,22 +170,22 @@ def bogoliubov_diagrams(bench: Bench) -> None:
         compare("the 10,716 of order 5, ranks 1 to 3, against ADG", ours, theirs)
 
 
-def _mean_field(atoms: str, basis: str):
+def mean_field(atoms: str, basis: str):
     from pyscf import gto, scf
 
     return scf.RHF(gto.M(atom=atoms, basis=basis, verbose=0)).run(conv_tol=1e-12, conv_tol_grad=1e-9)
 
 
-def _fcidump(bench: Bench, atoms: str, basis: str) -> str:
+def fcidump_file(bench: Bench, atoms: str, basis: str) -> str:
     from pyscf.tools import fcidump
 
     name = f"{atoms[0]}-{basis}.fcidump"
-    fcidump.from_scf(_mean_field(atoms, basis), str(bench.folder / name))
+    fcidump.from_scf(mean_field(atoms, basis), str(bench.folder / name))
     return name
 
 
 def yardstick_seconds(bench: Bench) -> float:
-    field, seconds = _mean_field(WATER, "aug-cc-pVDZ"), []
+    field, seconds = mean_field(WATER, "aug-cc-pVDZ"), []
     for _ in range(bench.repeat + 2):
         started = time.perf_counter()
         field.CCSD().run().ccsd_t()

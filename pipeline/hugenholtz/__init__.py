@@ -28,7 +28,10 @@ __all__ = [  # noqa: F405
     "Hamiltonian",
     "HugenholtzError",
     "Operator",
+    "Quasiparticle",
     "Selection",
+    "SelfEnergy",
+    "SelfEnergyDiagram",
     "Term",
     "classify",
     "count",
@@ -37,6 +40,7 @@ __all__ = [  # noqa: F405
     "resum",
     "run",
     "scan",
+    "self_energy",
 ]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from helpers import fail, need, succeed
-from hugenholtz import Catalogue, Hamiltonian, evaluate
+from hugenholtz import Catalogue, Hamiltonian, evaluate, self_energy
 from oracles import rayleigh
 
 CASES = [
@@ -48,7 +48,7 @@ def test_fortran_for_an_operator():
     assert run_fortran("expectation_value", system | {"o1": o1}, False) == pytest.approx(expected, rel=1e-10)
 
 
-def run_fortran(function, system, complex_elements):
+def run_fortran(function, system, complex_elements, more=""):
     need("gfortran")
     size, kind = len(system["energies"]), "complex" if complex_elements else "real"
     names = [name for name in system if name != "holes"]
@@ -59,7 +59,7 @@ def run_fortran(function, system, complex_elements):
         {kind}(8) :: {", ".join(f"{name}({','.join(map(str, system[name].shape))})" for name in names[1:])}
         open(10, file="input", access="stream")
         read(10) {", ".join(names)}
-        print "(2es25.16)", {function}({", ".join(names)}, {system["holes"]})
+        print "(2es25.16)", {function}({", ".join(names)}, {system["holes"]}{more})
         end
     """)
     compiler = subprocess.run(
@@ -78,3 +78,14 @@ def test_the_command(db):
     octuples = "+ 0000013000121012103100000000\n* 0000002000020002002000000000\n"
     assert "max_excitation <= 7" in fail("codegen --from - -o x.f90", input=octuples, status=2)
     assert not Path("x.f90").exists()
+
+
+@pytest.mark.long
+def test_fortran_for_the_self_energy():
+    system = rayleigh.random_system(4, 2, 3, (1, 2), complex_elements=True)
+    Catalogue.in_memory(vertices="1,2").select("1-4", "number % 9 = 0 OR n < 4", theory="self-energy").codegen(
+        "mbpt.f90", complex_elements=True
+    )
+    expected = self_energy(Hamiltonian(**system), 4, where="number % 9 = 0 OR n < 4").matrix(0.2 + 1j)
+    found = run_fortran("sum(spread([1, 2, 3, 4, 5], 2, 5) * self_energy", system, True, ", (0.2d0, 1d0))")
+    assert found == pytest.approx(np.arange(1, 6) @ expected.sum(axis=1), rel=1e-10)

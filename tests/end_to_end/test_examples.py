@@ -74,3 +74,9 @@ def test_monte_carlo_gives_the_second_order_exchange_of_the_electron_gas():
     found, error, exact = decimals(printed_by(7))
     assert exact == 0.04836
     assert abs(found - exact) < 3 * error < 0.05 * exact
+
+
+def test_waters_ionisation_energies_near_those_of_coupled_cluster_theory():
+    energies = np.reshape(decimals(printed_by(8)), (3, 5))
+    errors = abs(energies[:, :4] - energies[:, 4:])
+    assert errors[:, 3].max() < 0.4 < errors[:, :2].min()

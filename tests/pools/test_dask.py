@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from helpers import DATA, DEFAULT_DB, PROGRAM, fail, need, rows_digest, sql, started, succeed, wait_for_rows, wait_until
-from hugenholtz import Catalogue, evaluate
+from hugenholtz import Catalogue, HugenholtzError, evaluate, self_energy
 from oracles.nuclei import random_nucleus, snt_file
 
 pytestmark = pytest.mark.long
@@ -193,3 +193,10 @@ def test_the_plan_stays_within_the_workers_own_memory():
         remote = json.loads(succeed(f"{command} --scheduler {address}").stdout)
         assert not re.search("Pausing|exceeded", Path("dask.log").read_text())
     assert remote["orders"] == pytest.approx(json.loads(succeed(command).stdout)["orders"], abs=1e-9)
+
+
+def test_the_self_energy_travels(cluster):
+    local, remote = (self_energy(DATA / "h2o_sto3g.fcidump", scheduler=address) for address in (None, cluster[0]))
+    assert remote.orbitals[0].poles == pytest.approx(local.orbitals[0].poles, abs=1e-11)
+    with pytest.raises(HugenholtzError, match="lies on a pole"):
+        self_energy("pairing:g=1", omega=3.5, scheduler=cluster[0])

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -95,7 +96,7 @@ def evaluate(
         semicanonical: For a file or a mean field, as in `Hamiltonian.read`.
         scheme: `"j"` for coupled tensors, or `"m"` for uncoupled ones. By default, whichever is cheaper.
         frozen_core: As in `Hamiltonian.with_frozen_core`.
-        where: Add only the diagrams that meet this SQL condition on the columns of the view `diagrams`.
+        where: Add only the diagrams that meet this SQL condition on the columns of `diagrams` and `diagram_structure`.
         sample: Add only this many of them, drawn uniformly.
         seed: Makes the sample the same each time.
         vertices: The vertex ranks, by default those that the Hamiltonian needs.
@@ -121,15 +122,7 @@ def evaluate(
     >>> round(evaluate(Hamiltonian.pairing(g=1), 2).orders[2], 6)
     -0.219048
     """
-    started, options = time.monotonic(), parse_options(locals())
-    options["orders"], options["max_memory"] = parse_setting("orders", options.orders), parse_memory(max_memory)
-    check_outputs(options, hamiltonian)
-    if options.part:
-        options.setdefault("db", with_part_file(Settings(part=options.part)).db)
-        if options.sample and options.seed is None:
-            raise UsageError("every part must draw the same --sample, so it needs a --seed")
-        if isinstance(options.density, Path) or options.plot:
-            log.warning("a part writes no density and no plot; evaluate again once the parts are merged")
+    started, options = time.monotonic(), job_options(locals(), hamiltonian)
     sampling = sampling_of(options)
     normal = normal_order_of(hamiltonian, options, options.max_memory).without_core(options.frozen_core or 0)
     if operator is not None:
@@ -143,6 +136,20 @@ def evaluate(
     if options.plot and not options.part:
         energies.plot(options.plot, options.name or normal.name)
     return energies
+
+
+def job_options(given: Mapping[str, object], hamiltonian: object) -> Options:
+    """Those that are `given` for summing the diagrams of a `hamiltonian`. Raises HugenholtzError for a bad one."""
+    options = parse_options(given)
+    options["orders"], options["max_memory"] = parse_setting("orders", options.orders), parse_memory(options.max_memory)
+    check_outputs(options, hamiltonian)
+    if options.part:
+        options.setdefault("db", with_part_file(Settings(part=options.part)).db)
+        if options.sample and options.seed is None:
+            raise UsageError("every part must draw the same --sample, so it needs a --seed")
+        if isinstance(options.density, Path) or options.plot:
+            log.warning("a part writes no density and no plot; evaluate again once the parts are merged")
+    return options
 
 
 def check_outputs(options: Options, *inputs: object) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import click
@@ -12,13 +12,13 @@ from hugenholtz.cli.options import FAMILY, Call, Decorator, command, flag, flags
 from hugenholtz.settings.options import READING, SUMMING
 
 
-def evaluating(changes: Mapping[str, dict[str, Any]]) -> list[Decorator]:
-    """The flags of a command that evaluates, with `changes` to what Click is told of some."""
+def evaluating(changes: Mapping[str, dict[str, Any]], without: Collection[str] = ()) -> list[Decorator]:
+    """The flags of a command that evaluates, `without` some, and with `changes` to what Click is told of others."""
     keep = "Keep the values in the catalogue, and go on from them. --db implies it."
+    names = [*(option.name for option in (*READING, *SUMMING)), "where", "sample", "seed"]
     return [
-        flag("orders", default="2-4", show_default=True),
-        *(flag(option.name, **changes.get(option.name, {})) for option in (*READING, *SUMMING)),
-        *flags("where", "sample", "seed"),
+        flag("orders", **{"default": "2-4", "show_default": True, **changes.get("orders", {})}),
+        *(flag(name, **changes.get(name, {})) for name in names if name not in without),
         *FAMILY,
         click.option("--keep", is_flag=True, help=keep),
         *flags("workers", "part", "scheduler", "max_memory"),

@@ -21,6 +21,7 @@ from hugenholtz.cli.merge import merge
 from hugenholtz.cli.query import query
 from hugenholtz.cli.run import run
 from hugenholtz.cli.scan import scan
+from hugenholtz.cli.self_energy import self_energy
 from hugenholtz.cli.show import show
 from hugenholtz.cli.status import status
 from hugenholtz.cli.verify import verify
@@ -67,7 +68,24 @@ class _Commands(click.Group):
 
 commands = _Commands(
     "hugenholtz",
-    [run, status, verify, merge, classify, list_, count, query, show, export, draw, browse, codegen, evaluate, scan],
+    [
+        run,
+        status,
+        verify,
+        merge,
+        classify,
+        list_,
+        count,
+        query,
+        show,
+        export,
+        draw,
+        browse,
+        codegen,
+        evaluate,
+        scan,
+        self_energy,
+    ],
     help="Enumerate, catalogue, draw and evaluate the Hugenholtz diagrams of many-body perturbation theory.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )

@@ -64,6 +64,8 @@ def _evaluation_lines(evaluations: Sequence["Evaluation"]) -> Iterator[str]:
     rows = []
     for each in evaluations:
         quantity = f"{each.operator}, rank {each.operator_rank}" if each.operator else each.quantity
+        if each.operator and not each.operator_rank:
+            quantity = f"{each.quantity} of {each.operator}"
         state = "kept"
         if each.diagrams is not None:
             left = each.diagrams - each.done

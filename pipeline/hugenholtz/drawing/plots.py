@@ -16,11 +16,11 @@ MARKERS = "s^vDph"
 
 
 @contextmanager
-def panels(count: int, title: str, path: Path) -> Iterator[list[Axes]]:
-    """So many side by side under a `title`, which are then written to `path`. Its ending is the format."""
+def panels(count: int, title: str, path: Path, rows: int = 1) -> Iterator[list[Axes]]:
+    """So many side by side in some `rows` under a `title`, which are then written to `path` in its format."""
     with matplotlib.style.context([*STYLE, {"text.parse_math": False, "axes.formatter.useoffset": False}]):
-        figure = Figure(figsize=(4.5 * count, 3.8), layout="constrained")
-        all_axes = list(figure.subplots(1, count, squeeze=False)[0])
+        figure = Figure(figsize=(4.5 * count, 3.8 * rows), layout="constrained")
+        all_axes = list(figure.subplots(rows, count, squeeze=False).ravel())
         yield all_axes
         for axes in all_axes:
             axes.grid(alpha=0.25)

@@ -1,6 +1,6 @@
 """A series or a scan as a table, as HTML and as JSON."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from html import escape
 from textwrap import wrap
@@ -64,7 +64,7 @@ def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
     """A `series` as a table of text, after one of `each_diagram` if that is wanted."""
     if each_diagram:
         style = _style(series)
-        values = ((name, _text(value, style)) for name, value in series.diagrams.items())
+        values = ((name, value_text(value, style)) for name, value in series.diagrams.items())
         yield from format_rows(("diagram", "value"), values, "table")
         yield "\n"
     if series.unit in ("MeV", SQUARED_LENGTH) or "protons" in series.occupied or series.part:
@@ -99,13 +99,16 @@ def _rounded(name: str, column: list[Any]) -> list[Any]:
 
 def series_html(series: Series) -> str:
     """A `series` as a table for a notebook."""
-    heading, *rows = _table(series)
+    return html_table([_caption(series), *_reference_lines(series)], _table(series), _closing_lines(series))
+
+
+def html_table(captions: Iterable[str], table: Sequence[Sequence[str]], closing: Iterable[str]) -> str:
+    """A `table` whose first row is its heading, between some `captions` and some `closing` lines."""
+    heading, *rows = table
     lines = ["".join(f"<th>{escape(cell)}</th>" for cell in heading)]
     lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
-    body = "".join(f"<tr>{line}</tr>" for line in lines)
-    caption = "<br>".join(map(escape, [_caption(series), *_reference_lines(series)]))
-    closing = "".join(f"<p>{escape(line)}</p>" for line in _closing_lines(series))
-    return f"<table><caption>{caption}</caption>{body}</table>{closing}"
+    body, caption = "".join(f"<tr>{line}</tr>" for line in lines), "<br>".join(map(escape, captions))
+    return f"<table><caption>{caption}</caption>{body}</table>" + "".join(f"<p>{escape(line)}</p>" for line in closing)
 
 
 def _closing_lines(series: Series) -> Iterator[str]:
@@ -113,12 +116,19 @@ def _closing_lines(series: Series) -> Iterator[str]:
         yield verdict_text(series.convergence)
 
 
-def _reference_lines(series: Series) -> Iterator[str]:
-    if series.omissions:
-        yield f"Partial: the total lacks {' and '.join(series.omissions)}"
-    if series.origins:
-        read = (f"{name} {_setting(series.settings[name])} ({origin})" for name, origin in series.origins.items())
+def provenance_lines(
+    omissions: Sequence[str], settings: Mapping[str, object], origins: Mapping[str, str]
+) -> Iterator[str]:
+    """What a sum lacks, if it has `omissions`; and those of its `settings` that have `origins`."""
+    if omissions:
+        yield f"Partial: the total lacks {' and '.join(omissions)}"
+    if origins:
+        read = (f"{name} {_setting(settings[name])} ({origin})" for name, origin in origins.items())
         yield f"Read with {', '.join(read)}"
+
+
+def _reference_lines(series: Series) -> Iterator[str]:
+    yield from provenance_lines(series.omissions, series.settings, series.origins)
     if series.three_body_energy is not None:
         yield f"Three-body part of the reference energy: {series.three_body_energy:.10f}"
     if shape := series.shape:
@@ -157,17 +167,19 @@ def _caption(series: Series) -> str:
 def _table(series: Series) -> list[list[str]]:
     levels, style = sorted({level for split in series.excitation_classes.values() for level in split}), _style(series)
     rows = [["order", "correction", "partial total" if series.omissions else "total", *map(class_name, levels)]]
-    rows.append(["reference", "", _text(series.reference, style)] + [""] * len(levels))
+    rows.append(["reference", "", value_text(series.reference, style)] + [""] * len(levels))
     for n, total in series.running_totals.items():
         split = series.excitation_classes[n]
-        by_class = [_text(split[level], style) if level in split else "" for level in levels]
-        rows.append([str(n), _text(series.orders[n], style), "" if series.part else _text(total, style), *by_class])
+        by_class = [value_text(split[level], style) if level in split else "" for level in levels]
+        rows.append(
+            [str(n), value_text(series.orders[n], style), "" if series.part else value_text(total, style), *by_class]
+        )
     if series.unit == SQUARED_LENGTH and not series.part:
         roots = map(root_of, (series.reference, *series.running_totals.values()))
         for row, root in zip(rows, ["root in fm", *("" if each is None else f"{each:.6f}" for each in roots)]):
             row.insert(3, root)
     if added := series.from_fixed_numbers:
-        for row, cell in zip(rows, ["fixed numbers", "", *(_text(each, style) for each in added.values())]):
+        for row, cell in zip(rows, ["fixed numbers", "", *(value_text(each, style) for each in added.values())]):
             row.append(cell)
     return rows
 
@@ -178,5 +190,6 @@ def _style(series: Series) -> str:
     return ".9e" if 1e-30 < largest < 1e-3 and not series.operator else ".12f"
 
 
-def _text(value: complex, style: str) -> str:
+def value_text(value: complex, style: str) -> str:
+    """A `value` in some `style`, with any imaginary part."""
     return f"{value.real: {style}}" + (f"{value.imag:+{style}}i" if value.imag else "")

@@ -15,6 +15,8 @@ class Spherical(NamedTuple):
     files_filling: Array | None  # of the orbits, if the file is in normal order
     hw: float | None
     has_own_orbits: bool  # whether the file's are another program's, and not the oscillator's
+    numbers: tuple[int, ...]  # the file's own, for each orbit
+    has_holes: bool  # whether the orbits of either species hold its holes
 
 
 class Basis(NamedTuple):
@@ -22,3 +24,4 @@ class Basis(NamedTuple):
     of_each_spin: int | None = None  # how many orbitals, where there are alpha and then beta ones
     restricted: bool = False  # whether both spins have the same
     nucleus: Spherical | None = None
+    numbers: Array | None = None  # the input's own for each spin orbital, unless each spin's count from 1

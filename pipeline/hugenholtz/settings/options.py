@@ -81,8 +81,8 @@ CHOOSING = (
            _whole(1, LARGEST_SAMPLE)),
     Option("seed", "S", "Makes the sample the same each time.", _whole()),
     Option("operator_rank", "K", "The diagrams of the expectation value of a K-body operator: 1 or 2.", _whole(1, 2)),
-    Option("theory", "NAME", "hugenholtz, the default; bogoliubov for open shells; or bogoliubov-feynman, which joins"
-           " time orderings.", values.text),
+    Option("theory", "NAME", "hugenholtz, the default; bogoliubov for open shells; bogoliubov-feynman, which joins"
+           " time orderings; or self-energy.", values.text),
 )
 READING = (
     Option("nucleus", "NAME", "For a nuclear force: which nucleus, such as 16O.", parse_nuclide, _NUCLEAR),
@@ -123,6 +123,12 @@ SUMMING = (
     Option("name", "TEXT", "The Hamiltonian's name in the catalogue; by default the file's.", values.text),
     Option("max_hours", "H", "Refuse work estimated above this; by default 24.", _real(0)),
 )
+PROBING = (
+    Option("orbitals", "ORBITALS", "Spelt as for --occupied; by default the highest hole and lowest particle of each"
+           " species.", _as_given),
+    Option("omega", "W", "Give each order of Sigma at W, and not at the orbital's energy.", _real(-1e15, 1e15)),
+)
+NOT_FOR_SELF_ENERGY = {"operator", "density", "fix_numbers", "sample", "seed"}
 DRAWING = (
     Option("letters", None, "Put each line's index beside it."),
     Option("expressions", None, "Put each term beside its picture, with the letters."),
@@ -132,4 +138,4 @@ DRAWING = (
 )
 # fmt: on
 
-OPTIONS = {option.name: option for option in (*SETTINGS, *CHOOSING, *READING, *SUMMING, *DRAWING)}
+OPTIONS = {option.name: option for option in (*SETTINGS, *CHOOSING, *READING, *SUMMING, *PROBING, *DRAWING)}

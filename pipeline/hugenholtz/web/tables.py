@@ -104,7 +104,7 @@ def table(name: str) -> Any:
 
 
 def _literal(column: str, value: str) -> str:
-    is_number = column not in TEXT_COLUMNS and re.fullmatch("0|[1-9][0-9]{0,17}", value)
+    is_number = column not in (*TEXT_COLUMNS, "orbital") and re.fullmatch("0|[1-9][0-9]{0,17}", value)
     return value if is_number else "'" + value.replace("'", "''") + "'"
 
 
@@ -128,6 +128,9 @@ def _values_of(evaluation: Evaluation, systems: Mapping[str, System], catalogue:
     """The address of an `evaluation`'s values, if it has one for each diagram."""
     system, family = systems.get(evaluation.fingerprint), catalogue._source.contents.family
     has_these_diagrams = system and (system.theory, system.vertices) == (Graph.theory, family.ranks_text)
+    if evaluation.quantity == "self-energy":
+        chosen: dict[str, Any] = {"orbital": evaluation.operator, "n": evaluation.n, "at_energy": 1}
+        return url_for(".table", name="self_energy_values", fingerprint=evaluation.fingerprint, **chosen)
     if evaluation.operator:
         view = "operator_values"
     elif evaluation.quantity == "energy":

@@ -169,7 +169,7 @@ def _basis(integrals: Integrals) -> Basis:
     spins, count = integrals.numbering.shape
     numbers_spin_orbitals = integrals.numbering.max() > count
     coefficients = np.eye(spins * count)[:, integrals.numbering.ravel() - 1] if numbers_spin_orbitals else None
-    return Basis(coefficients, count if spins == 2 else None, integrals.restricted)
+    return Basis(coefficients, count if spins == 2 else None, integrals.restricted, numbers=integrals.numbering.ravel())
 
 
 def _named(named: Sequence[Ranges], integrals: Integrals) -> Array:

@@ -95,7 +95,15 @@ class Force(NamedTuple):
         hw = float(self.settings["hw"].value) if "hw" in self.settings else None
         orbits = self.hamiltonian.orbits
         spherical = Spherical(
-            orbits, coefficients, self.nuclide, self.emax, self.files_filling, hw, self.has_own_orbits
+            orbits,
+            coefficients,
+            self.nuclide,
+            self.emax,
+            self.files_filling,
+            hw,
+            self.has_own_orbits,
+            tuple(self.numbers),
+            -1 in self.signs,
         )
         return Basis(nucleus=spherical)
 

@@ -1,0 +1,1 @@
+"""The job that finds quasiparticles. It has the self-energy added up at the omegas that it needs."""

@@ -1,0 +1,92 @@
+"""What users call a Hamiltonian's orbitals, when they ask for some. They are spelt as for --occupied."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.basis import Spherical
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.settings import values
+from hugenholtz.systems.nuclei.orbits import SPECIES, Orbit
+
+_SAME_ENERGY = 1e-7  # of the range of the levels
+
+
+class Orbital(NamedTuple):
+    name: str
+    place: int  # among the active ones
+    number: int  # under which it may be asked for too, as may its partner of the other species
+    species: int
+    is_needed: bool = True  # which it is not, if it only repeats the other spin's
+
+
+def choose_orbitals(hamiltonian: NormalOrdered, given: object) -> list[Orbital]:
+    """Those of a `hamiltonian` that are `given`, or for None the highest hole and lowest particle of each species.
+
+    Raises UsageError for a name that no active orbital has.
+    """
+    nucleus = hamiltonian.basis.nucleus
+    every = list(_of_a_nucleus(hamiltonian, nucleus) if nucleus else _of_spins(hamiltonian))
+    if given is None:
+        return list(_at_the_fermi_levels(hamiltonian, [each for each in every if each.is_needed]))
+    chosen = []
+    for item in map(str, values.items(given)):
+        sides = [item] if nucleus else item.split("/", 1)
+        for species, side in enumerate(sides):
+            among = [each for each in every if (each.species == species if sides[1:] else each.is_needed)]
+            chosen += [each for word in side.replace(",", " ").split() for each in _called(word, among, every)]
+    if not chosen:
+        raise UsageError("orbitals: must name at least one")
+    return list(dict.fromkeys(chosen))
+
+
+def _called(word: str, among: list[Orbital], every: list[Orbital]) -> list[Orbital]:
+    if span := re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word):
+        numbers = range(int(span[1]), int(span[2] or span[1]) + 1)
+        found = sorted((each for each in among if each.number in numbers), key=lambda each: each.number)
+        found = found if len({each.number for each in found}) == len(numbers) else []
+    else:
+        found = [each for each in among if word.lower() in (each.name, each.name[1:])]
+    if not found:
+        first, *_, last = 2 * [each.name for each in sorted(every, key=lambda each: each.number) if each.is_needed]
+        raise UsageError(f"orbitals: there is no {word} outside any frozen core; they go from {first} to {last}")
+    return found
+
+
+def _of_spins(hamiltonian: NormalOrdered) -> Iterator[Orbital]:
+    basis, active = hamiltonian.basis, hamiltonian.orbitals
+    spins, numbers = np.divmod(active, basis.of_each_spin or len(hamiltonian.labels.species))
+    numbers = numbers + 1 if basis.numbers is None else basis.numbers[active]
+    are_shared = len(set(numbers.tolist())) < len(numbers)
+    is_hole = np.arange(len(active)) < hamiltonian.holes
+    is_singlet = basis.restricted and set(numbers[is_hole & (spins == 0)]) == set(numbers[is_hole & (spins == 1)])
+    for place, (spin, number) in enumerate(zip(spins.tolist(), numbers.tolist())):
+        name = f"/{number}" if spin and are_shared else str(number)
+        yield Orbital(name, place, number, spin, not (spin and is_singlet))
+
+
+def _of_a_nucleus(hamiltonian: NormalOrdered, nucleus: Spherical) -> Iterator[Orbital]:
+    species, coupling = hamiltonian.labels.species[hamiltonian.orbitals], hamiltonian.coupling
+    for own, letter in enumerate(name[0] for name in SPECIES.values()):
+        places = np.flatnonzero(species == own)
+        if coupling is None:  # deformed orbitals count from the lowest
+            rising = places[hamiltonian.energies[places].argsort(kind="stable")].tolist()
+            yield from (Orbital(f"{letter}{number}", place, number, own) for number, place in enumerate(rising, 1))
+            continue
+        for place, state in zip(places.tolist(), hamiltonian.orbitals[places]):
+            if coupling.m[state] == coupling.j[state]:
+                orbit = coupling.orbit[state]
+                yield Orbital(letter + Orbit(*nucleus.orbits[orbit]).name, place, nucleus.numbers[orbit], own)
+
+
+def _at_the_fermi_levels(hamiltonian: NormalOrdered, orbitals: list[Orbital]) -> Iterator[Orbital]:
+    energies, noise = hamiltonian.energies, _SAME_ENERGY * np.ptp(hamiltonian.energies)
+    for species in sorted({each.species for each in orbitals}):
+        for is_hole, sign in ((True, 1), (False, -1)):
+            own = [each for each in orbitals if (each.species, each.place < hamiltonian.holes) == (species, is_hole)]
+            edge = max((sign * energies[each.place] for each in own), default=0)
+            alike = [each for each in own if sign * energies[each.place] >= edge - noise]
+            yield from sorted(alike, key=lambda each: sign * each.number)[-1:]
