@@ -65,4 +65,4 @@ def test_the_self_energy_with_its_legs_and_omega(engine):
             capture_output=True,
             check=True,
         )
-    assert len(pdf_ink("x.pdf")[0].curves) == 2 * 5
+    assert len(next(pdf_ink("x.pdf")).curves) == 2 * 5

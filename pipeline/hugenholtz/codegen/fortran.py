@@ -73,6 +73,8 @@ def _body(function: Function, has_holes: bool, kind: str) -> Iterator[str]:
     yield f"integer :: top, {', '.join(legs + term.particles + term.holes)}"
     yield ""
     yield "top = size(energies)"
+    if legs and not any(comments.omega_in(*gap) for gap in term.denominators):
+        yield "if (.false.) value = omega + holes  ! keeps compilers from warning that it needs no omega"
     below: tuple[str, ...] = ()
     steps = zip(function.arrays, term.elements, (*term.denominators, None), every)
     for place, (array, (bra, ket), gap, above) in enumerate(steps, 1):

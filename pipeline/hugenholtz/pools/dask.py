@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from weakref import WeakKeyDictionary
 
 import distributed
@@ -115,7 +115,7 @@ class DaskPool:
                     raise repeated_failure(task, cause) from None
                 tries, future = tries + 1, self._start(task)
         if refusal:
-            raise HugenholtzError(refusal)
+            raise cast(type[HugenholtzError], result or HugenholtzError)(refusal)
         self._losses = 0
         return result
 
@@ -180,12 +180,12 @@ _ENTRY = _entry()
 
 
 def work(task: bytes, parcel: Parcel | None) -> tuple[str | None, Any]:
-    """On a worker: the message of a pickled `task`'s HugenholtzError, or else its result for what is in a `parcel`."""
+    """On a worker: the message and type of a pickled `task`'s HugenholtzError, or else its result for a `parcel`."""
     shared = _unpacked.get(parcel) or _unpacked.setdefault(parcel, parcel()) if parcel else ()
     try:
         return None, pickle.loads(task)(*shared)
     except HugenholtzError as error:
-        return with_flags(error), None
+        return with_flags(error), type(error)
 
 
 @contextmanager
