@@ -11,6 +11,7 @@ from hugenholtz.support.machine import check_fits
 from hugenholtz.support.wording import size_text
 
 _BYTES_PER_DIAGRAM = 400
+_BYTES_IN_A_MATRIX = 100  # for each element of those that a worker and the sums hold at once
 _TENSORS_AT_ONCE = 6  # both halves, their arranged copies, a product, and their layouts
 _CACHE_SHARE = 8 / 15  # of what is free; the rest is for the workers
 _PYTHON, _DASK_WORKER = 250_000_000, 280_000_000  # with the libraries and kernels loaded
@@ -57,5 +58,7 @@ def needs_of(problems: Collection[Problem], max_memory: int) -> Needs:
     """Those of some `problems` of one Hamiltonian. Raises HugenholtzError if that takes over half of `max_memory`."""
     hamiltonian = next(iter(problems)).hamiltonian
     check_fits(hamiltonian.name, "its elements", hamiltonian.elements.size, max_memory)
+    states = max((each.open_states or 0 for each in problems if each.keeps_matrix), default=0)
+    check_fits(hamiltonian.name, f"its matrices over {states:,} states", _BYTES_IN_A_MATRIX * states**2, max_memory)
     held = hamiltonian.elements.size + max(each.operator.size if each.operator else 0 for each in problems)
     return Needs(hamiltonian.name, held, max(np.dtype(each.number_type).itemsize for each in problems))

@@ -76,6 +76,8 @@ class Contractor:
             return lambda times: algebra.damp(first(times), [sum(times[gap] for gap in own) for own in node.crossings])
         if isinstance(node, trees.Arranged):
             return lambda times: algebra.permute(first(times), node.order, node.rows)
+        if isinstance(node, trees.Applied):
+            return lambda times: algebra.apply(first(times), node.vertex, node.order)
         if isinstance(node, trees.Overlap):
             return lambda times: Tensor((), 0, None, np.array([algebra.overlap(first(times), last(times), node.order)]))
         return lambda times: algebra.multiply(first(times), last(times))

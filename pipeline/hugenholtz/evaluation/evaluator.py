@@ -76,7 +76,9 @@ class Evaluator:
         return network_of(term, self._levels.down, self._levels.up, self._levels.probes)
 
     def _vanishes(self, network: Network) -> bool:
-        """Whether one of its legs has nothing to run over, or the Hamiltonian lacks one of its vertices."""
+        """Whether a leg has nothing to run over, the Hamiltonian lacks a vertex, or momentum cannot be conserved."""
+        if self._levels.has_momentum and network.is_anomalous:
+            return True
         return not all(network.ranges.values()) or any(
             (len(outs), len(ins)) not in self._hamiltonian.elements.interactions
             for place, (outs, ins) in enumerate(network.vertices)

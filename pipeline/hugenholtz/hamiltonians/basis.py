@@ -25,3 +25,4 @@ class Basis(NamedTuple):
     restricted: bool = False  # whether both spins have the same
     nucleus: Spherical | None = None
     numbers: Array | None = None  # the input's own for each spin orbital, unless each spin's count from 1
+    momenta: Array | None = None  # in a periodic box, a row for each spatial orbital

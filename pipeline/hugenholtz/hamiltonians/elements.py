@@ -20,6 +20,14 @@ class Labels(NamedTuple):
     # For quasiparticles it is what they add to the number of an unpaired species: 1, -1, or 0 if they are paired.
     projection: Array  # a further whole number that adds up, such as 2m
     parities: Array  # up to PARITY_BITS bits that each add up modulo 2, such as an irreducible representation
+    momentum: Array | None = None  # in a periodic box: a row of whole numbers for each orbital
+    periods: tuple[int | None, ...] = ()  # modulo which each of those adds up, on a lattice
+
+    def charges(self) -> tuple[Array, list[int | None]]:
+        """All of them, as a row of charges for each orbital; and the modulus of each charge, or None."""
+        bits = (self.parities[:, None] >> np.arange(PARITY_BITS)[::-1]) & 1
+        columns = [self.species, self.projection, *([] if self.momentum is None else [self.momentum]), bits]
+        return np.column_stack(columns).astype(np.int64), [None, None, *self.periods, *[2] * PARITY_BITS]
 
     @classmethod
     def of_species(cls, species: Array) -> "Labels":

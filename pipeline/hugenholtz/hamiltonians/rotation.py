@@ -24,7 +24,7 @@ class Channels(NamedTuple):
     @classmethod
     def of(cls, labels: Labels) -> "Channels":
         """For orbitals with these `labels`, of one or two species."""
-        species, projection, parities = labels
+        species, projection, parities, *_ = labels
         totals = np.add.outer(species, species), np.add.outer(projection, projection), parities[:, None] ^ parities
         channel = np.unique(np.reshape(totals, (3, -1)), axis=1, return_inverse=True)[1].reshape(len(species), -1)
         rank = species.argsort(kind="stable").argsort()

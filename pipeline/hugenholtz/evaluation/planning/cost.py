@@ -40,6 +40,7 @@ class TreeCosts:
             return self._costs.permute(axes, rows)
         if kind is trees.Overlap:
             return self._costs.permute(first_axes, first_rows)
-        if kind is trees.Product:
-            return self._costs.multiply(axes[:rows], first_axes[first_rows:], axes[rows:])
+        if kind in (trees.Product, trees.Applied):
+            cost = self._costs.multiply if kind is trees.Product else self._costs.apply
+            return cost(axes[:rows], first_axes[first_rows:], axes[rows:])
         return 0 if kind is trees.Conjugated else self._costs.scale(axes, rows)

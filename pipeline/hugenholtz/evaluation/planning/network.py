@@ -1,8 +1,13 @@
 """A diagram as the planner sees it: vertices, joined by legs that each have a range and a direction."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
+from hugenholtz.diagrams.pairs import pairs
+from hugenholtz.diagrams.structure import topology_structure
 from hugenholtz.diagrams.term import LEG_IN, LEG_OUT, OMEGA, Term
 
 Names = tuple[str, ...]
@@ -22,6 +27,20 @@ class Network(NamedTuple):
     def level(self, gap: int) -> int:
         """How many pairs of legs cross a `gap`."""
         return len(self.gaps[gap]) // 2
+
+    @property
+    def is_anomalous(self) -> bool:
+        """Whether cutting one hole and one particle splits it."""
+        targets = {name: place for place, (_, ins) in enumerate(self.vertices) for name in ins}
+        ends = [(place, targets.get(name, place)) for place, (outs, _) in enumerate(self.vertices) for name in outs]
+        return len(self.vertices) > 1 and _is_anomalous(
+            tuple(ends.count(pair) + ends.count(pair[::-1]) for pair in pairs(len(self.vertices)))
+        )
+
+
+@lru_cache(2**14)
+def _is_anomalous(lines: tuple[int, ...]) -> bool:
+    return bool(topology_structure(np.array([lines]), ["anomalous"])["anomalous"][0])
 
 
 def network_of(term: Term, down: range, up: range, probes: Sequence[range] = ()) -> Network:

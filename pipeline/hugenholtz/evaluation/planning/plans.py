@@ -44,7 +44,7 @@ class Planner:
     ) -> None:
         self._pair_energies, self._tolerance = pair_energies, tolerance
         self._most_elements, self._omits_operator = most_elements, omits_operator
-        self._costs, self._room = TreeCosts(costs), cache(costs.room)
+        self._costs, self._room, self._streams = TreeCosts(costs), cache(costs.room), cache(costs.streams)
 
     @cached_property
     def exponentials(self) -> Exponentials | None:
@@ -96,7 +96,7 @@ class Planner:
         own = _pieces(range(prod(map(len, choices))), shares)[-1 - share]  # the largest, of high j, first
         for chosen in islice(product(*choices), own.start, own.stop):
             ranges = {name: piece for pieces, _ in chosen for name, piece in pieces.items()}
-            tree = build_tree(network, ranges, plan.split, self._omits_operator) if ranges else plan.tree
+            tree = build_tree(network, ranges, plan.split, self._omits_operator, self._streams) if ranges else plan.tree
             yield tree._replace(factor=tree.factor * prod(ways for _, ways in chosen))
 
     def _bundles(self, network: Network) -> list[Names]:
@@ -113,7 +113,7 @@ class Planner:
         return all(self._room(node.axes, node.rows) < _SMALL_TENSOR for node, _ in tree.tensors)
 
     def _plan_with(self, network: Network, split: range) -> Plan:
-        tree = build_tree(network, {}, split, self._omits_operator)
+        tree = build_tree(network, {}, split, self._omits_operator, self._streams)
         rooms = {tensor: self._room(tensor.node.axes, tensor.node.rows) for tensor in tree.tensors}
         fits = max(rooms.values()) <= self._most_elements
         return Plan(network, tree, split, {} if fits else self._cuts(network.ranges, rooms))

@@ -8,16 +8,17 @@ The Hamiltonian is Hermitian, so the sweep down is the complex conjugate of a sw
 Both sweeps can therefore share their work.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import combinations
-from math import prod
 from typing import NamedTuple
 
 from hugenholtz.evaluation.planning import trees
 from hugenholtz.evaluation.planning.network import Names, Network
 from hugenholtz.evaluation.planning.paths import Path, best_path
 from hugenholtz.evaluation.planning.trees import Node
-from hugenholtz.evaluation.tensors.interface import Axis
+from hugenholtz.evaluation.tensors.interface import Axes, Axis, plain_length
+
+Streams = Callable[[Axes], bool]
 
 
 class Wired(NamedTuple):
@@ -33,12 +34,15 @@ class Tree(NamedTuple):
     tensors: list[Wired]  # all that it makes
 
 
-def build_tree(network: Network, pieces: Mapping[str, range], split: range, omits_operator: bool) -> Tree:
+def build_tree(
+    network: Network, pieces: Mapping[str, range], split: range, omits_operator: bool, streams: Streams
+) -> Tree:
     """The sum of a `network` without its factor. Some of its legs may run over only `pieces` of their ranges.
 
-    The gaps in `split` are split. If it `omits_operator`, that vertex's legs are the result's axes.
+    The gaps in `split` are split. If it `omits_operator`, that vertex's legs are the result's axes. A vertex that
+    `streams` is applied where it can be, and then not stored.
     """
-    builder = _Builder(network, pieces, omits_operator)
+    builder = _Builder(network, pieces, omits_operator, streams)
     count = len(network.vertices)
     meeting = network.meeting
     if omits_operator:
@@ -62,7 +66,7 @@ def build_tree(network: Network, pieces: Mapping[str, range], split: range, omit
 
 
 class _Builder:
-    def __init__(self, network: Network, pieces: Mapping[str, range], omits_operator: bool) -> None:
+    def __init__(self, network: Network, pieces: Mapping[str, range], omits_operator: bool, streams: Streams) -> None:
         # The middle one of three vertices is in no other diagram's sweep, and can lean on both of the others.
         self._has_lone_middle = len(network.vertices) == 3 and not omits_operator
         self._network, self._ranges = network, {**network.ranges, **pieces} if pieces else network.ranges
@@ -70,7 +74,7 @@ class _Builder:
         for place, (bra, ket) in enumerate(network.vertices):
             for name in bra + ket:
                 self._ends[name] = self._ends.get(name, 0) + place
-        self.sign = 1
+        self._streams, self.sign = streams, 1
         self.tensors: list[Wired] = []
 
     def sweep(self, vertices: range, split: range, divide_last: bool) -> Wired | None:
@@ -121,7 +125,7 @@ class _Builder:
             path = best_path(tuple(tensor.names for tensor in tensors), lengths)
         for pair in path:
             right, left = (tensors.pop(which) for which in sorted(pair, reverse=True))
-            tensors.append(_joined(left, right, crossings))
+            tensors.append(self._with_streamed(left, right, crossings) or _joined(left, right, crossings))
             self.tensors.append(tensors[-1])
 
         ((node, names_left),) = tensors
@@ -129,6 +133,23 @@ class _Builder:
             levels = tuple(map(self._network.level, gaps))
             node = trees.summed(trees.damped(node, tuple(crossings.get(name, ()) for name in names_left)), levels)
         return Wired(node, names_left)
+
+    def _with_streamed(self, left: Wired, right: Wired, crossings: Mapping[str, tuple[int, ...]]) -> Wired | None:
+        """As `_joined`, if either is a vertex that streams."""
+        vertices = [
+            each for each in (right, left) if isinstance(each.node, trees.Elements) and not each.node.of_operator
+        ]
+        vertices = [each for each in vertices if self._streams(each.node.axes)]
+        if not vertices or set(left.names) == set(right.names):
+            return None
+        vertex = max(vertices, key=lambda each: plain_length(each.node.axes))
+        other = left if vertex is right else right
+        shared = tuple(name for name in other.names if name in vertex.names)
+        kept, new = (tuple(name for name in each.names if name not in shared) for each in (other, vertex))
+        first = trees.arranged(other.node, tuple(map(other.names.index, kept + shared)), len(kept))
+        first = trees.damped(first, ((),) * len(kept) + tuple(crossings.get(name, ()) for name in shared))
+        self.tensors.remove(vertex)
+        return Wired(trees.applied(first, vertex.node.axes, tuple(map(vertex.names.index, shared + new))), kept + new)
 
 
 def _joined(left: Wired, right: Wired, crossings: Mapping[str, tuple[int, ...]]) -> Wired:
@@ -144,12 +165,8 @@ def _joined(left: Wired, right: Wired, crossings: Mapping[str, tuple[int, ...]])
     second = trees.arranged(right.node, tuple(map(right.names.index, shared + right_free)), len(shared))
     if crossings:
         of_shared = tuple(crossings.get(name, ()) for name in shared)
-        if _length(first) < _length(second):
+        if plain_length(first.axes) < plain_length(second.axes):
             first = trees.damped(first, ((),) * len(left_free) + of_shared)
         else:
             second = trees.damped(second, of_shared + ((),) * len(right_free))
     return Wired(trees.product(first, second), left_free + right_free)
-
-
-def _length(node: Node) -> int:
-    return prod(axis.length for axis in node.axes)

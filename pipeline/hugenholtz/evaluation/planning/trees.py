@@ -39,6 +39,14 @@ class Product(Node):
 
 
 @dataclass(frozen=True, eq=False)
+class Applied(Node):
+    """The product of its child with a vertex that is never stored, which has its axes in this order."""
+
+    vertex: Axes
+    order: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Overlap(Node):
     """The sum over all axes of the product of its children. The first's axes are the second's in this order."""
 
@@ -85,6 +93,13 @@ def arranged(child: Node, order: tuple[int, ...], rows: int) -> Node:
 def product(left: Node, right: Node) -> Node:
     """The `Product` of two nodes, where the columns of the `left` are the rows of the `right`."""
     return Product(left.axes[: left.rows] + right.axes[right.rows :], left.rows, (left, right), left.gaps | right.gaps)
+
+
+@lru_cache(_MOST_NODES)
+def applied(child: Node, vertex: Axes, order: tuple[int, ...]) -> Node:
+    """A `vertex`, `Applied` to the columns of a `child`. Those are the first of its axes in that `order`."""
+    free = tuple(vertex[axis] for axis in order[len(child.axes) - child.rows :])
+    return Applied(child.axes[: child.rows] + free, child.rows, (child,), child.gaps, vertex, order)
 
 
 def overlap(left: Node, right: Node, order: tuple[int, ...]) -> Node:

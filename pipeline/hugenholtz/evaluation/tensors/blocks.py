@@ -8,7 +8,7 @@ import numpy as np
 
 from hugenholtz.evaluation.tensors import kernels
 from hugenholtz.evaluation.tensors.cache import Cache
-from hugenholtz.evaluation.tensors.interface import Axes, Tensor
+from hugenholtz.evaluation.tensors.interface import Axes, Order, Tensor
 from hugenholtz.evaluation.tensors.levels import Levels
 from hugenholtz.hamiltonians.coupling import Shape
 from hugenholtz.support.array_type import Array
@@ -115,6 +115,11 @@ class BlockAlgebra:
             second = right.data[right_start : right_start + inner * width].reshape(inner, width)
             np.dot(first, second, out=data[start : start + height * width].reshape(height, width))
         return Tensor(axes, left.rows, layout, data)
+
+    def apply(self: Any, left: Tensor, axes: Axes, order: Order) -> Tensor:
+        vertex = self.permute(self.vertex(axes, False, ()), order, len(left.axes) - left.rows)
+        product: Tensor = self.multiply(left, vertex)
+        return product
 
     def divide(self, tensor: Tensor) -> bool:
         table, rows, columns, *_ = tensor.layout.blocks

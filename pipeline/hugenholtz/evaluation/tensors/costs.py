@@ -8,10 +8,10 @@ import numpy as np
 
 from hugenholtz.evaluation.tensors.blocks import SMALL_PRODUCT, counting_up
 from hugenholtz.evaluation.tensors.interface import Axes, Order, flipped
-from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels, fused
+from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels
 
 _PER_SCALED_ELEMENT = 1e-9
-_PER_PRODUCT_ELEMENT = 1e-9
+PER_PRODUCT_ELEMENT = 1e-9
 _PER_MULTIPLICATION, _PER_SMALL_MULTIPLICATION = 5e-11, 2e-10
 _PER_CALL_TO_BLAS = 3e-6
 _ELEMENTS_PER_ROW = 6  # what a row or column takes in a layout, and while that is made
@@ -53,11 +53,17 @@ class BlockCosts:
     def preparation(self, axes: Axes, rows: int, order: Order, new_rows: int) -> tuple[Hashable, float]:
         return None, 0
 
+    def streams(self, axes: Axes) -> bool:
+        return False
+
+    def apply(self, rows: Axes, inner: Axes, columns: Axes) -> float:
+        return self.vertex(flipped(inner) + columns) + self.multiply(rows, inner, columns)
+
     def multiply(self, rows: Axes, inner: Axes, columns: Axes) -> float:
         heights, inners, widths = (
             self._counts(tuple(sorted(side))) for side in (rows, flipped(inner), flipped(columns))
         )
-        seconds = self._rates.operation + _PER_PRODUCT_ELEMENT * self.size(rows + columns)
+        seconds = self._rates.operation + PER_PRODUCT_ELEMENT * self.size(rows + columns)
         for key, length in inners.items():
             work = heights.get(key, 0) * length * widths.get(key, 0)
             is_small = work < SMALL_PRODUCT
@@ -79,7 +85,8 @@ class BlockCosts:
         own_keys = self._levels.labels_of(axis) * MOMENTA + self._levels.momenta[axis.start : axis.stop]
         own, own_counts = np.unique(own_keys, return_counts=True)
         labels, totals = np.divmod(np.array(list(earlier), np.int64), MOMENTA)
-        least = fused(labels, own // MOMENTA) * MOMENTA + abs(np.subtract.outer(totals, own % MOMENTA)).ravel()
+        fused = self._levels.symmetry.fused(labels, own // MOMENTA)
+        least = fused * MOMENTA + abs(np.subtract.outer(totals, own % MOMENTA)).ravel()
         ways = np.minimum.outer(totals, own % MOMENTA).ravel() + 1
         keys, places = np.unique(np.repeat(least, ways) + 2 * counting_up(ways), return_inverse=True)
         weights = np.outer(np.array(list(earlier.values()), float), own_counts).ravel()

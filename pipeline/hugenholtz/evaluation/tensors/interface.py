@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
+from math import prod
 from typing import Any, NamedTuple, Protocol
 
 from hugenholtz.support.array_type import Array
@@ -32,6 +33,11 @@ Order = tuple[int, ...]  # for each new axis, which of the old ones it is
 def flipped(axes: Axes) -> Axes:
     """The other ends of the lines on some `axes`."""
     return tuple(axis.flipped() for axis in axes)
+
+
+def plain_length(axes: Axes) -> int:
+    """How many combinations of levels some `axes` have."""
+    return prod(axis.length for axis in axes)
 
 
 class Tensor(NamedTuple):
@@ -65,6 +71,12 @@ class Costs(Protocol):
     def multiply(self, rows: Axes, inner: Axes, columns: Axes) -> float:
         """For a product, in which the left tensor has the `inner` axes as its columns."""
 
+    def streams(self, axes: Axes) -> bool:
+        """Whether a vertex with these `axes` is better applied than stored."""
+
+    def apply(self, rows: Axes, inner: Axes, columns: Axes) -> float:
+        """For a product whose right tensor is such a vertex."""
+
     def scale(self, axes: Axes, rows: int) -> float:
         """For dividing or damping."""
 
@@ -93,6 +105,9 @@ class Algebra(Protocol):
 
     def multiply(self, left: Tensor, right: Tensor) -> Tensor:
         """The matrix product. The columns of `left` are the rows of `right`, flipped. Neither is a conjugate."""
+
+    def apply(self, left: Tensor, axes: Axes, order: Order) -> Tensor:
+        """The product with the interaction's `vertex` on these `axes`, in that `order`. It need not be stored."""
 
     def overlap(self, left: Tensor, right: Tensor, order: Order) -> complex:
         """The sum over all axes of the product. The axes of `left` are those of `right` in that `order`, flipped."""

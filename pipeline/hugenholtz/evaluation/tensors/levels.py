@@ -4,7 +4,7 @@ import numpy as np
 
 from hugenholtz.evaluation.probes import Probes, window_of
 from hugenholtz.evaluation.tensors.interface import Axes, Axis
-from hugenholtz.hamiltonians.elements import PARITY_BITS
+from hugenholtz.evaluation.tensors.symmetry import Symmetry
 from hugenholtz.hamiltonians.normal_order import NormalOrdered
 from hugenholtz.hamiltonians.reference import PairEnergies
 from hugenholtz.support.array_type import Array
@@ -13,28 +13,27 @@ MOMENTA = 2**11  # more than the doubled j of any tensor's lines add up to
 
 _VANISHING_DENOMINATOR = 1e-8  # of a typical one
 _LEAST_MARGIN = 0.1  # of the gap; nearer to a pole, the exponentials of a split denominator could overflow
-_PARITIES = 2**PARITY_BITS
-_SPECIES_STEP = 2**16  # more than the projections of any tensor's lines add up to
 
 
 class Levels:
     """The active orbitals of a `hamiltonian`, or if they `are_coupled` its whole orbits.
 
     First come those of lines that point down, and then those that point up. Within each, they are sorted by j and by
-    their label. That is one integer: a charge that adds up, above some bits that add up modulo 2.
+    their label, which is one integer of their `symmetry`.
 
     Any `probes` follow, once as lines that point down and once up; and if complex, again with omega conjugated.
     """
 
     def __init__(self, hamiltonian: NormalOrdered, are_coupled: bool, probes: Probes | None = None) -> None:
         active, coupling = hamiltonian.orbitals, hamiltonian.coupling
-        species, projection, parities = (each[active].astype(np.int64) for each in hamiltonian.labels)
-        names, momenta, m = active, 0 * projection, 0 * projection
+        conserved, names, momenta, m = hamiltonian.labels, active, 0 * active, 0 * active
         if are_coupled:
             assert coupling is not None
-            names, momenta, m, species = (each[active] for each in coupling)
-            projection = 0 * projection
-        labels = (species * _SPECIES_STEP + projection) * _PARITIES + parities
+            names, momenta, m = (each[active] for each in coupling[:3])
+            conserved = conserved._replace(species=coupling.species, projection=0 * coupling.m)
+        charges, self.moduli = conserved.charges()
+        self.symmetry, self.has_momentum = Symmetry(charges, self.moduli), conserved.momentum is not None
+        labels, species = self.symmetry.labels[active], conserved.species[active]
         points_down = np.arange(len(labels)) < hamiltonian.holes
         highest = np.flatnonzero(m == momenta)  # the state that stands for each level
         sequence = highest[np.lexsort((labels[highest], momenta[highest], ~points_down[highest]))]
@@ -42,6 +41,7 @@ class Levels:
         self.down, self.up = range(down), range(down, len(sequence))
         self.names = names[sequence]  # what the interactions call them
         self.momenta, self._labels = momenta[sequence], labels[sequence]  # a doubled j, or 0 for a single state
+        self.charges = charges[active[sequence]]
 
         place_of = np.zeros(names.max(initial=0) + 1, int)
         place_of[self.names] = np.arange(len(sequence))
@@ -73,8 +73,8 @@ class Levels:
         down = (probes.omegas + offsets)[first]
         for energies in (down, -down, down.conj(), -down.conj())[: 4 if probes.are_complex else 2]:
             self.probes.append(range(len(self.names), len(self.names) + len(copied)))
-            self.names, self.momenta, self._labels = (
-                np.append(each, each[copied]) for each in (self.names, self.momenta, self._labels)
+            self.names, self.momenta, self._labels, self.charges = (
+                np.concatenate((each, each[copied])) for each in (self.names, self.momenta, self._labels, self.charges)
             )
             self.energies, self._states = np.append(self.energies, energies), np.append(self._states, places)
         self._first_states = np.append(0, (self.momenta + 1).cumsum())
@@ -97,28 +97,15 @@ class Levels:
     def labels_of(self, axis: Axis) -> Array:
         """What each level of an `axis` adds to a tensor's total label."""
         labels = self._labels[axis.start : axis.stop]
-        return labels if axis.direction > 0 else opposite(labels)
+        return labels if axis.direction > 0 else self.symmetry.opposite(labels)
 
     def total_labels(self, axes: Axes) -> Array:
         """The label of each combination of the levels of some `axes`, in *plain* sequence: the last varies fastest."""
         totals = np.zeros(1, np.int64)
         for axis in axes:
-            totals = fused(totals, self.labels_of(axis))
+            totals = self.symmetry.fused(totals, self.labels_of(axis))
         return totals
 
     def states_of(self, axis: Axis) -> Array:
         """The orbitals that the levels of an `axis` stand for, as the Hamiltonian names them, with m rising."""
         return self._states[self._first_states[axis.start] : self._first_states[axis.stop]]
-
-
-def fused(first: Array, second: Array) -> Array:
-    """The total label of each of the `first` labels with each of the `second`, which vary fastest."""
-    charges = np.add.outer(first // _PARITIES, second // _PARITIES)
-    totals: Array = charges * _PARITIES + np.bitwise_xor.outer(first % _PARITIES, second % _PARITIES)
-    return totals.ravel()
-
-
-def opposite(labels: Array) -> Array:
-    """The labels that make these up to zero."""
-    opposites: Array = -(labels // _PARITIES) * _PARITIES + labels % _PARITIES
-    return opposites

@@ -80,10 +80,19 @@ def add_up(
     problems = {quantity.key: quantity.problem for quantity in quantities}
     needs, count = needs_of(problems.values(), options.max_memory), sum(len(each.number) for each in chain(*tables))
     budget = needs.budget(count, options.workers, options.max_memory - shelved_bytes())
-    may_split = any(table.highest_level > 2 for table in chain(*tables))
-    size = size_of_an_order(hamiltonian, options.scheme, budget) if options.tolerance is None and may_split else 0
-    summations = [Summation(quantity, tables.pop(0), options, budget, size) for quantity in quantities]
-    orders = [order for summation in summations for order in summation.orders]
+
+    def planned(size: float) -> tuple[list[Summation], list[OrderSum]]:
+        summations = [Summation(quantity, own, options, budget, size) for quantity, own in zip(quantities, tables)]
+        return summations, [order for summation in summations for order in summation.orders]
+
+    def check_roughly() -> object:
+        return is_new and _check_time(hamiltonian, planned(0)[1], options)
+
+    needs_size = options.tolerance is None and any(table.highest_level > 2 for table in chain(*tables))
+    summations, orders = planned(
+        size_of_an_order(hamiltonian, options.scheme, budget, check_roughly) if needs_size else 0
+    )
+    tables.clear()  # a part has its own share of each
     settings = {name: setting.value for name, setting in hamiltonian.origin.settings.items()}
 
     with ExitStack() as stack:

@@ -1,7 +1,7 @@
 """One quantity's series: choosing its scheme, its tolerance and a part's share, and adding up its values."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import fsum, sqrt
 
 import numpy as np
@@ -27,16 +27,24 @@ from hugenholtz.support.digests import digest
 
 _SECOND_ORDER = Graph("4", "2").term, Graph("2", "1").term, time_ordered_term("4", None)  # some vanish
 _FEW_STATES = 32
+_LONG_TRIAL = 1  # seconds
 # Parts are dealt as if every machine had these, whatever it has.
 _DEALING_BUDGET, _DEALING_TOLERANCE, _DEALING_PLANS = Budget(2**26, MOST_ELEMENTS), 1e-9, 240
 
 log = logging.getLogger(__name__)
 
 
-def size_of_an_order(hamiltonian: NormalOrdered, scheme: str | None, budget: Budget) -> float:
-    """About what the absolute values of an order's diagrams add up to: second order's, if the series converges."""
+def size_of_an_order(
+    hamiltonian: NormalOrdered, scheme: str | None, budget: Budget, check: Callable[[], object]
+) -> float:
+    """About what the absolute values of an order's diagrams add up to: second order's, if the series converges.
+
+    If even that takes long, `check` first gets the chance to refuse the whole job.
+    """
     problem = Problem(hamiltonian)
     trial = Evaluator(problem, problem.schemes(scheme)[0 if len(hamiltonian.orbitals) > _FEW_STATES else -1], budget, 0)
+    if sum(trial.work(term, 1).arithmetic for term in _SECOND_ORDER) > _LONG_TRIAL:
+        check()
     with np.errstate(over="ignore", invalid="ignore"):
         return sum(abs(complex(trial.value(term)[0])) for term in _SECOND_ORDER)
 

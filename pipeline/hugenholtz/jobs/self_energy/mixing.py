@@ -45,7 +45,7 @@ def mixings(hamiltonian: NormalOrdered, places: Sequence[int], max_memory: int) 
 
 def _partners(hamiltonian: NormalOrdered, place: int) -> list[int]:
     """An orbital, and then the nearest ones that have its symmetry."""
-    kinds = [*hamiltonian.labels, *([hamiltonian.coupling.j] if hamiltonian.coupling else [])]
+    kinds = [hamiltonian.labels.charges()[0], *([hamiltonian.coupling.j] if hamiltonian.coupling else [])]
     active = np.column_stack(kinds)[hamiltonian.orbitals]
     others = np.flatnonzero((active == active[place]).all(axis=1) & (np.arange(len(active)) != place))
     nearest = abs(hamiltonian.energies[others] - hamiltonian.energies[place]).argsort()[:_MOST_PARTNERS]

@@ -11,7 +11,7 @@ def semicanonical_rotation(fock: Array, occupied: Array, labels: Labels, noise: 
 
     They do if the elements of the `fock` matrix among the `occupied` orbitals, and among the others, are only `noise`.
     """
-    kinds = np.unique(np.column_stack((*labels, occupied.ravel())), axis=0, return_inverse=True)[1].ravel()
+    kinds = np.unique(np.column_stack((labels.charges()[0], occupied.ravel())), axis=0, return_inverse=True)[1].ravel()
     is_between_alike = (kinds[:, None] == kinds) & ~np.eye(len(kinds), dtype=bool)
     if abs(fock[is_between_alike]).max(initial=0) <= noise:
         return None

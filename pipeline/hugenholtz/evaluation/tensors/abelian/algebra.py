@@ -4,43 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hugenholtz.evaluation.tensors.abelian import kernels
-from hugenholtz.evaluation.tensors.blocks import (
-    BlockAlgebra,
-    Layout,
-    Runs,
-    Vertices,
-    blocks_of,
-    coordinates_of,
-    plain_strides,
-)
+from hugenholtz.evaluation.tensors.abelian import kernels, transfer_kernels
+from hugenholtz.evaluation.tensors.abelian.momentum_costs import MomentumCosts
+from hugenholtz.evaluation.tensors.abelian.sides import Sides
+from hugenholtz.evaluation.tensors.blocks import BlockAlgebra, Layout, Vertices, blocks_of, counting_up
 from hugenholtz.evaluation.tensors.cache import Cache
 from hugenholtz.evaluation.tensors.costs import BlockCosts, Rates
 from hugenholtz.evaluation.tensors.interface import Axes, Bundles, Order, Tensor, flipped
-from hugenholtz.evaluation.tensors.levels import Levels, opposite
+from hugenholtz.evaluation.tensors.levels import Levels
+from hugenholtz.hamiltonians.transfers import Transfers
 from hugenholtz.support.array_type import Array
 
 _ELEMENTS_AT_ONCE = 2**16  # an interaction may need several temporary arrays of that length
 _RATES = Rates(operation=8e-6, vertex=25e-9, permutation=2.5e-9, row=6e-9)
 
 
-class _Side(NamedTuple):
-    """The rows, or the columns."""
-
-    runs: Runs
-    places: Array  # in plain sequence: which it is among those with its label
-    run_of: Array  # likewise: which run it is in
-    strides: list[int]  # of the axes, in plain sequence
-
-    @property
-    def nbytes(self) -> int:
-        return self.runs.coordinates.nbytes + self.places.nbytes + self.run_of.nbytes
-
-
 class _Index(NamedTuple):
-    row_starts: Array  # each row's first element, in plain sequence
-    column_places: Array
-    steps: list[int]  # how far a step along each axis goes, as the kernels take it
+    arrays: kernels.Index
+    steps: Array  # how far a step along each axis goes among the plain rows, and among the plain columns
 
 
 class AbelianAlgebra(BlockAlgebra):
@@ -48,14 +29,18 @@ class AbelianAlgebra(BlockAlgebra):
 
     def __init__(self, levels: Levels, vertices: Vertices, cache: Cache) -> None:
         super().__init__(levels, vertices, cache)
-        self.costs = BlockCosts(levels, _RATES)
+        self.costs = MomentumCosts(levels) if levels.has_momentum else BlockCosts(levels, _RATES)
+        self._sides = Sides(levels, cache)
 
     def vertex(self, axes: Axes, of_operator: bool, bundles: Bundles) -> Tensor:
         rows, interaction = len(axes) // 2, self._vertices.source_of(axes, of_operator)
         layout, starts = self._layout(axes, rows), np.array([axis.start for axis in axes])
+        data: Array = np.empty(layout.blocks.size, self._vertices.dtype)
+        if isinstance(interaction, Transfers):
+            transfer_kernels.fill(*layout.blocks[:3], *self._formula(interaction, axes, (0, 1, 2, 3)), data)
+            return Tensor(axes, rows, layout, data)
         bras = self._levels.names[layout.blocks.rows + starts[:rows]].T
         kets = self._levels.names[layout.blocks.columns + starts[rows:]].T
-        data: Array = np.empty(layout.blocks.size, self._vertices.dtype)
         for first_row, end_row, first_column, end_column, at in layout.blocks.table.tolist():
             height = max(1, _ELEMENTS_AT_ONCE // (end_column - first_column))
             for row in range(first_row, end_row, height):
@@ -64,6 +49,25 @@ class AbelianAlgebra(BlockAlgebra):
                 data[at : at + piece.size] = piece.ravel()
                 at += piece.size
         return Tensor(axes, rows, layout, data)
+
+    def apply(self, left: Tensor, axes: Axes, order: Order) -> Tensor:
+        interaction = self._vertices.source_of(axes, False)
+        if not isinstance(interaction, Transfers):
+            return super().apply(left, axes, order)
+        result = left.axes[: left.rows] + tuple([axes[axis] for axis in order[len(left.axes) - left.rows :]])
+        layout, first = self._layout(result, left.rows), left.layout.blocks
+        _, own, lefts = np.intersect1d(layout.blocks.keys, first.keys, assume_unique=True, return_indices=True)
+        data = np.zeros(layout.blocks.size, left.data.dtype)
+        blocks = layout.blocks.table[own], first.table[lefts], first.columns, layout.blocks.columns
+        transfer_kernels.apply(*blocks, *self._formula(interaction, axes, order), left.data, data)
+        return Tensor(result, left.rows, layout, data)
+
+    def _formula(self, interaction: Transfers, axes: Axes, order: Order) -> tuple[Array, Array, Array]:
+        """What the kernels need for a vertex with these `axes`, in that `order`."""
+        shares = np.zeros((len(axes), max(axis.length for axis in axes), 3), np.uint32)
+        for own, slot in zip(shares, order):
+            own[: axes[slot].length] = interaction.shares(slot, self._levels.names[axes[slot].start : axes[slot].stop])
+        return shares, interaction.potentials, interaction.weights
 
     def permute(self, tensor: Tensor, order: Order, rows: int) -> Tensor:
         axes = tuple([tensor.axes[axis] for axis in order])
@@ -82,34 +86,32 @@ class AbelianAlgebra(BlockAlgebra):
 
     def dense(self, tensor: Tensor) -> Array:
         blocks, array = tensor.layout.blocks, np.zeros([axis.length for axis in tensor.axes], tensor.data.dtype)
-        for first_row, end_row, first_column, end_column, start in blocks.table.tolist():
-            rows, columns = blocks.rows[first_row:end_row], blocks.columns[first_column:end_column]
-            block = tensor.data[start : start + len(rows) * len(columns)].reshape(len(rows), len(columns))
-            array[(*rows.T[:, :, None], *columns.T[:, None, :])] = block
+        first_row, end_row, first_column, end_column, _ = blocks.table.astype(np.int64).T
+        sizes = (end_row - first_row) * (end_column - first_column)
+        rows, columns = np.divmod(counting_up(sizes), np.repeat(end_column - first_column, sizes))
+        rows, columns = (
+            blocks.rows[rows + np.repeat(first_row, sizes)],
+            blocks.columns[columns + np.repeat(first_column, sizes)],
+        )
+        array[(*rows.T, *columns.T)] = tensor.data
         return array
 
     def _new_layout(self, axes: Axes, rows: int) -> Layout:
-        of_rows, of_columns = (self._cache.get(half, self._side, half) for half in (axes[:rows], axes[rows:]))
-        blocks = blocks_of(of_rows.runs, of_columns.runs, opposite(of_columns.runs.keys))
+        of_rows, of_columns = self._sides.facing(axes[:rows], axes[rows:])
+        blocks = blocks_of(of_rows.runs, of_columns.runs, self._levels.symmetry.opposite(of_columns.runs.keys))
         start_of_run, width_of_run = np.zeros((2, len(of_rows.runs.keys)), np.uint32)
         start_of_run[blocks.row_runs] = blocks.table[:, kernels.START]
         width_of_run[blocks.row_runs] = np.diff(of_columns.runs.bounds)[blocks.column_runs]
-        row_starts = start_of_run[of_rows.run_of] + of_rows.places * width_of_run[of_rows.run_of]
-        index = _Index(row_starts, of_columns.places, [stride << 32 for stride in of_rows.strides] + of_columns.strides)
-        return Layout(blocks, index, of_rows.nbytes + of_columns.nbytes + row_starts.nbytes + 100 * len(blocks.keys))
-
-    def _side(self, axes: Axes) -> _Side:
-        totals = self._levels.total_labels(axes)
-        sequence = totals.argsort(kind="stable")
-        labels, starts = np.unique(totals[sequence], return_index=True)
-        bounds = np.append(starts, len(totals))
-        run_of, places = np.empty((2, len(totals)), np.uint32)
-        run_of[sequence] = np.repeat(np.arange(len(labels)), np.diff(bounds))
-        places[sequence] = np.arange(len(totals)) - np.repeat(starts, np.diff(bounds))
-        return _Side(Runs(coordinates_of(sequence, axes), labels, bounds), places, run_of, plain_strides(axes))
+        heights, starts = np.diff(of_rows.runs.bounds), np.empty_like(of_rows.places)
+        places = of_rows.places[of_rows.slots]
+        starts[of_rows.slots] = np.repeat(start_of_run, heights) + places * np.repeat(width_of_run, heights)
+        steps = np.zeros((2, len(axes)), np.uint64)
+        steps[0, :rows], steps[1, rows:] = of_rows.strides, of_columns.strides
+        index = _Index((of_rows.keys, starts, of_columns.keys, of_columns.places), steps)
+        return Layout(blocks, index, of_rows.nbytes + of_columns.nbytes + starts.nbytes + 100 * len(blocks.keys))
 
 
-def _places_in(source: Tensor, order: Order) -> tuple[Array, Array, Array]:
+def _places_in(source: Tensor, order: Order) -> tuple[Array, kernels.Index]:
     """How the kernels find the elements of a `source`, with its axes in another `order`."""
-    row_starts, column_places, steps = source.layout.index
-    return np.array([steps[axis] for axis in order], np.uint64), row_starts, column_places
+    arrays, steps = source.layout.index
+    return steps.take(order, axis=1), arrays

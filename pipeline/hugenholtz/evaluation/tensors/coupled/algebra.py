@@ -15,7 +15,7 @@ from hugenholtz.evaluation.tensors.coupled.sides import Forest, Momenta, Side, f
 from hugenholtz.evaluation.tensors.coupled.uncoupling import uncoupled
 from hugenholtz.evaluation.tensors.interface import Axes, Bundles, Order, Tensor, flipped
 from hugenholtz.evaluation.tensors.kernels import START
-from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels, opposite
+from hugenholtz.evaluation.tensors.levels import MOMENTA, Levels
 from hugenholtz.hamiltonians.coupling import Arrangements, CoupledInteraction
 from hugenholtz.support.array_type import Array
 
@@ -118,6 +118,7 @@ class CoupledAlgebra(BlockAlgebra):
 
     def _new_layout(self, axes: Axes, rows: int) -> Layout:
         of_rows, of_columns = (self._cache.get(half, self._side, half) for half in (axes[:rows], axes[rows:]))
+        opposite = self._levels.symmetry.opposite
         labels, totals = np.divmod(of_columns.runs.keys, MOMENTA)
         blocks = blocks_of(of_rows.runs, of_columns.runs, opposite(labels) * MOMENTA + totals)
 

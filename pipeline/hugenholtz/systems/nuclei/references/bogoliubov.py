@@ -86,7 +86,7 @@ def around_vacuum(force: Force, field: PairedField, max_memory: int) -> NormalOr
     """A `force` between the quasiparticles of a `field`. Raises HugenholtzError if that is too large."""
     hamiltonian, orbits, density = force.hamiltonian, force.hamiltonian.orbits, field.v @ field.v.T
     size, states = vertex_bytes(force.name, hamiltonian.two_body.bras, max_memory), states_of(orbits)
-    (species, _, parities), is_hole = states.labels, (field.v**2).sum(axis=0) > 0.5
+    (species, _, parities, *_), is_hole = states.labels, (field.v**2).sum(axis=0) > 0.5
     potentials, paired = dict.fromkeys(SPECIES.values()), {}
     for place, (name, potential, sign) in enumerate(zip(SPECIES.values(), field.chemical_potentials, force.signs)):
         if potential is not None:

@@ -1,0 +1,52 @@
+"""A two-body interaction between plane waves, which depends only on the momentum handed over and on the spins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hugenholtz.hamiltonians.elements import Labels
+from hugenholtz.support.array_type import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Transfers:
+    """An `Interaction` between orbitals with these `labels`, whose species is the spin. It stores no element.
+
+    The potential from orbital r to orbital p is `potentials[middle + places[p] - places[r]]`. It is multiplied by
+    `keeping` where each particle keeps its spin, plus `swapping` where each takes the other's.
+    """
+
+    labels: Labels
+    places: Array
+    potentials: Array
+    keeping: float = 1
+    swapping: float = 0
+
+    @cached_property
+    def weights(self) -> Array:
+        """Those of the direct and the exchanged potential, by the four spins as the bits of one number."""
+        p, q, r, s = np.indices((2,) * 4).reshape(4, -1)
+        kept, swapped = (p == r) & (q == s), (p == s) & (q == r)
+        direct, exchanged = self.keeping * kept + self.swapping * swapped, self.keeping * swapped + self.swapping * kept
+        return np.array([direct, -exchanged], float)
+
+    def shares(self, slot: int, orbitals: Array) -> Array:
+        """What the `orbitals` in one `slot` of an element add to its three places: two among the potentials, and one
+        among the weights. Those are along the last axis."""
+        places, middle = self.places[orbitals], len(self.potentials) // 2
+        zeros = 0 * places
+        direct, exchanged = [(middle + places,) * 2, (zeros, zeros), (-places, zeros), (zeros, -places)][slot]
+        return np.stack((direct, exchanged, self.labels.species[orbitals] << (3 - slot)), axis=-1)
+
+    def __call__(self, orbitals: Sequence[Array]) -> Array:
+        assert self.labels.momentum is not None
+        direct, exchanged, spins = np.moveaxis(sum(map(self.shares, range(4), orbitals), np.zeros(3, int)), -1, 0)
+        block: Array = (
+            self.weights[0, spins] * self.potentials[direct] + self.weights[1, spins] * self.potentials[exchanged]
+        )
+        for momenta, period in zip(self.labels.momentum.T, self.labels.periods):
+            p, q, r, s = (momenta[each] for each in orbitals)
+            block = block * ((p + q - r - s) % period == 0 if period else p + q == r + s)
+        return block
