@@ -4,6 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import boxes
 import convergence
 import energies
 import parquet
@@ -33,6 +34,7 @@ GROUPS = {
     "chains": energies.chains,
     "three-body": energies.three_body,
     "schemes": energies.schemes,
+    "boxes": boxes.boxes,
     "self-energy": quasiparticles.self_energy,
     "convergence": convergence.convergence,
     "density": energies.density,

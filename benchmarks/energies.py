@@ -35,7 +35,7 @@ def molecules(bench: Bench) -> None:
         f"{name}, {basis}, order {orders}": f"{fcidump_file(bench, atoms, basis)} --orders {orders}"
         for name, atoms, basis, orders in MOLECULES
     }
-    _in_yardsticks(bench, cases)
+    in_yardsticks(bench, cases)
 
 
 def nuclei(bench: Bench) -> None:
@@ -45,7 +45,7 @@ def nuclei(bench: Bench) -> None:
         )
         for name, emax, kind, flags in NUCLEI
     }
-    _in_yardsticks(bench, cases)
+    in_yardsticks(bench, cases)
 
 
 def open_shells(bench: Bench) -> None:
@@ -60,7 +60,7 @@ def open_shells(bench: Bench) -> None:
     if bench.has("usdb"):
         deformed = f"{bench.baselines['usdb']} --nucleus 24Mg --reference deformed --orders 2-5"
         cases["24Mg in USDB, deformed, `--orders 2-5`"] = deformed
-    _in_yardsticks(bench, cases)
+    in_yardsticks(bench, cases)
 
 
 def three_body(bench: Bench) -> None:
@@ -80,7 +80,7 @@ def three_body(bench: Bench) -> None:
         "me3j binary, emax 6, E3max 12": arguments(6, 12, "{}.me3j.bin"),
         "me3j gzipped text, emax 4, E3max 8": arguments(4, 8, "{}.me3j.gz"),
     }
-    _in_yardsticks(bench, cases)
+    in_yardsticks(bench, cases)
     commands = [f"evaluate {arguments(emax, 12, stream, used=4)}" for emax in (8, 4)]
     cut, own = bench.medians(*(partial(bench.hugenholtz, each) for each in commands))
     compare("emax 4 cut from the first file, against a file of that size", cut, own)
@@ -94,7 +94,7 @@ def chains(bench: Bench) -> None:
     compare("20O, emax 6, through order 4, fixed numbers against drifting ones", fixed, drifting)
 
 
-def _in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:
+def in_yardsticks(bench: Bench, cases: dict[str, str]) -> None:
     yardstick = yardstick_seconds(bench)
     report("T", f"{yardstick:.2f} s")
     for what, arguments in cases.items():
@@ -156,7 +156,7 @@ def sharing(bench: Bench) -> None:
 
 
 def seventh_order(bench: Bench) -> None:
-    _in_yardsticks(bench, {"He2, 6-31G, order 7": f"{DATA / 'he2_631g.fcidump'} --orders 7"})
+    in_yardsticks(bench, {"He2, 6-31G, order 7": f"{DATA / 'he2_631g.fcidump'} --orders 7"})
 
 
 def bogoliubov_diagrams(bench: Bench) -> None:

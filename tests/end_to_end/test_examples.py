@@ -80,3 +80,10 @@ def test_waters_ionisation_energies_near_those_of_coupled_cluster_theory():
     energies = np.reshape(decimals(printed_by(8)), (3, 5))
     errors = abs(energies[:, :4] - energies[:, 4:])
     assert errors[:, 3].max() < 0.4 < errors[:, :2].min()
+
+
+def test_neutron_matter_stiffens_with_density_and_its_series_settles():
+    _, field, second, third, fourth = np.reshape(decimals(printed_by(9)), (6, 5)).T
+    assert (np.diff(fourth) > 0).all() and (abs(fourth - third) < (field - second) / 3).all()
+    assert field[3] == pytest.approx(144.6719 / 14, abs=1e-3)
+    assert Path("neutron-matter.png").stat().st_size > 0

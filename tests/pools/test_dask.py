@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from helpers import DATA, DEFAULT_DB, PROGRAM, fail, need, rows_digest, sql, started, succeed, wait_for_rows, wait_until
-from hugenholtz import Catalogue, HugenholtzError, evaluate, self_energy
+from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, evaluate, self_energy
 from oracles.nuclei import random_nucleus, snt_file
 
 pytestmark = pytest.mark.long
@@ -195,7 +195,9 @@ def test_the_plan_stays_within_the_workers_own_memory():
     assert remote["orders"] == pytest.approx(json.loads(succeed(command).stdout)["orders"], abs=1e-9)
 
 
-def test_the_self_energy_travels(cluster):
+def test_the_self_energy_and_a_users_potential_travel(cluster):
+    gas = Hamiltonian.gas(lambda q: 1 / (1 + q**2), 14, 54, 3)
+    assert evaluate(gas, scheduler=cluster[0]).diagrams == pytest.approx(evaluate(gas).diagrams)
     local, remote = (self_energy(DATA / "h2o_sto3g.fcidump", scheduler=address) for address in (None, cluster[0]))
     assert remote.orbitals[0].poles == pytest.approx(local.orbitals[0].poles, abs=1e-11)
     with pytest.raises(HugenholtzError, match="lies on a pole"):

@@ -44,6 +44,7 @@ class Energies(Series):
         chemical_potential_orders: With `fix_numbers`, the corrections to each paired species' potential, by order.
         from_fixed_numbers: With `fix_numbers`, what those add to each order. `orders` has it, and `diagrams` lacks it.
         shape: For a deformed reference, its `kind`, its `quadrupole_moment` and its angle `gamma`. Otherwise None.
+        particles: For a periodic box, how many it holds. Otherwise None.
         settings: What the Hamiltonian was made with, such as its `nucleus`, `hw`, `emax` and `frozen_core`.
         origins: For those settings that the program may have to guess, where each came from.
 
@@ -57,7 +58,7 @@ class Energies(Series):
 
         Returns:
             A dict for each order, with its `order`, its `correction`, the running `total` (None in a part), and the
-            shares of `singles`, `doubles` and so on.
+            shares of `singles`, `doubles` and so on. A periodic box has the total `per_particle` too.
 
         >>> from hugenholtz import evaluate
         >>> list(evaluate("pairing", 2).rows()[0])
@@ -66,6 +67,7 @@ class Energies(Series):
         levels = sorted({level for split in self.excitation_classes.values() for level in split})
         return [
             {"order": n, "correction": self.orders[n], "total": None if self.part else total}
+            | ({"per_particle": total / self.particles} if self.per_particle is not None and self.particles else {})
             | {class_name(level): self.excitation_classes[n].get(level, 0.0) for level in levels}
             for n, total in self.running_totals.items()
         ]

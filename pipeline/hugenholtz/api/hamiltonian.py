@@ -1,5 +1,6 @@
-"""Hamiltonians, from arrays, files, PySCF and the pairing model."""
+"""Hamiltonians, from arrays, files, PySCF and the models."""
 
+from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any, Self
 
@@ -16,13 +17,18 @@ from hugenholtz.support.array_type import Array
 from hugenholtz.systems.arrays import from_arrays
 from hugenholtz.systems.inputs import read_hamiltonian
 from hugenholtz.systems.models import pairing
+from hugenholtz.systems.models.box import Box, gas
+from hugenholtz.systems.models.plane_waves import MOST_STATES
+from hugenholtz.systems.models.table import MODELS, parse_parameter
 from hugenholtz.systems.molecules.pyscf_input import molecule_of
+
+Twist = float | str | Iterable[float]
 
 
 class Hamiltonian:
     """A Hamiltonian in spin orbitals, in normal order with respect to a reference determinant.
 
-    Most come from `read`, `from_pyscf` or `pairing`. This constructor takes arrays, real or complex, which are already
+    Most come from `read`, `from_pyscf` or a model. This constructor takes arrays, real or complex, which are already
     in normal order with respect to the first `holes` orbitals.
 
     Args:
@@ -82,7 +88,7 @@ class Hamiltonian:
         """Read a molecule's FCIDUMP, a nucleus's `.snt`, `.snt.bin` or me2j, or an `.npz` of the constructor's arrays.
 
         Args:
-            file: The file, gzipped or not; or `"pairing:g=0.5,levels=4,particles=4"` for that model.
+            file: The file, gzipped or not; or a model, such as `"pairing:g=0.5,levels=4,particles=4"`.
             occupied: The reference, if not the one that is found. For an FCIDUMP, its own numbers from 1: `[1, 2, 5]`
                 or `"1,2,5"`, and for alpha and beta `([1, 2], [1])` or `"1-2/1"`. For an `.snt`, its numbers of the
                 filled orbits, or names such as `"0s1/2"`, `"p0d5/2"` and `"n1s1/2"`.
@@ -175,6 +181,122 @@ class Hamiltonian:
         reference = optional("reference", values.text, reference)
         return cls._of(pairing.with_reference(model, reference, Settings.max_memory))
 
+    @classmethod
+    def electron_gas(cls, rs: float = 1, electrons: int = 14, states: int = 66, *, twist: Twist | None = None) -> Self:
+        """The homogeneous electron gas in a periodic box.
+
+        Args:
+            rs: The radius in bohr of the sphere that each electron has to itself.
+            electrons: How many there are, half of each spin.
+            states: How many spin orbitals there are, up to 20,000.
+            twist: Each momentum is 2 pi (n + twist) / L. It has a number for each axis, or one for all.
+
+        Returns:
+            The Hamiltonian, in hartree.
+
+        Raises:
+            HugenholtzError: Unless both numbers close a shell. The message names the nearest that do.
+
+        >>> round(Hamiltonian.electron_gas().reference, 6)
+        8.491481
+        """
+        return cls._of(
+            MODELS["electron-gas"].made_with({"rs": rs, "electrons": electrons, "states": states, "twist": twist})
+        )
+
+    @classmethod
+    def neutron_matter(
+        cls, density: float = 0.08, neutrons: int = 14, states: int = 114, *, twist: Twist | None = None
+    ) -> Self:
+        """Neutrons with the Minnesota force in a periodic box.
+
+        Args:
+            density: In neutrons for each cubic fm.
+            neutrons: How many there are, half of each spin.
+            states: How many spin orbitals there are, up to 20,000.
+            twist: Each momentum is 2 pi (n + twist) / L. It has a number for each axis, or one for all.
+
+        Returns:
+            The Hamiltonian, in MeV.
+
+        Raises:
+            HugenholtzError: Unless both numbers close a shell. The message names the nearest that do.
+
+        >>> round(Hamiltonian.neutron_matter().reference, 4)
+        144.6719
+        """
+        return cls._of(
+            MODELS["neutron-matter"].made_with(
+                {"density": density, "neutrons": neutrons, "states": states, "twist": twist}
+            )
+        )
+
+    @classmethod
+    def hubbard(
+        cls, sites: int | str | Iterable[int] = 6, u: float = 2, electrons: int = 6, *, twist: Twist | None = None
+    ) -> Self:
+        """The Hubbard model on a periodic lattice.
+
+        Args:
+            sites: How many lie along each of one to three axes: `6`, `(3, 3)` or `"3x3"`. There may be 10,000 in all.
+            u: The repulsion on one site.
+            electrons: How many there are, half of each spin.
+            twist: Each momentum is 2 pi (n + twist) / L. It has a number for each axis, or one for all.
+
+        Returns:
+            The Hamiltonian, in units of the hopping t.
+
+        Raises:
+            HugenholtzError: Unless the electrons close a shell. The message names the nearest numbers that do.
+
+        >>> round(Hamiltonian.hubbard("3x3", u=4, electrons=10).reference, 6)
+        -4.888889
+        """
+        return cls._of(MODELS["hubbard"].made_with({"sites": sites, "u": u, "electrons": electrons, "twist": twist}))
+
+    @classmethod
+    def gas(
+        cls,
+        potential: Callable[[float], float],
+        particles: int,
+        states: int,
+        length: float,
+        *,
+        kinetic: float = 0.5,
+        twist: Twist | None = None,
+        name: str = "gas",
+    ) -> Self:
+        """Fermions of spin 1/2 in a periodic box, with your own central potential.
+
+        Args:
+            potential: Its Fourier transform, as a function of the size q of the momentum that is handed over. It
+                must be finite at q = 0 too.
+            particles: How many there are, half of each spin.
+            states: How many spin orbitals there are, up to 20,000.
+            length: L, the side of the box.
+            kinetic: The kinetic energy over k^2, which is hbar^2 / 2m in your units.
+            twist: Each momentum is 2 pi (n + twist) / L. It has a number for each axis, or one for all.
+            name: What messages and a catalogue call it, before its parameters.
+
+        Returns:
+            The Hamiltonian. Its elements are `potential(q)` / L^3, before they are antisymmetrised.
+
+        Raises:
+            HugenholtzError: Unless both numbers close a shell, and the potential gives finite real numbers.
+
+        >>> Hamiltonian.gas(lambda q: 4 / (1 + q**2), 2, 14, length=3).holes
+        2
+        """
+        if not callable(potential):
+            raise UsageError(f"potential: must be a function of q, not {potential!r}")
+        own = {
+            name: parse_parameter(name, value)
+            for name, value in (("length", length), ("states", states), ("kinetic", kinetic))
+        }
+        count = parse_named("particles", values.whole_number, particles, 1, MOST_STATES)
+        box = Box(own["length"], own["states"], parse_parameter("twist", 0 if twist is None else twist))
+        return cls._of(gas(potential, count, box, own["kinetic"], parse_named("name", values.text, name)))
+
     def with_frozen_core(self, count: int) -> Self:
         """Keep the lowest occupied orbitals filled in every term.
 
@@ -229,7 +351,7 @@ class Hamiltonian:
 
     @property
     def unit(self) -> str:
-        """`"hartree"`, `"MeV"` or `"level spacings"`. It is empty for arrays."""
+        """`"hartree"`, `"MeV"`, `"t"` or `"level spacings"`. It is empty for arrays."""
         return self._normal_ordered.unit
 
     @property

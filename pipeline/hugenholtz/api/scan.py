@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from inspect import signature
 from itertools import count, groupby, product
+from pathlib import Path
 from typing import Any, TypeVar
 
 from hugenholtz.api.arguments import FileName, Numbers
@@ -19,6 +20,7 @@ from hugenholtz.settings.parsers import parse_memory, parse_named, parse_options
 from hugenholtz.support.logs import warning_about
 from hugenholtz.support.shelf import shelving
 from hugenholtz.systems.inputs import input_for
+from hugenholtz.systems.models.table import MODELS
 
 Value = TypeVar("Value")
 
@@ -42,7 +44,7 @@ def scan(
     """Evaluate a chain of nuclei, a study in emax or hw, or a curve over several files.
 
     Args:
-        files: One or more, as for `Hamiltonian.read`.
+        files: One or more, as for `Hamiltonian.read`. A model may list several values, as in `"hubbard:u=1,2,4"`.
         orders: As for `evaluate`.
         nucleus: Such as `"16O,18O"` or a list. `"16O-28O"` is every even isotope.
         emax: One or more, such as `"2,4"` or `range(2, 7)`.
@@ -71,10 +73,15 @@ def scan(
     check_outputs(parsed, *paths)
     nuclides = [each for chain in _listed("nucleus", parse_chain, nucleus) for each in chain or _NONE]
     sizes = [each for span in _listed("emax", _span, emax) for each in span or _NONE]
-    points = map(Point._make, product(paths, _listed("hw", OPTIONS["hw"].parse, hw), sizes, nuclides))
+    inputs = [each for path in paths for each in _inputs_of(path)]
+    combinations = product(inputs, _listed("hw", OPTIONS["hw"].parse, hw), sizes, nuclides)
+    points = [
+        Point(file, energy, size, nuclide, tuple(own.items())) for (file, own), energy, size, nuclide in combinations
+    ]
 
     named = parse_setting("orders", orders)
-    columns = columns_of(named if parsed.operator is None else range(1, max(named) + 1), _more_columns(parsed, radii))
+    varied, more = dict.fromkeys(name for _, own in inputs for name in own), _more_columns(paths, parsed, radii)
+    columns = columns_of(named if parsed.operator is None else range(1, max(named) + 1), varied, more)
     rows = {point: dict.fromkeys(columns) for point in points}
     _fill_all(rows, partial(_cells, named, radii, options), parse_memory(parsed.max_memory))
     if parsed.operator is None:
@@ -86,6 +93,14 @@ def scan(
 
         plot_scan(rows, "Energy" if parsed.operator is None else "Expectation value", parsed.plot)
     return list(rows.values())
+
+
+def _inputs_of(path: str) -> list[tuple[str, dict[str, Any]]]:
+    """A file, or each model that a `path` with lists of values spells; and its values of those parameters."""
+    model = next((each for each in MODELS.values() if each.recognises(Path(path))), None)
+    if model and any(own[1:] for own in model.listed_in(Path(path)).values()):
+        return model.points_of(Path(path))
+    return [(path, {})]
 
 
 def _listed(name: str, parse: Callable[[Any], Value], given: object) -> list[Value | None]:
@@ -104,11 +119,12 @@ def _span(given: object) -> range:
     return range(least, values.whole_number(last if dash else least, least, 99) + 1)
 
 
-def _more_columns(options: Options, radii: bool) -> list[str]:
+def _more_columns(paths: list[str], options: Options, radii: bool) -> list[str]:
     is_radius = (
         isinstance(options.operator, str) and input_for(values.file_name(options.operator), False).kind == "radius"
     )
-    return [*["root"] * is_radius, *RADII * radii]
+    is_periodic = any(model.is_periodic and model.recognises(Path(path)) for model in MODELS.values() for path in paths)
+    return [*["particles", "per_particle"] * is_periodic, *["root"] * is_radius, *RADII * radii]
 
 
 def _fill_all(rows: dict[Point, Row], cells_of: Callable[[Point], Iterator[Row]], max_memory: int) -> None:
@@ -125,7 +141,7 @@ def _fill_all(rows: dict[Point, Row], cells_of: Callable[[Point], Iterator[Row]]
 def _fill(row: Row, found: Iterator[Row]) -> None:
     try:
         for cells in found:
-            row |= {name: value for name, value in cells.items() if name in row}
+            row |= {name: value for name, value in cells.items() if name in row and value is not None}
     except (HugenholtzError, MemoryError) as error:
         row["error"] = with_flags(error) if isinstance(error, HugenholtzError) else "out of memory"
         log.warning("%s", row["error"])
@@ -133,8 +149,8 @@ def _fill(row: Row, found: Iterator[Row]) -> None:
 
 def _cells(orders: Numbers, radii: bool, options: dict[str, Any], point: Point) -> Iterator[Row]:
     """Those of a `point`'s row, some at a time, so that a failure leaves what is known."""
-    own = point._asdict() | {"nucleus": point.nucleus and str(point.nucleus)}
-    yield own
+    own = {"file": point.file, "hw": point.hw, "emax": point.emax, "nucleus": point.nucleus and str(point.nucleus)}
+    yield own | dict(point.varied)
     reading = {option.name for option in READING}
     parsed = parse_options(options | own)
     hamiltonian = Hamiltonian._of(normal_order_of(point.file, parsed, parse_memory(parsed.max_memory)))

@@ -49,8 +49,9 @@ def arguments_of(call: Call, keep: bool, options: dict[str, Any]) -> dict[str, A
 def evaluate(call: Call, file: str, each_diagram: bool, as_json: bool, keep: bool, **options: Any) -> None:
     """Compute energies and other observables from a Hamiltonian.
 
-    FILE is an FCIDUMP, an .snt, an .snt.bin, an .me2j or an .npz. The built-in model is
-    pairing:g=0.5,levels=4,particles=4.
+    FILE is an FCIDUMP, an .snt, an .snt.bin, an .me2j or an .npz. The built-in models are
+    pairing:g=0.5,levels=4,particles=4, electron-gas:rs=1,electrons=14,states=66,
+    neutron-matter:density=0.08,neutrons=14,states=114 and hubbard:sites=3x3,u=4,electrons=10.
     """
     from hugenholtz.export.energies import series_facts, series_lines
 

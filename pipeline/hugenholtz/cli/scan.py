@@ -31,7 +31,8 @@ _CHANGES: dict[str, dict[str, Any]] = {
 def scan(call: Call, files: tuple[str, ...], keep: bool, format: str, **options: Any) -> None:
     """Evaluate a chain of nuclei, a study in emax or hw, or a curve.
 
-    There is a row for each of the FILES, each nucleus, each emax and each hw.
+    There is a row for each of the FILES, each nucleus, each emax and each hw. A model may list several values of a
+    parameter, as in neutron-matter:density=0.04,0.08,0.16.
     """
     from hugenholtz.export.energies import scan_lines
 

@@ -20,15 +20,22 @@ _MOST_LEVEL_TICKS = 40  # characters
 def plot_scan(rows: Mapping[Point, Row], quantity: str, path: Path) -> None:
     """Draw the `rows` of a scan of some `quantity`, with a line for each value of what x does not show."""
     done: list[Row] = [
-        row | {"mass": point.nucleus and point.nucleus.mass} for point, row in rows.items() if row["total"] is not None
+        _per_particle(row) | {"mass": point.nucleus and point.nucleus.mass}
+        for point, row in rows.items()
+        if row["total"] is not None
     ]
-    varied = [name for name in _LABELS if len({row[name] for row in done}) > 1] or ["file"]
+    if all(row.get("per_particle") is not None for row in done):
+        quantity += " per particle"
+    parameters = dict.fromkeys(name for point in rows for name, _ in point.varied)
+    has_all = all(row[name] is not None for row in done for name in parameters)
+    labels = {name: name for name in parameters} if parameters and has_all else _LABELS
+    varied = [name for name in labels if len({row[name] for row in done}) > 1] or ["file"]
     along, lines = varied[0], defaultdict(list)
     if len({(row["file"], row["hw"], row["emax"]) for row in done}) == len({(row["hw"], row["emax"]) for row in done}):
         varied = [name for name in varied if name != "file"]  # the files differ in what is shown anyway
     places = _places(done, along)
     for row in sorted(done, key=lambda row: places[row[along]]):
-        words = [Path(row[name]).name if name == "file" else f"{name} {row[name]}" for name in varied[1:]]
+        words = [_short(row[name]) if name == "file" else f"{name} {row[name]}" for name in varied[1:]]
         lines[", ".join(words)].append(row)
     shown = [names for names in (["total"], ["s2n"], RADII) if any(row.get(names[0]) is not None for row in done)]
     unit = f" in {done[0]['unit']}" if done[0]["unit"] else ""
@@ -40,19 +47,31 @@ def plot_scan(rows: Mapping[Point, Row], quantity: str, path: Path) -> None:
                 x = np.array([places[row[along]] for row in own])
                 _plot_line(axes, x, own, names, label, COLOURS[place % len(COLOURS)])
             ticks = [
-                Path(each).name if along == "file" else each if along == "nucleus" else f"{each:g}" for each in places
+                _short(each) if along == "file" else each if isinstance(each, str) else f"{each:g}" for each in places
             ]
             slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, ticks)) > _MOST_LEVEL_TICKS else {}
             axes.set_xticks(list(places.values()), ticks, **slant)
-            axes.set(xlabel=_LABELS[along], ylabel=titles[names[0]])
+            axes.set(xlabel=labels.get(along, "File"), ylabel=titles[names[0]])
             if entries := dict(zip(*reversed(axes.get_legend_handles_labels()))):
                 axes.legend(entries.values(), entries.keys(), frameon=False, fontsize="small")
+
+
+def _per_particle(row: Row) -> Row:
+    """A periodic box's `row` is drawn for one of its particles."""
+    if row.get("per_particle") is None:
+        return row
+    return row | {name: row[name] / row["particles"] for name in ("total", "estimate", "uncertainty") if row[name]}
+
+
+def _short(file: str) -> str:
+    """Without its folder. The slashes of a twist are none."""
+    return file if "twist=" in file else Path(file).name
 
 
 def _places(rows: Sequence[Row], along: str) -> dict[str, float]:
     """Where each value of the column `along` lies. Files lie at the one number in which their names differ."""
     own = list(dict.fromkeys(row[along] for row in rows))
-    if along != "file":
+    if along == "nucleus" or not isinstance(own[0], str):
         places = {row[along]: row["mass" if along == "nucleus" else along] for row in rows}
     else:
         numbers = zip(*(re.findall(r"(?:(?<==)-)?[0-9]+(?:\.[0-9]+)?", name) for name in own))

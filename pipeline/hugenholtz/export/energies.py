@@ -1,16 +1,20 @@
 """A series or a scan as a table, as HTML and as JSON."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from html import escape
 from textwrap import wrap
 from typing import Any
 
+import numpy as np
+
 from hugenholtz.diagrams.notation import class_name
 from hugenholtz.export.rows import format_rows
 from hugenholtz.hamiltonians.operators import SQUARED_LENGTH
 from hugenholtz.series.convergence import verdict_text
 from hugenholtz.series.series import Series, missing_orders, quantity, root_of
+from hugenholtz.support.array_type import Array
 
 _WIDTH = 110
 
@@ -47,10 +51,15 @@ def series_facts(series: Series, each_diagram: bool) -> dict[str, Any]:
         facts |= {name: getattr(series, name) for name in ("chemical_potential_orders", "from_fixed_numbers")}
     if series.unit == SQUARED_LENGTH:
         facts["root"] = series.root
+    if series.particles:
+        facts |= {"particles": series.particles, "per_particle": series.per_particle}
     if series.shape:
         facts["shape"] = series.shape
     if series.density:
         facts["occupations"] = series.density.occupations.tolist()
+        if series.density.momenta is not None:
+            facts["momenta"] = series.density.momenta.tolist()
+            facts["momentum_distribution"] = (series.density.total.diagonal() / 2).tolist()
     values: dict[Any, complex] = dict(series.orders)
     if each_diagram:
         facts["diagrams"] = {name: value.real for name, value in series.diagrams.items()}
@@ -67,16 +76,28 @@ def series_lines(series: Series, each_diagram: bool) -> Iterator[str]:
         values = ((name, value_text(value, style)) for name, value in series.diagrams.items())
         yield from format_rows(("diagram", "value"), values, "table")
         yield "\n"
-    if series.unit in ("MeV", SQUARED_LENGTH) or "protons" in series.occupied or series.part:
+    if series.unit in ("MeV", SQUARED_LENGTH) or "protons" in series.occupied or series.part or series.particles:
         yield f"{_caption(series)}\n"
     yield from (f"{line}\n" for line in _reference_lines(series))
     heading, *rows = _table(series)
     yield from format_rows(heading, rows, "table")
     yield from (f"{line}\n" for line in _closing_lines(series))
-    if series.density:
+    if series.density and series.density.momenta is not None:
+        yield f"\nmomentum distribution through order {max(series.density.orders)}\n"
+        yield from _distribution_lines(series.density.momenta, series.density.total.diagonal() / 2)
+    elif series.density:
         yield f"\nnatural occupations through order {max(series.density.orders)}\n"
         occupations = " ".join(f"{each:z.8f}" for each in series.density.occupations)
         yield from (f"{line}\n" for line in wrap(occupations, _WIDTH, break_on_hyphens=False))
+
+
+def _distribution_lines(momenta: Array, occupations: Array) -> Iterator[str]:
+    """Plane waves that have one momentum's size and one occupation share a row."""
+    alike = Counter(
+        (f"{size:9.6f}", f"{each:z.8f}") for size, each in zip(np.linalg.norm(momenta, axis=1), occupations)
+    )
+    rows = [(size, 2 * count, occupation) for (size, occupation), count in alike.items()]
+    return format_rows(("k", "states", "occupation"), rows, "table")
 
 
 def scan_lines(rows: Sequence[Mapping[str, Any]], format: str) -> Iterator[str]:
@@ -161,6 +182,8 @@ def _caption(series: Series) -> str:
         caption += f", relative to the core {series.relative_to_core}"
     if series.core_energy is not None:
         caption += f", whose own energy is {series.core_energy:.10g}"
+    if series.particles:
+        return f"{caption}, for a box of {series.particles} particles"
     return f"{caption}. Occupied: {filled}" if filled else caption
 
 
@@ -178,6 +201,12 @@ def _table(series: Series) -> list[list[str]]:
         roots = map(root_of, (series.reference, *series.running_totals.values()))
         for row, root in zip(rows, ["root in fm", *("" if each is None else f"{each:.6f}" for each in roots)]):
             row.insert(3, root)
+    if series.particles and not series.part:
+        shares = (
+            f"{total.real / series.particles: {style}}" for total in (series.reference, *series.running_totals.values())
+        )
+        for row, share in zip(rows, ["per particle", *shares]):
+            row.insert(3, share)
     if added := series.from_fixed_numbers:
         for row, cell in zip(rows, ["fixed numbers", "", *(value_text(each, style) for each in added.values())]):
             row.append(cell)

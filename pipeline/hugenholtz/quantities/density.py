@@ -45,4 +45,4 @@ def _density_of(hamiltonian: NormalOrdered, corrections: Mapping[int, Array]) ->
     for own in (np.flatnonzero(species == each) for each in np.unique(species)):
         occupations[own], orbitals[np.ix_(own, own)] = np.linalg.eigh(total.T[np.ix_(own, own)])
     falling = np.argsort(-occupations, kind="stable")
-    return Density(orders, total, occupations[falling], orbitals[:, falling], by_spin)
+    return Density(orders, total, occupations[falling], orbitals[:, falling], by_spin, basis.momenta)

@@ -23,6 +23,7 @@ class Density:
         occupations: The eigenvalues of `total`, falling. A truncated series may put some slightly out of range.
         natural_orbitals: A column for each occupation, over the input's orbitals.
         by_spin: With restricted orbitals, `total` for alpha and for beta. Otherwise None.
+        momenta: For a periodic box, a row for each orbital. Half the diagonal of `total` is their distribution.
 
     >>> from hugenholtz import evaluate
     >>> evaluate("pairing", 2, density=True).density.occupations.round(3).tolist()
@@ -34,13 +35,13 @@ class Density:
     occupations: Array
     natural_orbitals: Array
     by_spin: Array | None
+    momenta: Array | None = None
 
 
 def save_density(density: Density, path: Path) -> None:
     """Write a `density` to an `.npz` file at `path`. Raises HugenholtzError if that fails."""
     arrays = {f"order_{n}": matrix for n, matrix in density.orders.items()}
     arrays |= {name: getattr(density, name) for name in ("total", "occupations", "natural_orbitals")}
-    if density.by_spin is not None:
-        arrays["by_spin"] = density.by_spin
+    arrays |= {name: array for name in ("by_spin", "momenta") if (array := getattr(density, name)) is not None}
     with output_stream(path) as stream:
         np.savez(stream, **arrays)  # type: ignore[arg-type]

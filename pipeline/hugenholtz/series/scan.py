@@ -1,6 +1,6 @@
 """The result of a scan: a row for each point."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -17,26 +17,32 @@ class Point(NamedTuple):
     hw: float | None
     emax: int | None
     nucleus: Nuclide | None
+    varied: tuple[tuple[str, Any], ...] = ()  # a model's parameters that were given several values
 
     def __str__(self) -> str:
         sizes = [f", {name} {value:g}" for name, value in (("emax", self.emax), ("hw", self.hw)) if value is not None]
         return (f"{self.nucleus} in {self.file}" if self.nucleus else self.file) + "".join(sizes)
 
 
-def columns_of(orders: Sequence[int], more: Sequence[str]) -> list[str]:
-    """Those of a scan of some `orders`, with `more` that were asked for."""
+def columns_of(orders: Sequence[int], varied: Iterable[str], more: Sequence[str]) -> list[str]:
+    """Those of a scan of some `orders` over the parameters that are `varied`, with `more` that were asked for."""
     series = ["reference", *(f"order_{n}" for n in orders), "total", "verdict", "estimate", "uncertainty"]
-    return ["file", "nucleus", "emax", "hw", *series, "s2n", *more, "unit", "error"]
+    return ["file", *varied, "nucleus", "emax", "hw", *series, "s2n", *more, "unit", "error"]
 
 
 def series_cells(series: Series) -> Row:
     """What a `series` puts into its row. A part's orders are shares, and no results."""
     cells: Row = {name: series.settings[name] for name in ("emax", "hw") if name in series.settings}
-    cells |= {"reference": series.reference, "unit": series.unit or None}
+    cells |= {"reference": series.reference, "unit": series.unit or None, "particles": series.particles}
     if series.part:
         return cells
     cells |= {f"order_{n}": value.real for n, value in series.orders.items()}
-    return cells | {"total": series.total.real, "root": series.root, **asdict(series.convergence)}
+    return cells | {
+        "total": series.total.real,
+        "root": series.root,
+        "per_particle": series.per_particle,
+        **asdict(series.convergence),
+    }
 
 
 def radius_cells(nuclide: Nuclide, squares: Sequence[float]) -> Row:

@@ -36,6 +36,7 @@ class Series:
     chemical_potential_orders: dict[str, dict[int, float]] | None = field(default=None, kw_only=True)
     from_fixed_numbers: dict[int, float] | None = field(default=None, kw_only=True)
     shape: dict[str, float | str] | None = field(default=None, kw_only=True)
+    particles: int | None = field(default=None, kw_only=True)
     settings: dict[str, str | int | float] = field(default_factory=dict, kw_only=True)
     origins: dict[str, str] = field(default_factory=dict, kw_only=True)
 
@@ -48,6 +49,11 @@ class Series:
     def running_totals(self) -> dict[int, complex]:
         """By order, the reference value plus the orders up to that one."""
         return {n: self.reference + sum(self.orders[k] for k in self.orders if k <= n) for n in self.orders}
+
+    @property
+    def per_particle(self) -> float | None:
+        """For a periodic box, the `total` over the number of `particles`. Otherwise None."""
+        return self.total.real / self.particles if self.particles and not self.part else None
 
     @property
     def root(self) -> float | None:

@@ -14,7 +14,7 @@ from hugenholtz.support.text_files import original_name
 from hugenholtz.systems.array_operators import read_npz_operator
 from hugenholtz.systems.arrays import read_npz
 from hugenholtz.systems.foreign import naming_foreign_formats
-from hugenholtz.systems.models.pairing import read_pairing
+from hugenholtz.systems.models.table import MODELS
 from hugenholtz.systems.molecules.molecule import read_molecule
 from hugenholtz.systems.molecules.operators import read_molecular_operator
 from hugenholtz.systems.operators import BareOperator
@@ -47,7 +47,7 @@ _SNT, _SNT_BINARY, _ME2J = (_nuclear("readers", "read_nucleus", format) for form
 
 # The first row that recognises a path is taken.
 INPUTS = (
-    Input("pairing", "the pairing model", _built_in("pairing"), read_pairing),
+    *(Input(model.name, model.description, model.recognises, model.read) for model in MODELS.values()),
     Input("radius", "a radius", _built_in("radius"), None, _nuclear("radii", "read_radius")),
     Input("npz", "an .npz file", _ending(r"\.npz"), read_npz, read_npz_operator),
     Input("snt", "an .snt file", _ending(r"\.snt"), _SNT, _nuclear("snt_operators", "read_nuclear_operator")),

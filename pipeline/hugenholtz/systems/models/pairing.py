@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +14,6 @@ from hugenholtz.hamiltonians.elements import Elements, Labels
 from hugenholtz.hamiltonians.normal_order import NormalOrdered, Origin, holes_first
 from hugenholtz.hamiltonians.provenance import Setting
 from hugenholtz.settings import values
-from hugenholtz.settings.options import Options
 from hugenholtz.settings.parsers import parse_named
 from hugenholtz.support.array_type import Array
 
@@ -69,19 +66,6 @@ def pairing(g: float = 0.5, levels: int = 4, particles: int = 4) -> NormalOrdere
         basis=Basis(of_each_spin=levels, restricted=True),
         unit="level spacings",
     )
-
-
-def read_pairing(path: Path, options: Options, max_memory: int) -> NormalOrdered:
-    """From a `path` such as `pairing:g=1,levels=6,particles=4`. Raises UsageError if that cannot be read."""
-    kinds = {"g": float, "levels": int, "particles": int}
-    given: dict[str, Any] = {}
-    for item in filter(str.strip, str(path).partition(":")[2].split(",")):
-        key, _, value = (word.strip() for word in item.partition("="))
-        try:
-            given[key] = kinds[key](value)
-        except (KeyError, ValueError):
-            raise UsageError(f"cannot read {item!r}: write the model as pairing:g=0.5,levels=4,particles=4") from None
-    return with_reference(pairing(**given), options.reference, max_memory)
 
 
 def with_reference(model: NormalOrdered, reference: str | None, max_memory: int) -> NormalOrdered:

@@ -1,0 +1,73 @@
+"""A cubic box with plane waves up to some kinetic energy, and a central potential between them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hugenholtz.errors import UsageError
+from hugenholtz.hamiltonians.normal_order import NormalOrdered
+from hugenholtz.support.array_type import Array
+from hugenholtz.support.digests import digest
+from hugenholtz.systems.models.plane_waves import Potential, Waves, check_closes_a_shell, in_plane_waves, shell_sequence
+
+Twist = tuple[float, ...]
+
+
+class Box(NamedTuple):
+    length: float
+    states: int
+    twist: Twist
+
+    def waves(self, kinetic: float, name: str, particles: int) -> Waves:
+        """Those with the energy `kinetic` * k^2. Raises UsageError unless they and the `particles` close shells.
+
+        The latter's parameter has that `name`.
+        """
+        if len(self.twist) not in (1, 3):
+            raise UsageError("twist: must have three numbers, such as 0.25/0/0")
+        reach = math.ceil((3 * max(self.states, particles) / (8 * math.pi)) ** (1 / 3)) + 3
+        whole = np.indices((2 * reach + 1,) * 3).reshape(3, -1).T - reach
+        twisted = whole + (np.array(self.twist) - np.round(self.twist))
+        sequence, closures = shell_sequence((twisted**2).sum(axis=1))
+        check_closes_a_shell(name, particles, closures)
+        check_closes_a_shell("states", self.states, closures)
+        if self.states < particles:
+            raise UsageError(f"states={self.states} cannot hold {name}={particles}")
+        kept = sequence[: self.states // 2]
+        momenta = 2 * np.pi / self.length * twisted[kept]
+        return Waves(whole[kept], (None,) * 3, momenta, kinetic * (momenta**2).sum(axis=1))
+
+    def potential(self, waves: Waves, transform: Callable[[Array], Array]) -> Potential:
+        """That between some `waves`, from its Fourier `transform` as a function of q."""
+        reach = 2 * int(abs(waves.whole).max())
+        side = 2 * reach + 1
+        squares, places = np.unique(((np.indices((side,) * 3) - reach) ** 2).sum(axis=0).ravel(), return_inverse=True)
+        values = transform(2 * np.pi / self.length * np.sqrt(squares)) / self.length**3
+        return Potential(waves.whole @ [side**2, side, 1], values[places])
+
+
+def gas(transform: Callable[[float], float], particles: int, box: Box, kinetic: float, name: str) -> NormalOrdered:
+    """The Hamiltonian `name` of some `particles` in a `box`, with the energy `kinetic` * k^2 and a user's potential.
+
+    Raises UsageError if its `transform` gives anything but finite real numbers, or a shell is open.
+    """
+
+    def checked(q: float) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                value = transform(q)
+            if not np.iscomplexobj(value) and math.isfinite(value):
+                return float(value)
+        except (ArithmeticError, TypeError, ValueError) as error:
+            raise UsageError(f"potential: fails at q = {q:g}: {error}") from error
+        raise UsageError(f"potential: must be a finite real number, but is {value} at q = {q:g}")
+
+    waves = box.waves(kinetic, "particles", particles)
+    potential = box.potential(waves, np.vectorize(checked))
+    parameters = {"particles": particles, **box._asdict(), "kinetic": kinetic}
+    model = in_plane_waves(name, parameters, "", waves, particles, potential)
+    rounded = digest([f"{value:.10e}" for value in potential.values.tolist()])  # last digits differ between machines
+    return replace(model, origin=model.origin._replace(derivation=(model.origin.derivation[1], rounded)))
