@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import closing
-from itertools import chain
+from itertools import chain, tee
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +10,16 @@ import numpy as np
 from hugenholtz.errors import HugenholtzError
 from hugenholtz.support.array_type import Array
 from hugenholtz.support.machine import check_fits
-from hugenholtz.support.text_files import source_name, text_lines
+from hugenholtz.support.text_files import source_name, text_blocks
 from hugenholtz.systems.molecules.fcidump.namelist import Header, read_header
 from hugenholtz.systems.molecules.fcidump.permutations import PARTNERS_DIFFER_FROM, is_fourfold
-from hugenholtz.systems.molecules.fcidump.rows import Rows, out_of_range, read_rows
+from hugenholtz.systems.molecules.fcidump.rows import Lines, Rows, numbered_pieces, out_of_range, read_rows
 from hugenholtz.systems.molecules.fcidump.spins import find_spins
 from hugenholtz.systems.molecules.integrals import Integrals, energy_scale, pair_places
 from hugenholtz.systems.molecules.reference import has_stationary_determinant
 
 _ROUND_OFF = 1e-6  # between repeats of an integral, in units of their scale
+_BLOCK_CHARACTERS = 2**17
 
 log = logging.getLogger(__name__)
 
@@ -56,12 +57,16 @@ def read_operator_fcidump(path: Path, max_memory: int) -> Integrals:
 
 def _read(path: Path, max_memory: int) -> tuple[Header, Rows]:
     name = source_name(path)
-    with closing(text_lines(path)) as text:
-        lines = enumerate(text, 1)
-        header, rest = read_header(lines, name)
+    with closing(text_blocks(path, _BLOCK_CHARACTERS)) as blocks:
+        for_header, pieces = tee(numbered_pieces(blocks))
+        header, (place, rest) = read_header(
+            (line for each in for_header for line in enumerate(each.texts, each.first)), name
+        )
+        del for_header  # which would keep every piece
         pairs = header.orbitals * (header.orbitals + 1) // 2
         check_fits(name, f"the integrals of NORB={header.orbitals}", 8 * pairs**2, max_memory)
-        rows = read_rows(chain([rest], lines), name, header.orbitals, header.unrestricted, max_memory)
+        after = (Lines(max(first, place + 1), texts[max(0, place + 1 - first) :]) for first, texts in pieces)
+        rows = read_rows(chain([Lines(place, [rest])], after), name, header.orbitals, header.unrestricted, max_memory)
     if rows.indices.max(initial=0) > header.orbitals:
         _check_betas_follow_alphas(rows, header.orbitals)
         header = header._replace(orbitals=2 * header.orbitals)

@@ -1,8 +1,8 @@
 """The rows of an FCIDUMP file: a value and four indices each."""
 
+import io
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,12 @@ from hugenholtz.support.machine import check_fits
 from hugenholtz.support.text_files import fortran_number, without_comment
 
 _BYTES_PER_ROW = 50  # half of what a row takes while the file is read
-_CHUNK_LINES = 20_000
 _PLAIN_ROW = np.dtype([("value", float), ("indices", np.int32, 4)])
 
-Lines = list[tuple[int, str]]  # each with its number in the file
+
+class Lines(NamedTuple):
+    first: int  # its number in the file
+    texts: list[str]
 
 
 class Rows(NamedTuple):
@@ -37,14 +39,23 @@ class Rows(NamedTuple):
             raise HugenholtzError(f"{self.name}, line {self.places[wrong.argmax()]}: {cause}")
 
 
-def read_rows(lines: Iterator[tuple[int, str]], name: str, orbitals: int, has_spins: bool, max_memory: int) -> Rows:
-    """Read numbered `lines` to their end. Raises HugenholtzError for one that is not a row over `orbitals`.
+def numbered_pieces(blocks: Iterable[str]) -> Iterator[Lines]:
+    """The lines of each of a text's `blocks`."""
+    first = 1
+    for block in blocks:
+        texts = io.StringIO(block, newline="\n").readlines()
+        yield Lines(first, texts)
+        first += len(texts)
+
+
+def read_rows(pieces: Iterable[Lines], name: str, orbitals: int, has_spins: bool, max_memory: int) -> Rows:
+    """Read all `pieces` of a text. Raises HugenholtzError for a line that is not a row over `orbitals`.
 
     If the file `has_spins` apart, there may be as many again.
     """
     chunks = [(np.empty(0), np.empty((0, 4), np.int16), np.empty(0, np.uint32))]
     count = 0
-    while chunk := list(islice(lines, _CHUNK_LINES)):
+    for chunk in pieces:
         rows = _plain_rows(chunk, name) or _any_rows(chunk, name)
         is_unknown = (rows.indices < 0) | (rows.indices > orbitals * (1 + has_spins))
         rows.refuse(np.asarray(is_unknown.any(axis=1)), out_of_range(orbitals))
@@ -64,22 +75,23 @@ def out_of_range(orbitals: int) -> str:
 
 def _plain_rows(chunk: Lines, name: str) -> Rows | None:
     """NumPy reads most files' rows ten times as fast as Python. None if any line is out of the ordinary."""
-    filled = [entry for entry in chunk if entry[1].strip()]
-    if not filled:
+    if not any(map(str.strip, chunk.texts)):
         return None
-    places, texts = zip(*filled)
     try:
-        table = np.loadtxt(texts, _PLAIN_ROW, comments=None, ndmin=1)
+        table = np.loadtxt(chunk.texts, _PLAIN_ROW, comments=None, ndmin=1)
     except ValueError:
         return None
     if not np.isfinite(table["value"]).all():
         return None
-    return Rows(name, table["value"].copy(), table["indices"], np.array(places, np.uint32))
+    places = np.arange(chunk.first, chunk.first + len(chunk.texts), dtype=np.uint32)
+    if len(table) < len(places):
+        places = places[[bool(text.strip()) for text in chunk.texts]]
+    return Rows(name, table["value"].copy(), table["indices"], places)
 
 
 def _any_rows(chunk: Lines, name: str) -> Rows:
     values, indices, places = [], [], []
-    for place, line in chunk:
+    for place, line in enumerate(chunk.texts, chunk.first):
         content = without_comment(line)
         if not content:
             continue
