@@ -78,7 +78,12 @@ class AbelianAlgebra(BlockAlgebra):
 
     def overlap(self, left: Tensor, right: Tensor, order: Order) -> complex:
         table, rows, columns, *_ = left.layout.blocks
-        return kernels.overlap(table, rows, columns, *_places_in(right, order), right.data, left.data)
+        steps, index = _places_in(right, order)
+        if not (len(index[0]) or len(index[2])):
+            return kernels.overlap(table, rows, columns, steps, index, right.data, left.data)
+        gathered = np.empty_like(left.data)
+        kernels.gather(table, rows, columns, steps, index, right.data, gathered)
+        return complex(gathered @ left.data)
 
     def conjugate(self, tensor: Tensor) -> Tensor:
         data = tensor.data.conj() if tensor.data.dtype.kind == "c" else tensor.data

@@ -1,7 +1,8 @@
 """The loops that list a tensor's rows, and that permute it. `blocks`, `rows` and `columns` are the result's.
 
 An element of the source has a plain row and a plain column, to each of which every axis adds its `steps`. The source's
-`index` leads from those to the row's first element, and to the column's place within the row.
+`index` leads from those to the row's first element, and to the column's place within the row. Unless it has hash
+tables, both fit one word, with the row in its upper half.
 Indices are unsigned, which spares Numba a test for negative ones.
 """
 
@@ -12,7 +13,8 @@ from hugenholtz.support.compiling import kernel, step
 
 FIRST_ROW, END_ROW, FIRST_COLUMN, END_COLUMN, START = range(5)
 EMPTY = np.uint64(2**64 - 1)
-_ONE, _HALF, _GOLDEN = np.uint64(1), np.uint64(32), np.uint64(0x9E3779B97F4A7C15)
+_ONE, _HALF, _LOWER_HALF = np.uint64(1), np.uint64(32), np.uint64(2**32 - 1)
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 Index = tuple[Array, Array, Array, Array]  # the rows' keys and starts, and the columns' keys and places
 
@@ -60,20 +62,24 @@ def hash_places(keys: Array, plain: Array) -> None:
 def gather(blocks: Array, rows: Array, columns: Array, steps: Array, index: Index, source: Array, out: Array) -> None:
     """Fill `out` from a `source` with the same axes in another order."""
     row_keys, starts, column_keys, places = index
-    to_rows, to_columns = _sums(columns, steps[0, rows.shape[1] :]), _sums(columns, steps[1, rows.shape[1] :])
-    is_plain = len(row_keys) + len(column_keys) == 0
+    is_hashed = len(row_keys) + len(column_keys) > 0
+    row_steps = steps[0] if is_hashed else (steps[0] << _HALF) + steps[1]
+    to_rows = _sums(columns, row_steps[rows.shape[1] :])
+    to_columns = _sums(columns, steps[1, rows.shape[1] :]) if is_hashed else to_rows
     for block in blocks:
         at = block[START]
         for row in range(block[FIRST_ROW], block[END_ROW]):
-            to_row, to_column = _sum(rows, row, steps[0]), _sum(rows, row, steps[1])
-            if is_plain:
-                for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
-                    out[at] = source[starts[to_row + to_rows[column]] + places[to_column + to_columns[column]]]
-                    at += _ONE
-            else:
+            to_row = _sum(rows, row, row_steps)
+            if is_hashed:
+                to_column = _sum(rows, row, steps[1])
                 for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
                     start = starts[_find(row_keys, to_row + to_rows[column])]
                     out[at] = source[start + places[_find(column_keys, to_column + to_columns[column])]]
+                    at += _ONE
+            else:
+                for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
+                    both = to_row + to_rows[column]
+                    out[at] = source[starts[both >> _HALF] + places[both & _LOWER_HALF]]
                     at += _ONE
 
 
@@ -81,26 +87,19 @@ def gather(blocks: Array, rows: Array, columns: Array, steps: Array, index: Inde
 def overlap(
     blocks: Array, rows: Array, columns: Array, steps: Array, index: Index, source: Array, data: Array
 ) -> complex:
-    """The sum of `data` times what `gather` would give."""
-    row_keys, starts, column_keys, places = index
-    to_rows, to_columns = _sums(columns, steps[0, rows.shape[1] :]), _sums(columns, steps[1, rows.shape[1] :])
-    is_plain = len(row_keys) + len(column_keys) == 0
+    """The sum of `data` times what `gather` would give, for a `source` with no hash table."""
+    _, starts, _, places = index
+    both_steps = (steps[0] << _HALF) + steps[1]
+    of_columns = _sums(columns, both_steps[rows.shape[1] :])
     zero = total = np.zeros(1, data.dtype)[0]
     for block in blocks:
         at = block[START]
         for row in range(block[FIRST_ROW], block[END_ROW]):
-            to_row, to_column, in_row = _sum(rows, row, steps[0]), _sum(rows, row, steps[1]), zero
-            if is_plain:
-                for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
-                    in_row += (
-                        data[at] * source[starts[to_row + to_rows[column]] + places[to_column + to_columns[column]]]
-                    )
-                    at += _ONE
-            else:
-                for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
-                    start = starts[_find(row_keys, to_row + to_rows[column])]
-                    in_row += data[at] * source[start + places[_find(column_keys, to_column + to_columns[column])]]
-                    at += _ONE
+            of_row, in_row = _sum(rows, row, both_steps), zero
+            for column in range(block[FIRST_COLUMN], block[END_COLUMN]):
+                both = of_row + of_columns[column]
+                in_row += data[at] * source[starts[both >> _HALF] + places[both & _LOWER_HALF]]
+                at += _ONE
             total += in_row
     return complex(total)
 
