@@ -48,6 +48,17 @@ def test_operators_and_other_theories():
     )
 
 
+def test_open_legs_give_one_diagram_of_the_self_energy_and_its_sign():
+    catalogue = Catalogue.in_memory(vertices="1,2")
+    for each in catalogue.select("1-3", theory="self-energy"):
+        in_other_letters = each.expression.partition(" / [")[0].replace("p", "x").replace("q", "y")
+        assert [found.name for found in catalogue.select(in_other_letters, theory="self-energy")] == [each.name]
+    assert "the same sign as ours" in succeed("show --theory self-energy", "<ab||qi> <pi||ab>").stdout
+    assert "the opposite sign" in succeed("show --theory self-energy", "<ab||qi> <ip||ab>").stdout
+    reducible = "<ab||qi> <ci||ab> <de||cj> <pj||de>"
+    assert "is reducible" in fail("show --theory self-energy", reducible, status=2)
+
+
 def test_commands_take_them_beside_names():
     listed = succeed(
         "export 222/111 2:1 --format csv", "\u27e8a,b\u2016i,j\u27e9\u27e8ij\u2016kl\u27e9\u27e8kl\u2016ab\u27e9"
@@ -68,7 +79,8 @@ def test_a_formula_with_the_top_vertex_first_gets_a_warning():
 @pytest.mark.parametrize(
     ("text", "why"),
     [
-        ("<ab||ij> <ij||ac>", "b is in 1 and 0"),
+        ("<ab||ij> <ij||ac>", "b is only in a bra and c only in a ket"),
+        ("<ab||ij> <ij||cd>", "a is in 1 and 0"),
         ("<ab||ij> <ab||ij>", "a is in 2 and 0"),
         ("<ai||aj> <jb||ib>", "joins a vertex to itself"),
         ("<abc||ij> <ij||abc>", "as many in"),

@@ -141,7 +141,7 @@ class Diagram(Graph, _InNotebooks):
         """
         formula = parse_formula(parse_named("vertices", text, vertices))
         if not formula.gives(self):
-            raise UsageError(f"{vertices} is {formula.graph.name}, and not {self.lines}/{self.ups}")
+            raise UsageError(f"{vertices} are not the vertices of {self.lines}/{self.ups}")
         return formula.right_sign
 
 

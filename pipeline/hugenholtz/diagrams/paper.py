@@ -15,6 +15,7 @@ from hugenholtz.diagrams import arrays
 from hugenholtz.diagrams.batch import Batch, numbered_batch
 from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
+from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.labellings import Labellings, labellings_from_digits
 from hugenholtz.diagrams.pairs import order_with
 from hugenholtz.diagrams.rules import Breach, labelling_breach, topology_breach
@@ -175,3 +176,9 @@ def _placed(breach: Breach | None, rows: list[_Row], note: str = "") -> list[tup
 
 def _error(source: str, place: int, rule: str) -> HugenholtzError:
     return HugenholtzError(f"{source}, line {place}: {rule}")
+
+
+def listing_of(graph: Graph) -> list[str]:
+    """The lines of text that give one `graph`."""
+    operator = [] if graph.operator is None else [f"o {graph.operator}"]
+    return [*operator, f"+ {graph.lines}"] + [f"* {graph.ups}"] * bool(graph.ups)

@@ -101,9 +101,16 @@ def inner_lines(diagram: SelfEnergyGraph) -> list[Line]:
     if not diagram.dynamic:
         return named_lines(Graph(diagram.lines, diagram.ups))
     cut = diagram.p_vertex, diagram.q_vertex
-    lines = named_lines(with_line(Graph(diagram.lines, diagram.ups), *cut, 1))
+    lines = named_lines(source_of(diagram))
     del lines[max(place for place, line in enumerate(lines) if line[1:] == cut)]
     return lines
+
+
+def source_of(diagram: SelfEnergyGraph) -> Graph:
+    """The energy diagram or the density diagram that a `diagram` comes from."""
+    if diagram.dynamic:
+        return with_line(Graph(diagram.lines, diagram.ups), diagram.p_vertex, diagram.q_vertex, 1)
+    return Graph(diagram.lines, diagram.ups, operator=diagram.p_vertex)
 
 
 def with_line(graph: Graph, source: int, target: int, change: int) -> Graph:

@@ -8,6 +8,7 @@ from hugenholtz.diagrams.family import HIGHEST_ORDER
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.notation import element_text, front_text
 from hugenholtz.diagrams.pairs import pairs
+from hugenholtz.diagrams.self_energy import SelfEnergyGraph
 from hugenholtz.diagrams.term import Element, Line, Term, count_loops
 from hugenholtz.errors import UsageError
 
@@ -34,14 +35,25 @@ class Formula(NamedTuple):
     @property
     def lines(self) -> list[Line]:
         """Each goes from the vertex with its letter in the bra to the one with it in the ket."""
-        targets = {name: place for place, (_, ket) in enumerate(self.elements) for name in ket}
-        return [Line(name, place, targets[name]) for place, (bra, _) in enumerate(self.elements) for name in bra]
+        sources, targets = _places(self.elements)
+        return [Line(name, place, targets[name]) for name, place in sources.items() if name in targets]
+
+    @property
+    def legs(self) -> dict[str, int]:
+        """The letters of any open leg out and open leg in, with their vertices."""
+        sources, targets = _places(self.elements)
+        return {name: place for name, place in (sources | targets).items() if (name in sources) != (name in targets)}
 
     @property
     def graph(self) -> Graph:
         joins, ends = Counter((line.source, line.target) for line in self.lines), pairs(len(self.elements))
         lines = "".join(str(joins[lower, upper] + joins[upper, lower]) for lower, upper in ends)
         return Graph(lines, "".join(str(joins[pair]) for pair in ends), operator=self.operator)
+
+    @property
+    def opened(self) -> SelfEnergyGraph:
+        """The diagram of a formula with `legs`."""
+        return SelfEnergyGraph(self.graph.lines, self.graph.ups, *self.legs.values())
 
     @property
     def right_sign(self) -> int:
@@ -55,12 +67,9 @@ class Formula(NamedTuple):
 
     def gives(self, diagram: object) -> bool:
         """Whether these are the vertices of a `diagram`."""
-        own = self.graph
-        return isinstance(diagram, Graph) and (diagram.lines, diagram.ups, diagram.operator) == (
-            own.lines,
-            own.ups,
-            own.operator,
-        )
+        own = self.opened if self.legs else self.graph
+        shape = ["theory", "lines", "ups", "operator"] + ["p_vertex", "q_vertex"] * bool(self.legs)
+        return all(getattr(diagram, name, None) == getattr(own, name) for name in shape)
 
     def compared_with(self, term: Term) -> str:
         """In words, how its sign stands to that of our own `term`."""
@@ -89,6 +98,8 @@ def is_written_out(text: str) -> bool:
 def parse_formula(text: str) -> Formula:
     """The vertices in a `text`, which may be LaTeX. Raises UsageError, saying why, unless their lines all join up.
 
+    One letter of a bra and one of a ket may stay open, as the legs of the self-energy.
+
     >>> parse_formula("-1/4 <pq||rs> <sr||pq> / D").right_sign
     -1
     """
@@ -116,6 +127,14 @@ def _indices(side: str, text: str) -> tuple[str, ...]:
     return tuple(_INDEX.findall(side))
 
 
+def _places(elements: tuple[Element, ...]) -> tuple[dict[str, int], dict[str, int]]:
+    """For each letter, the vertex with it in the bra; and the one with it in the ket."""
+    return (
+        {name: place for place, element in enumerate(elements) for name in element.bra},
+        {name: place for place, element in enumerate(elements) for name in element.ket},
+    )
+
+
 def _why_no_diagram(elements: tuple[Element, ...]) -> str | None:
     for bra, ket in elements:
         if len(bra) != len(ket) or not 1 <= len(bra) <= 3:
@@ -123,7 +142,8 @@ def _why_no_diagram(elements: tuple[Element, ...]) -> str | None:
         if shared := sorted(set(bra) & set(ket)):
             return f"{shared[0]} joins a vertex to itself; such a loop is part of the mean field"
     bras, kets = (Counter(name for element in elements for name in element[side]) for side in (0, 1))
+    has_two_legs = len(bras.keys() ^ kets.keys()) == 2
     for name in bras | kets:
-        if (bras[name], kets[name]) != (1, 1):
+        if max(bras[name], kets[name]) > 1 or not (has_two_legs or bras[name] == kets[name]):
             return f"each index must be in one bra and one ket, but {name} is in {bras[name]} and {kets[name]}"
     return f"it has over {HIGHEST_ORDER} vertices" if len(elements) > HIGHEST_ORDER else None

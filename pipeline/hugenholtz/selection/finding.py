@@ -2,6 +2,7 @@
 
 import logging
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from hugenholtz.diagrams.family import HIGHEST_ORDER, RANKS, Family
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.names import Span, parse_spans
 from hugenholtz.diagrams.pairs import order_with, pairs
+from hugenholtz.diagrams.paper import listing_of
 from hugenholtz.diagrams.rules import labelling_breach, topology_breach
-from hugenholtz.diagrams.written import is_formula, parse_formula
+from hugenholtz.diagrams.self_energy import source_of
+from hugenholtz.diagrams.written import Formula, is_formula, parse_formula
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.source import Source
 from hugenholtz.support.array_type import Array
+from hugenholtz.theories.self_energy import number_of
 
 log = logging.getLogger(__name__)
 
@@ -31,13 +35,42 @@ def find_spans(source: Source, text: str) -> list[Span]:
 
 def _by_vertices(source: Source, text: str) -> Span:
     formula = parse_formula(text)
-    span, turned = _numbered(source, formula.graph, text), formula.from_the_top().graph
-    if formula.seems_upside_down and (other := _numbered(source, turned, text)) != span:
+    span = _as_written(source, formula, text)
+    if formula.seems_upside_down and (other := _as_written(source, formula.from_the_top(), text)) != span:
         log.warning(
             "vertices are read from the bottom up, so a, b, ... are holes here; if the top vertex comes first in %s,"
             " it is %d:%d", text, other.n, other.first,
         )  # fmt: skip
     return span
+
+
+def _as_written(source: Source, formula: Formula, text: str) -> Span:
+    if not formula.legs:
+        return _numbered(source, formula.graph, text)
+    if not source.theory.has_open_legs:
+        leg_out, leg_in = formula.legs
+        raise UsageError(
+            f"{text} is not a diagram: {leg_out} is only in a bra and {leg_in} only in a ket;"
+            " as open legs they need --theory self-energy"
+        )
+    family, diagram = source.contents.family, formula.opened
+    if why := _why_not_of_self_energy(family, formula):
+        raise UsageError(f"{text} is not a diagram of the self-energy of {family}: {why}")
+    source.theory.check_order(family, diagram.n)
+    if (number := number_of(family, diagram)) is None:
+        raise UsageError(f"{text} is reducible: one cut line would split it, and Dyson's equation makes such terms")
+    return Span(diagram.n, number, number)
+
+
+def _why_not_of_self_energy(family: Family, formula: Formula) -> str | None:
+    diagram, ranks = formula.opened, {len(bra) for bra, _ in formula.elements}
+    if formula.operator is not None:
+        return "no vertex can be an operator's"
+    if not ranks <= set(family.vertices):
+        return f"it needs --vertices {Family((*ranks, *family.vertices)).ranks_text}"
+    if diagram.n == 1:
+        return None
+    return _why_not_of(family if diagram.dynamic else replace(family, operator_rank=1), source_of(diagram))
 
 
 def _by_digits(source: Source, text: str) -> Span:
@@ -64,8 +97,7 @@ def _numbered(source: Source, graph: Graph, text: str) -> Span:
     if why := _why_not_of(family, graph):
         raise UsageError(f"{text} is not a diagram of {family}: {why}")
     source.theory.check_order(family, graph.n)
-    listing = [f"o {graph.operator}"] * (graph.operator is not None) + [f"+ {graph.lines}"]
-    (batch,) = source.theory.listed_in(listing + [f"* {graph.ups}"] * bool(graph.ups), text, family, source.store)
+    (batch,) = source.theory.listed_in(listing_of(graph), text, family, source.store)
     if not len(batch.number):
         raise UsageError(f"no diagram of the {source.theory.name} comes from {text}")
     return Span(batch.order, int(batch.number[0]), int(batch.number[-1]))

@@ -15,7 +15,8 @@ from hugenholtz.diagrams.census import Totals
 from hugenholtz.diagrams.family import Family
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.diagrams.opened import COLUMNS, LoneVertex, Opened, cuttable_bundles
-from hugenholtz.diagrams.self_energy import LEGEND, SelfEnergyGraph, inner_lines, with_line
+from hugenholtz.diagrams.paper import listing_of
+from hugenholtz.diagrams.self_energy import LEGEND, SelfEnergyGraph, inner_lines, source_of, with_line
 from hugenholtz.diagrams.structure import splitting_pairs
 from hugenholtz.diagrams.term import Line, Term
 from hugenholtz.diagrams.term_arrays import Terms
@@ -116,6 +117,17 @@ class SelfEnergy(Theory[SelfEnergyGraph, Many]):
 
     def arrays(self, term: Term) -> list[str]:
         return [f"v{len(bra)}" for bra, _ in term.elements]
+
+
+def number_of(family: Family, diagram: SelfEnergyGraph) -> int | None:
+    """The number of a `diagram` of a `family`, or None if it is reducible. Its source must be a diagram."""
+    if diagram.n == 1:
+        return 1
+    source, sources = source_of(diagram), family if diagram.dynamic else _of_densities(family)
+    (found,) = Hugenholtz().listed_in(listing_of(source), source.name, sources, lambda _: CountedStore(sources))
+    if not diagram.dynamic:
+        return int(_index(family, diagram.n).firsts[-1] + found.number[0] - 1)
+    return next((each.number for each in _cut(family, found).diagrams() if each == diagram), None)
 
 
 class _Index(NamedTuple):
