@@ -15,7 +15,7 @@ from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select
 
-from helpers import call, fail, need, started, succeed, wait_until
+from helpers import call, fail, need, started, succeed, unpack, unpack_all, wait_until
 from hugenholtz import Catalogue
 from oracles import naive
 from oracles.pictures import adjacency_matrices, svg_ink
@@ -227,3 +227,14 @@ def test_it_serves_only_this_machine_and_stops_on_ctrl_c(db):
 def test_a_port_that_is_taken(db):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "choose another --port" in fail("browse --port", taken.getsockname()[1])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["format_1.sqlite", "format_1_values.sqlite", "kept.db", "catalogue.sqlite"])
+def test_every_link_of_the_front_page_works_in_earlier_formats(name):
+    for archive in ("format_2", "format_3_references"):
+        unpack_all(archive)
+    with serving(unpack(name) if name.startswith("format_1") else name) as (address, _):
+        links = set(re.findall(r'href="/([^"]*)"', fetch(address).decode()))
+        for link in (*links, "diagram/4:17", "order/4?skeleton=1"):
+            assert fetch(address + html.unescape(link))

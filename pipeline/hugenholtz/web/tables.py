@@ -128,13 +128,14 @@ def _values_of(evaluation: Evaluation, systems: Mapping[str, System], catalogue:
     """The address of an `evaluation`'s values, if it has one for each diagram."""
     system, family = systems.get(evaluation.fingerprint), catalogue._source.contents.family
     has_these_diagrams = system and (system.theory, system.vertices) == (Graph.theory, family.ranks_text)
+    can_join = has_these_diagrams and "hugenholtz_values" in _names(catalogue)  # formats before 4 lack the view
     if evaluation.quantity == "self-energy":
         chosen: dict[str, Any] = {"orbital": evaluation.operator, "n": evaluation.n, "at_energy": 1}
         return url_for(".table", name="self_energy_values", fingerprint=evaluation.fingerprint, **chosen)
     if evaluation.operator:
         view = "operator_values"
     elif evaluation.quantity == "energy":
-        view = "hugenholtz_values" if has_these_diagrams else "diagram_values"
+        view = "hugenholtz_values" if can_join else "diagram_values"
     else:
         return None
     return url_for(
