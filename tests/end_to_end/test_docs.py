@@ -80,7 +80,7 @@ def test_help_explains_every_argument_field_result_and_error(name):
     if not callable(thing):
         return
     assert ">>> " in text
-    if name in ("Selection", "HugenholtzError"):  # users do not make these
+    if name in ("Selection", "SelfEnergy", "HugenholtzError"):  # users do not make these
         return
     signature = inspect.signature(thing)
     arguments = [argument for argument in signature.parameters if argument != "self"]
