@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from helpers import fail, succeed, write_made_up_force
-from hugenholtz import Hamiltonian, HugenholtzError, evaluate, merge, scan
+from hugenholtz import Hamiltonian, HugenholtzError, evaluate, merge, scan, self_energy
 from hugenholtz.systems.nuclei.formats.me3j_layouts import Limits, Me3j, No2b
 from oracles.nuclei import Nucleus, oscillator_shells, rotated
 from oracles.open_shells import force as valence_force
@@ -192,9 +192,19 @@ def test_kept_values_tell_the_forces_apart_and_parts_merge():
         assert series(db="whole.sqlite", **options) == pytest.approx(series(**options), abs=1e-10)
 
 
+@pytest.mark.long
 def test_a_scan_reads_the_force_once(caplog):
     caplog.set_level("DEBUG")
     rows = scan(NN, "2-3", nucleus="4He,16O", emax="1,2", three_body=NNN, radii=True, db="kept.sqlite")
     assert caplog.text.count(f"reading {NNN}") == 1 and all(row["radius_matter"] > 1 for row in rows)
     for row in rows:
         assert row["total"] == pytest.approx(sum(series(nucleus=row["nucleus"], emax=row["emax"])), abs=1e-10)
+
+
+@pytest.mark.long
+def test_the_self_energy_is_that_of_the_saved_hamiltonian():
+    Hamiltonian.read(NN, nucleus="16O", three_body=NNN, write_snt="three.snt")
+    cases = [(NN, NNN), ("three.snt", None), (NN, None)]
+    direct, saved, without = (self_energy(file, nucleus="16O", three_body=force).orbitals[0] for file, force in cases)
+    assert direct.poles == pytest.approx(saved.poles, abs=1e-6)
+    assert direct.poles != pytest.approx(without.poles, abs=1e-3)

@@ -10,9 +10,23 @@ from pathlib import Path
 
 import pytest
 
-from helpers import DATA, DEFAULT_DB, PROGRAM, fail, need, rows_digest, sql, started, succeed, wait_for_rows, wait_until
-from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, evaluate, self_energy
+from helpers import (
+    DATA,
+    DEFAULT_DB,
+    PROGRAM,
+    fail,
+    need,
+    rows_digest,
+    sql,
+    started,
+    succeed,
+    wait_for_rows,
+    wait_until,
+    write_made_up_force,
+)
+from hugenholtz import Catalogue, Hamiltonian, HugenholtzError, evaluate, scan, self_energy
 from oracles.nuclei import random_nucleus, snt_file
+from oracles.three_body import ThreeBody
 
 pytestmark = pytest.mark.long
 
@@ -202,3 +216,11 @@ def test_the_self_energy_and_a_users_potential_travel(cluster):
     assert remote.orbitals[0].poles == pytest.approx(local.orbitals[0].poles, abs=1e-11)
     with pytest.raises(HugenholtzError, match="lies on a pole"):
         self_energy("pairing:g=1", omega=3.5, scheduler=cluster[0])
+
+
+def test_a_scan_with_a_three_body_force_travels(cluster):
+    write_made_up_force("nn_hw16_emax2.me2j.gz", 2)
+    ThreeBody(0, 2, 1).write("lmax1_ms2_4_4.me3j", "me3j", 4)
+    options = {"nucleus": "4He,16O", "three_body": "lmax1_ms2_4_4.me3j", "orders": "2-3"}
+    local, remote = (scan("nn_hw16_emax2.me2j.gz", **options, scheduler=address) for address in (None, cluster[0]))
+    assert [row["total"] for row in remote] == pytest.approx([float(row["total"]) for row in local], abs=1e-9)
