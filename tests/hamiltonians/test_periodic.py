@@ -47,7 +47,13 @@ def test_large_boxes_and_sixth_order():
     assert [row["per_particle"] for row in rows] == pytest.approx([6.472, 7.919, 9.075], abs=6e-4)  # as published
     assert evaluate("neutron-matter:neutrons=66,states=2378", 3).orders[3] == pytest.approx(1.494027295, abs=1e-8)
     assert evaluate("hubbard:sites=3x3,u=4,electrons=10", 6).orders[6] == pytest.approx(0.0013912047, abs=1e-9)
-    split, exact = (evaluate("electron-gas:states=162", 4, tolerance=each).diagrams for each in (None, 0))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("states", "cap"), [(38, None), (162, 3)])
+def test_split_denominators_in_a_box_change_nothing(states, cap):
+    model = f"electron-gas:states={states}"
+    split, exact = (evaluate(model, 4, max_excitation=cap, tolerance=each).diagrams for each in (None, 0))
     assert split == pytest.approx(exact, abs=1e-9)
 
 
