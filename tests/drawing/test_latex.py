@@ -65,4 +65,5 @@ def test_the_self_energy_with_its_legs_and_omega(engine):
             capture_output=True,
             check=True,
         )
-    assert len(next(pdf_ink("x.pdf")).curves) == 2 * 5
+    ink = next(pdf_ink("x.pdf"))
+    assert (len(ink.curves), len(ink.arrowheads)) == (2 * 3, 2 * 5)  # the legs are level, and so no curves

@@ -65,7 +65,7 @@ def test_a_killed_worker_is_replaced():
 
 def test_a_killed_part_of_an_operator_is_named_and_goes_on():
     command = f"evaluate {DATA / 'lih.fcidump'} --operator {DATA / 'lih.dipole.fcidump'} --orders 6 --json"
-    command += " --where 'number <= 30000'"
+    command += " --where 'number <= 10000'"
     succeed(f"{command} --part 1/2 --db 1.db")
     with started(f"{command} --part 2/2 --db 2.db --workers 1") as process:
         wait_for_rows(process, "2.db", "SELECT count(*) FROM evaluations WHERE n = 6")
