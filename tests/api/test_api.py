@@ -50,7 +50,7 @@ def test_a_run_ends_with_the_script_that_called_it():
 
 def test_the_callers_own_locks_survive(db):
     def another_process_can_write():
-        attempt = "import sqlite3; sqlite3.connect('catalogue.sqlite', 0).execute('BEGIN EXCLUSIVE')"
+        attempt = "import sqlite3; sqlite3.connect('catalogue.sqlite', timeout=0).execute('BEGIN EXCLUSIVE')"
         return subprocess.run([sys.executable, "-c", attempt], capture_output=True).returncode == 0
 
     with closing(sqlite3.connect(db)) as own:

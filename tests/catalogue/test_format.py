@@ -168,7 +168,8 @@ def test_any_path_will_do(name, tmp_path, monkeypatch):
     succeed("run 3 --part 1/1 --db", f"{name} part")
     succeed("merge", f"{name} part", "--db", name)
     assert succeed("query --format csv --db", name, "SELECT count(*) AS c FROM diagrams").stdout == "c\n3\n"
-    assert files_here() == [Path(name).name, f"{Path(name).name} part"]
+    made = [file for file in files_here() if file != ".cache"]  # an installed package keeps its kernels at home
+    assert made == [Path(name).name, f"{Path(name).name} part"]
 
 
 @given(st.lists(st.tuples(*[st.integers(0, 2**bits) for bits in (33, 54, 30)]), min_size=1, max_size=20))
