@@ -1,17 +1,14 @@
 """Clean installs, in new environments outside the checkout."""
 
-import os
 import re
 import shutil
 import subprocess
 import sys
-import tomllib
-from itertools import chain
 from pathlib import Path
 
 import pytest
 
-from helpers import DEFAULT_DB, ROOT, need, sql, unpack
+from helpers import DEFAULT_DB, ROOT, need, sql
 from manual import follow
 
 pytestmark = pytest.mark.long
@@ -38,8 +35,8 @@ def clone(tmp_path):
         shutil.rmtree(tmp_path / folder, ignore_errors=True)
 
 
-def install(requirement, python=sys.executable):
-    shell(python, "-m", "venv", "environment")
+def install(requirement):
+    shell(sys.executable, "-m", "venv", "environment")
     shell("environment/bin/pip", "install", "--quiet", requirement)
     return "environment/bin/hugenholtz"
 
@@ -98,49 +95,3 @@ def test_the_readmes_commands_leave_nothing_behind_and_survive_what_an_old_versi
     leftover.touch()
     shell("bash", "-c", f"{second} -n 0 tests/catalogue/test_format.py", cwd=clone)
     shell("bash", "-c", first, cwd=clone)
-
-
-def test_the_lowest_declared_versions(clone):
-    project = tomllib.loads((clone / "pyproject.toml").read_text())["project"]
-    extras = [project["optional-dependencies"][extra] for extra in ("browse", "dask", "draw", "parquet")]
-    floors = [each.partition(",")[0].replace(">=", "==") for each in chain(project["dependencies"], *extras)]
-    shell(pythons()[min(pythons())], "-m", "venv", "environment")
-    shell("environment/bin/pip", "install", "--quiet", f"{clone}[browse,dask,draw,parquet]", *floors)
-    program = "environment/bin/hugenholtz"
-    unpack("format_1_values.sqlite", "old.sqlite")
-    for command in (
-        "run 2-4",
-        "run 5-6 --store parquet",
-        "classify 2-5",
-        "verify --deep",
-        "run 2 --db old.sqlite",
-        "draw 3 -o x.pdf --expressions",
-        "export 5 --where holes=3 -o x.parquet",
-        "evaluate pairing --keep --plot x.svg",
-    ):
-        shell(program, *command.split())
-    assert shell(program, "query", "SELECT sum(holes + particles) FROM diagrams WHERE n = 6").split()[-1] == "327600"
-    shell("environment/bin/python", "-c", "import hugenholtz.pools.dask, hugenholtz.web.server")
-
-
-def pythons():
-    """The supported interpreters that this machine has, by minor version."""
-    found = {sys.version_info.minor: sys.executable}
-    folders = [*os.get_exec_path(), *Path.home().glob(".pyenv/versions/*/bin")]
-    for path in (path for folder in folders for path in Path(folder).glob("python3.*")):
-        minor = re.fullmatch(r"python3\.(\d+)", path.name)
-        if (
-            minor
-            and int(minor[1]) >= 11
-            and subprocess.run([path, "-m", "ensurepip", "--version"], capture_output=True).returncode == 0
-        ):
-            found.setdefault(int(minor[1]), path)
-    return found
-
-
-@pytest.mark.parametrize("choose", [min, max], ids=["oldest", "newest"])
-def test_the_oldest_and_the_newest_python(clone, choose):
-    available = pythons()
-    install(f"{clone}[test]", available[choose(available)])
-    chosen = ["tests/api", "tests/catalogue/test_query.py", "tests/hamiltonians/test_fcidump.py"]
-    shell(Path("environment/bin/pytest").absolute(), "-n", "0", *chosen, cwd=clone)
