@@ -1,6 +1,5 @@
 """Benchmarks of asking, exporting, classifying and drawing."""
 
-import runpy
 import shutil
 import sqlite3
 import subprocess
@@ -10,7 +9,7 @@ from urllib.request import ProxyHandler, build_opener
 
 from energies import yardstick_seconds
 from hugenholtz import Catalogue
-from measure import ORDER_8, PROGRAM, ROOT, Bench, Cost, compare, report
+from measure import ORDER_8, PROGRAM, Bench, Cost, compare, report
 
 
 def ask(bench: Bench) -> None:
@@ -34,11 +33,9 @@ def ask(bench: Bench) -> None:
 
 
 def view(bench: Bench) -> None:
-    """In Python's own SQLite. Format 1's view is tried on the same rows, as a temporary one."""
+    """In Python's own SQLite."""
     db = shutil.copy(bench.order_8(), bench.folder / "view.sqlite")
-    first_view = runpy.run_path(str(ROOT / "migrations" / "versions" / "format_1.py"))["DIAGRAMS"]
-    with closing(sqlite3.connect(db)) as connection, closing(sqlite3.connect(db)) as as_format_1:
-        as_format_1.execute(first_view.replace("CREATE VIEW", "CREATE TEMP VIEW"))
+    with closing(sqlite3.connect(db)) as connection:
         lines, ups = connection.execute("SELECT lines, ups FROM diagrams WHERE n = 8 AND number = 6e7").fetchone()
         for what, condition in (
             ("`count(*)` of order 8", "1"),
@@ -46,7 +43,7 @@ def view(bench: Bench) -> None:
             ("a filter on `ups`, for 100,000 topologies", f"topology <= 100000 AND ups = '{ups}'"),
         ):
             query = f"SELECT count(*) FROM diagrams WHERE n = 8 AND {condition}"
-            compare(f"{what}, against format 1", _timed(connection, query), _timed(as_format_1, query))
+            report(what, f"{_timed(connection, query).seconds:.1f} s")
 
         look_ups = ["AND number = 50000000", "AND number BETWEEN 50000000 AND 50000100", "AND topology = 2000000"]
         look_ups += [f"AND lines = '{lines}' AND ups = '{ups}'", "ORDER BY number LIMIT 10"]
