@@ -187,6 +187,7 @@ def test_no_flipped_bit_changes_an_answer(catalogue, seed):
         assert list(catalogue.query(f"SELECT count(*) > 0 FROM diagrams WHERE {elsewhere}")) == [(1,)]
 
 
+@pytest.mark.long
 def test_a_check_is_remembered_only_until_the_file_changes(catalogue, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     time.sleep(2.1)  # younger files are not remembered
@@ -228,6 +229,7 @@ def test_a_copy_of_a_file_is_set_aside_and_not_deleted(catalogue):
     assert len(list(FOLDER.rglob("copy.parquet"))) == 1
 
 
+@pytest.mark.long
 def test_merge_checks_its_parts_and_mends_the_catalogue(small_catalogue):
     for part in (1, 2):
         succeed(f"run 6 --store parquet --part {part}/2")
@@ -290,6 +292,7 @@ def test_deep_sees_wrong_rows_whose_checksums_are_right(catalogue, column):
     assert (catalogue.verify(), len(catalogue.verify(deep=True))) == ([], 1)
 
 
+@pytest.mark.long
 def test_parts_have_their_final_numbers_and_merge_by_links(small_catalogue):
     for part in (1, 2, 3):
         succeed(f"run 2-6 --store parquet --part {part}/3 --workers {part}")

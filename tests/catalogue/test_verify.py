@@ -67,6 +67,7 @@ COLUMNS = [("labellings", name) for name in ("topology", "packed_ups", "traits")
 ]
 
 
+@pytest.mark.long
 @given(st.sampled_from(COLUMNS), st.integers(1, 148), st.integers(-(2**20), 2**20).filter(bool))
 def test_deep_sees_any_change_to_any_integer(db, column, number, change):
     update = "UPDATE {0} SET {1} = {1} + ? WHERE n = 5 AND number = ?".format(*column)

@@ -41,6 +41,7 @@ def test_orders_at_which_the_two_potentials_multiply():
     assert found.orders == pytest.approx({n: expectation[n] for n in range(1, 5)}, abs=1e-8)
 
 
+@pytest.mark.long
 def test_the_density_has_the_right_numbers_at_every_order():
     name, elements, _, species, counts = with_operator("both paired")
     matrix = np.random.default_rng(0).normal(size=(len(species),) * 2)
@@ -69,6 +70,7 @@ def test_a_choice_of_diagrams_cannot_keep_a_number(flags):
     assert "needs whole orders" in fail(f"evaluate {MODEL} --fix-numbers {flags}", status=2)
 
 
+@pytest.mark.long
 def test_parts_merge_to_the_whole(caplog):
     hamiltonian, orders, _ = system("both paired", 4)
     for part in (1, 2):

@@ -35,12 +35,14 @@ def test_every_diagram_of_a_random_force(helium, orders):
     assert np.median(np.abs(list(coupled.diagrams.values()))) > 1e-6
 
 
+@pytest.mark.long
 def test_slices_and_exact_denominators(helium):
     expected = evaluate(helium, 4, scheme="m").diagrams
     for options in ({"max_memory": "1MB"}, {"tolerance": 0}):
         assert evaluate(helium, 4, scheme="j", **options).diagrams == pytest.approx(expected, abs=1e-11)
 
 
+@pytest.mark.long
 def test_an_operator_a_density_and_a_frozen_core(helium):
     Path("O.snt").write_text(snt_file(random_nucleus(1, ORBITS, range(8))))
     for options in ({}, {"frozen_core": 1}):

@@ -52,6 +52,7 @@ def test_poles_are_roots_and_strengths_their_residues(seed, is_complex):
             assert 1 / (1 - (around / (0.4 * turns)).mean()) == pytest.approx(own.strengths[n], abs=1e-6)
 
 
+@pytest.mark.long
 def test_split_denominators_and_slices_change_nothing(monkeypatch):
     hamiltonian, options = (
         Hamiltonian(**weak_system(2, (2,), True)),
@@ -158,6 +159,7 @@ def test_kept_values_are_found_again_and_parts_merge(caplog):
     assert succeed("status").stdout.count("self-energy of ") == 4
 
 
+@pytest.mark.long
 def test_a_plot_and_a_notebooks_table():
     need("matplotlib")
     found = self_energy(WATER, orbitals="2,5", plot="poles.svg")

@@ -180,6 +180,7 @@ def test_fourfold_and_complex_files_agree_with_determinants(sites, spell, every_
     assert energies.orders == pytest.approx(corrections, abs=1e-12)
 
 
+@pytest.mark.long
 @given(st.integers(0, 99))
 def test_an_eightfold_file_may_give_any_one_of_the_eight(seed):
     generator, lines = random.Random(seed), []

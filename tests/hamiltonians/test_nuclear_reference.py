@@ -29,6 +29,7 @@ def test_a_second_minimum_within_one_wave():
     assert Hamiltonian.read("x.snt", nucleus="6He").reference == pytest.approx(-4)
 
 
+@pytest.mark.long
 @given(st.integers(0, 999), st.sampled_from(["8Be", "10Be", "12C", "14C"]))
 def test_the_lowest_of_all_closed_fillings_is_found(seed, name):
     nucleus = random_nucleus(seed, ORBITS, np.random.default_rng(seed).normal(size=8), strength=2)

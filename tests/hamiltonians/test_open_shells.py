@@ -98,6 +98,7 @@ def test_a_closed_shell_and_weak_pairs_give_the_usual_series():
         assert (found.pairing_energy, found.chemical_potentials) == (0, {"protons": None, "neutrons": None})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "count"), [("8Be", 4), ("9Be", 5), ("8Li", 4)])
 def test_a_deformed_series_is_theory_in_determinants(name, count):
     _, (h, v), operator, species, _ = with_operator("both paired")
@@ -182,6 +183,7 @@ def test_the_error_for_an_open_shell_names_the_flags():
     assert "--reference bogoliubov or --reference deformed" in fail("evaluate H.snt --nucleus 8Be")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "attraction", "words"),
     [("7He", 2, "odd number of neutrons"), ("6He", 0, "zero energy"), ("6He", -3, "does not converge|zero energy")],

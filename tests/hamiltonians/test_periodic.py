@@ -161,6 +161,7 @@ def test_a_size_that_cannot_fit_is_refused_at_once():
     assert "its matrices" in fail("evaluate electron-gas:states=4746 --orders 2 --density d.npz")
 
 
+@pytest.mark.long
 def test_parts_and_a_scan_over_a_parameter():
     need("matplotlib")
     model = "neutron-matter:density=0.04,0.08,neutrons=14,states=54"

@@ -36,6 +36,7 @@ def position_matrices(nucleus):
     return [np.einsum("ptsx,x,qtsx->pq", np.conj(states), each, states) for each in (*points, r**2)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "reference", "counted"),
     [("16O", "spherical", "protons"), ("18O", "bogoliubov", "neutrons"), ("6Li", "deformed", "matter")],

@@ -25,6 +25,7 @@ def test_fingerprints_and_deals_are_the_released_ones(case):
     assert [row for (row,) in sql("last.db", SUMS)] == RELEASED[case]["sums"]
 
 
+@pytest.mark.long
 def test_released_parts_of_open_shells_merge_with_new_ones():
     unpack_all("format_3_references")
     cases = [

@@ -88,6 +88,7 @@ def test_the_shipped_config_fills_orders_2_to_7_in_one_file():
     assert sql(DEFAULT_DB, "PRAGMA journal_mode") == [("delete",)]
 
 
+@pytest.mark.long
 def test_orders_may_come_in_any_sequence_and_a_finished_one_is_left_alone(small_catalogue):
     for command in (
         "run 6 --workers 3 --shard-depth 0",

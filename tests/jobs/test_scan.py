@@ -92,6 +92,7 @@ def test_bad_arguments():
         scan([])
 
 
+@pytest.mark.long
 def test_parts_merge_and_a_scan_goes_on_from_its_catalogue():
     command = f"scan {ME2J} --nucleus 16O,18O --hw 16,17 --orders 2-3 --reference bogoliubov --format json"
     for part in (1, 2):

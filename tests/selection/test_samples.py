@@ -12,6 +12,7 @@ def names(selection):
     return [diagram.name for diagram in selection]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("where", [None, "number % 2 = 0"])
 def test_every_diagram_of_a_choice_is_as_likely_as_any_other(small_catalogue, where):
     catalogue, spans = Catalogue(small_catalogue), "3 4:1-9 4:5-12"
