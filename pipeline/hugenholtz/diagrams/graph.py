@@ -1,5 +1,6 @@
 """One diagram."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
@@ -11,8 +12,32 @@ from hugenholtz.diagrams.pairs import mirrored_pairs, order_with, pairs
 from hugenholtz.diagrams.term import HOLE_NAMES, PARTICLE_NAMES, Line, Term, build_term
 
 
+class OneTerm(ABC):
+    """A diagram whose value is a single term."""
+
+    @property
+    @abstractmethod
+    def term(self) -> Term:
+        """Its value as structured data."""
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """Its one `term`, as a diagram of any theory gives it."""
+        return (self.term,)
+
+    @property
+    def expression(self) -> str:
+        """The term as plain text."""
+        return notation.as_text(self.term)
+
+    @property
+    def latex(self) -> str:
+        """The term for LaTeX's mathematics mode."""
+        return notation.as_latex(self.term)
+
+
 @dataclass(frozen=True)
-class Graph:
+class Graph(OneTerm):
     """A topology with one of its labellings. It may know its `number`, and that of its `topology`.
 
     >>> Graph("222", "020").expression
@@ -105,21 +130,6 @@ class Graph:
     def term(self) -> Term:
         """Its value as structured data."""
         return build_term(self.vertex_count, named_lines(self), self.symmetry, self.operator)
-
-    @property
-    def terms(self) -> tuple[Term, ...]:
-        """Its one `term`, as a diagram of any theory gives it."""
-        return (self.term,)
-
-    @property
-    def expression(self) -> str:
-        """The term as plain text."""
-        return notation.as_text(self.term)
-
-    @property
-    def latex(self) -> str:
-        """The term for LaTeX's mathematics mode."""
-        return notation.as_latex(self.term)
 
 
 def properties(diagram: Graph) -> dict[str, object]:

@@ -5,8 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar
 
-from hugenholtz.diagrams import notation
-from hugenholtz.diagrams.graph import Graph, named_lines
+from hugenholtz.diagrams.graph import Graph, OneTerm, named_lines
 from hugenholtz.diagrams.pairs import order_with, pairs
 from hugenholtz.diagrams.term import (
     LEG_IN,
@@ -26,7 +25,7 @@ In a denominator, w stands for a line of the energy omega: D(wi,ab) = omega + e_
 
 
 @dataclass(frozen=True)
-class SelfEnergyGraph:
+class SelfEnergyGraph(OneTerm):
     """The API's `SelfEnergyDiagram` explains the fields."""
 
     theory: ClassVar[str] = "self-energy"
@@ -79,21 +78,6 @@ class SelfEnergyGraph:
         sign = -1 if (len(holes) + count_loops(elements)) % 2 else 1
         factor = Fraction(1, Graph(self.lines, self.ups).symmetry)
         return Term(sign, factor, holes, particles, tuple(elements), tuple(gaps))
-
-    @property
-    def terms(self) -> tuple[Term, ...]:
-        """Its one `term`, as a diagram of any theory gives it."""
-        return (self.term,)
-
-    @property
-    def expression(self) -> str:
-        """The term as plain text."""
-        return notation.as_text(self.term)
-
-    @property
-    def latex(self) -> str:
-        """The term for LaTeX's mathematics mode."""
-        return notation.as_latex(self.term)
 
 
 def inner_lines(diagram: SelfEnergyGraph) -> list[Line]:
