@@ -14,7 +14,6 @@ from hugenholtz.api import Catalogue, Diagram
 from hugenholtz.catalogue import sql_text
 from hugenholtz.catalogue.contents import Evaluation
 from hugenholtz.catalogue.sqlite.orders import rows_by_ledger
-from hugenholtz.catalogue.sqlite.systems import System
 from hugenholtz.diagrams.batch import TEXT_COLUMNS
 from hugenholtz.diagrams.graph import Graph
 from hugenholtz.errors import HugenholtzError, with_flags
@@ -54,7 +53,8 @@ def front() -> str:
         source = catalogue._source
         for flaw in source.flaws().values():
             warnings().append(flaw)
-        kept = [(each, _values_of(each, source.systems(), catalogue)) for each in source.evaluations()]
+        joinable = _joinable(catalogue)
+        kept = [(each, _values_of(each, each.fingerprint in joinable)) for each in source.evaluations()]
         return render_template("front.html", catalogue=catalogue, kept=kept)
 
 
@@ -124,11 +124,16 @@ def _count(catalogue: Catalogue, table: str) -> int:
     return int(next(catalogue._source.answer(f"SELECT count(*) FROM {table}", ())[1])[0])
 
 
-def _values_of(evaluation: Evaluation, systems: Mapping[str, System], catalogue: Catalogue) -> str | None:
+def _joinable(catalogue: Catalogue) -> set[str]:
+    """The fingerprints of the systems whose values are in the view `hugenholtz_values`. Formats before 4 lack it."""
+    if "hugenholtz_values" not in _names(catalogue):
+        return set()
+    own, systems = (Graph.theory, catalogue._source.contents.family.ranks_text), catalogue._source.systems()
+    return {fingerprint for fingerprint, system in systems.items() if (system.theory, system.vertices) == own}
+
+
+def _values_of(evaluation: Evaluation, can_join: bool) -> str | None:
     """The address of an `evaluation`'s values, if it has one for each diagram."""
-    system, family = systems.get(evaluation.fingerprint), catalogue._source.contents.family
-    has_these_diagrams = system and (system.theory, system.vertices) == (Graph.theory, family.ranks_text)
-    can_join = has_these_diagrams and "hugenholtz_values" in _names(catalogue)  # formats before 4 lack the view
     if evaluation.quantity == "self-energy":
         chosen: dict[str, Any] = {"orbital": evaluation.operator, "n": evaluation.n, "at_energy": 1}
         return url_for(".table", name="self_energy_values", fingerprint=evaluation.fingerprint, **chosen)
