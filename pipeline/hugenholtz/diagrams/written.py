@@ -67,9 +67,13 @@ class Formula(NamedTuple):
 
     def gives(self, diagram: object) -> bool:
         """Whether these are the vertices of a `diagram`."""
-        own = self.opened if self.legs else self.graph
-        shape = ["theory", "lines", "ups", "operator"] + ["p_vertex", "q_vertex"] * bool(self.legs)
-        return all(getattr(diagram, name, None) == getattr(own, name) for name in shape)
+        own = self.graph
+        if isinstance(diagram, SelfEnergyGraph):
+            legs = [diagram.p_vertex, diagram.q_vertex]
+            return (diagram.lines, diagram.ups, legs) == (own.lines, own.ups, list(self.legs.values()))
+        if self.legs or not isinstance(diagram, Graph):
+            return False
+        return (diagram.lines, diagram.ups, diagram.operator) == (own.lines, own.ups, own.operator)
 
     def compared_with(self, term: Term) -> str:
         """In words, how its sign stands to that of our own `term`."""

@@ -2,7 +2,6 @@
 
 import logging
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from hugenholtz.diagrams.written import Formula, is_formula, parse_formula
 from hugenholtz.errors import UsageError
 from hugenholtz.selection.source import Source
 from hugenholtz.support.array_type import Array
-from hugenholtz.theories.self_energy import number_of
+from hugenholtz.theories.self_energy import family_of_source, number_of
 
 log = logging.getLogger(__name__)
 
@@ -66,11 +65,11 @@ def _why_not_of_self_energy(family: Family, formula: Formula) -> str | None:
     diagram, ranks = formula.opened, {len(bra) for bra, _ in formula.elements}
     if formula.operator is not None:
         return "no vertex can be an operator's"
-    if not ranks <= set(family.vertices):
-        return f"it needs --vertices {Family((*ranks, *family.vertices)).ranks_text}"
+    if why := _why_ranks_lack(family, ranks):
+        return why
     if diagram.n == 1:
         return None
-    return _why_not_of(family if diagram.dynamic else replace(family, operator_rank=1), source_of(diagram))
+    return _why_not_of(family_of_source(family, diagram), source_of(diagram))
 
 
 def _by_digits(source: Source, text: str) -> Span:
@@ -112,9 +111,15 @@ def _why_not_of(family: Family, graph: Graph) -> str | None:
     operator_rank = None if graph.operator is None else ranks.pop(graph.operator)
     if operator_rank != family.operator_rank:
         return f"it needs --operator-rank {operator_rank}" if operator_rank else "no vertex is written as <..|O|..>"
-    if not set(ranks) <= set(family.vertices):
-        return f"it needs --vertices {Family((*ranks, *family.vertices)).ranks_text}"
+    if why := _why_ranks_lack(family, set(ranks)):
+        return why
     return f"it reaches level {graph.max_excitation}" if graph.max_excitation > family.highest_level(n) else None
+
+
+def _why_ranks_lack(family: Family, ranks: set[int]) -> str | None:
+    if ranks <= set(family.vertices):
+        return None
+    return f"it needs --vertices {Family((*ranks, *family.vertices)).ranks_text}"
 
 
 def _degrees(lines: str) -> Array:

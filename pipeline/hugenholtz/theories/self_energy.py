@@ -119,11 +119,16 @@ class SelfEnergy(Theory[SelfEnergyGraph, Many]):
         return [f"v{len(bra)}" for bra, _ in term.elements]
 
 
+def family_of_source(family: Family, diagram: SelfEnergyGraph) -> Family:
+    """That of the energy's diagrams or of the density's, whichever a `diagram` of a `family` comes from."""
+    return family if diagram.dynamic else _of_densities(family)
+
+
 def number_of(family: Family, diagram: SelfEnergyGraph) -> int | None:
     """The number of a `diagram` of a `family`, or None if it is reducible. Its source must be a diagram."""
     if diagram.n == 1:
         return 1
-    source, sources = source_of(diagram), family if diagram.dynamic else _of_densities(family)
+    source, sources = source_of(diagram), family_of_source(family, diagram)
     (found,) = Hugenholtz().listed_in(listing_of(source), source.name, sources, lambda _: CountedStore(sources))
     if not diagram.dynamic:
         return int(_index(family, diagram.n).firsts[-1] + found.number[0] - 1)
